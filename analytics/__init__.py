@@ -1,0 +1,1 @@
+"""The methods, the pipeline that runs them and the reports of their results."""

@@ -1,0 +1,1 @@
+"""From the stored lines to a stored run: one module per part of a run."""

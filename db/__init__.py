@@ -1,0 +1,1 @@
+"""The schema, its migrations and queries, and the loading of sales files."""

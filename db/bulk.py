@@ -1,0 +1,57 @@
+"""Moving whole tables between pandas and the database, past SQLAlchemy's per-row work."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+CHUNK_ROWS = 50_000
+
+
+def insert_frame(connection: sa.Connection, table: sa.Table, frame: pd.DataFrame) -> None:
+    """Insert the rows of `frame`, whose columns are named as the table's. Missing is null."""
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(table.name)} ({', '.join(map(quote, frame.columns))})"
+    for start in range(0, len(frame), CHUNK_ROWS):
+        chunk = frame.iloc[start : start + CHUNK_ROWS]
+        columns = (_plain_values(chunk[name], table.c[name].type) for name in frame.columns)
+        rows = list(zip(*columns, strict=True))
+        if connection.dialect.name == "postgresql":
+            cursor = connection.connection.cursor()
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            marks = ", ".join("?" * len(frame.columns))
+            connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", rows)
+
+
+def read_frame(connection: sa.Connection, query: sa.Select | sa.CompoundSelect) -> pd.DataFrame:
+    """Run a query. Dates become datetime64 and floats float64, also where all are null."""
+    result = connection.execute(query)
+    frame = pd.DataFrame.from_records(result.fetchall(), columns=list(result.keys()))
+    for name, column in zip(frame.columns, query.selected_columns, strict=True):
+        if isinstance(column.type, sa.Date):
+            frame[name] = pd.to_datetime(frame[name]).astype("datetime64[s]")
+        elif isinstance(column.type, sa.Float):
+            frame[name] = frame[name].astype(float)
+    return frame
+
+
+def _plain_values(column: pd.Series, kind: sa.types.TypeEngine) -> list[Any]:
+    missing = column.isna().to_numpy()
+    if missing.all():
+        return [None] * len(column)
+    if isinstance(kind, sa.Date):
+        codes, days = pd.factorize(column)
+        values = np.asarray(pd.DatetimeIndex(days).strftime("%Y-%m-%d"), dtype=object)[codes]
+    elif isinstance(kind, sa.JSON):
+        values = np.array([json.dumps(value) for value in column], dtype=object)
+    elif isinstance(kind, sa.Integer):
+        values = column.fillna(0).to_numpy(dtype=np.int64).astype(object)
+    else:
+        values = column.to_numpy(dtype=object, copy=True)
+    values[missing] = None
+    return values.tolist()

@@ -1,0 +1,174 @@
+"""The first database format."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "customers",
+        sa.Column("key", sa.Integer(), nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=True),
+        sa.Column("industry", sa.Text(), nullable=True),
+        sa.Column("turnover", sa.Double(), nullable=True),
+        sa.Column("industry_growth", sa.Double(), nullable=True),
+        sa.Column("employees", sa.Double(), nullable=True),
+        sa.Column("region", sa.Text(), nullable=True),
+        sa.Column("owner", sa.Text(), nullable=True),
+        sa.Column("latitude", sa.Double(), nullable=True),
+        sa.Column("longitude", sa.Double(), nullable=True),
+        sa.Column("attributes", sa.JSON(none_as_null=True), nullable=True),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_customers")),
+        sa.UniqueConstraint("id", name=op.f("uq_customers_id")),
+    )
+    op.create_table(
+        "levels",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_levels")),
+    )
+    op.create_table(
+        "lines",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("load_id", sa.Integer(), nullable=False),
+        sa.Column("customer_key", sa.Integer(), nullable=False),
+        sa.Column("product_key", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=True),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.Column("order_id", sa.Text(), nullable=True),
+        sa.Column("quantity", sa.Double(), nullable=True),
+        sa.Column("cost", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_lines")),
+    )
+    op.create_index(op.f("ix_lines_customer_key"), "lines", ["customer_key"], unique=False)
+    op.create_index(op.f("ix_lines_product_key"), "lines", ["product_key"], unique=False)
+    op.create_table(
+        "loads",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("loaded_at", sa.DateTime(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("lines", sa.Integer(), nullable=False),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_loads")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "products",
+        sa.Column("key", sa.Integer(), nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=True),
+        sa.Column("discontinued", sa.Boolean(), nullable=True),
+        sa.Column("attributes", sa.JSON(none_as_null=True), nullable=True),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_products")),
+        sa.UniqueConstraint("id", name=op.f("uq_products_id")),
+    )
+    op.create_table(
+        "runs",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("finished_at", sa.DateTime(), nullable=False),
+        sa.Column("seconds", sa.Double(), nullable=False),
+        sa.Column("as_of", sa.Date(), nullable=True),
+        sa.Column("level", sa.Text(), nullable=False),
+        sa.Column("options", sa.JSON(), nullable=False),
+        sa.Column("data_version", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_runs")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "settings",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_settings")),
+    )
+    op.create_table(
+        "customer_totals",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.Column("revenue_last_year", sa.Double(), nullable=True),
+        sa.Column("revenue_year_before", sa.Double(), nullable=True),
+        sa.Column("products", sa.Integer(), nullable=False),
+        sa.Column("orders", sa.Integer(), nullable=False),
+        sa.Column("first_date", sa.Date(), nullable=True),
+        sa.Column("last_date", sa.Date(), nullable=True),
+        sa.Column("turnover_score", sa.Double(), nullable=False),
+        sa.Column("revenue_score", sa.Double(), nullable=False),
+        sa.Column("growth_score", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_customer_totals_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "customer_id", name=op.f("pk_customer_totals")),
+    )
+    op.create_index(
+        op.f("ix_customer_totals_run_id_revenue"),
+        "customer_totals",
+        ["run_id", "revenue"],
+        unique=False,
+    )
+    op.create_table(
+        "hierarchy",
+        sa.Column("product_key", sa.Integer(), nullable=False),
+        sa.Column("level", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["level"], ["levels.name"], name=op.f("fk_hierarchy_level"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["product_key"],
+            ["products.key"],
+            name=op.f("fk_hierarchy_product_key"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("product_key", "level", name=op.f("pk_hierarchy")),
+    )
+    op.create_index(op.f("ix_hierarchy_level_value"), "hierarchy", ["level", "value"], unique=False)
+    op.create_table(
+        "monthly_revenue",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("month", sa.Date(), nullable=False),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_monthly_revenue_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "month", name=op.f("pk_monthly_revenue")),
+    )
+    op.create_table(
+        "product_totals",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("category", sa.Text(), nullable=True),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.Column("buyers", sa.Integer(), nullable=False),
+        sa.Column("first_date", sa.Date(), nullable=True),
+        sa.Column("last_date", sa.Date(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_product_totals_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "product_id", name=op.f("pk_product_totals")),
+    )
+    op.create_table(
+        "run_arrays",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_run_arrays_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "name", name=op.f("pk_run_arrays")),
+    )
+    op.create_table(
+        "run_parts",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("part", sa.Text(), nullable=False),
+        sa.Column("summary", sa.JSON(), nullable=False),
+        sa.Column("problem", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_run_parts_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "part", name=op.f("pk_run_parts")),
+    )

@@ -1,0 +1,1 @@
+"""Read-only queries behind the pages and reports."""

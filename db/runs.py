@@ -1,0 +1,89 @@
+"""Writing a run, whole, and dropping the runs that nothing shows any more."""
+
+import io
+import zlib
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from db.bulk import insert_frame
+from db.schema.runs import run_arrays, run_parts, runs
+
+KEPT_PER_PART = 3
+
+
+@dataclass(frozen=True)
+class Part:
+    """One method's results, ready to store. Frames hold every column of a table but `run_id`."""
+
+    name: str
+    summary: dict[str, Any] = field(default_factory=dict)
+    tables: dict[sa.Table, pd.DataFrame] = field(default_factory=dict)
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
+    problem: str | None = None
+    headline: str = ""  # one line for the terminal
+    warnings: tuple[str, ...] = ()
+
+
+def write_run(
+    connection: sa.Connection,
+    parts: list[Part],
+    *,
+    as_of: date | None,
+    level: str,
+    options: dict[str, Any],
+    data_version: str,
+    seconds: float,
+) -> int:
+    """Store the parts as a new run, which is current once the transaction commits."""
+    values = {
+        "finished_at": datetime.now(UTC).replace(tzinfo=None),
+        "seconds": seconds,
+        "as_of": as_of,
+        "level": level,
+        "options": options,
+        "data_version": data_version,
+    }
+    run_id = connection.execute(runs.insert().values(values).returning(runs.c.id)).scalar_one()
+    for part in parts:
+        connection.execute(
+            run_parts.insert().values(
+                run_id=run_id, part=part.name, summary=part.summary, problem=part.problem
+            )
+        )
+        for table, frame in part.tables.items():
+            insert_frame(connection, table, frame.assign(run_id=run_id))
+        for name, array in part.arrays.items():
+            connection.execute(
+                run_arrays.insert().values(run_id=run_id, name=name, data=pack_array(array))
+            )
+    _prune(connection)
+    return run_id
+
+
+def read_array(connection: sa.Connection, run_id: int, name: str) -> np.ndarray:
+    query = sa.select(run_arrays.c.data).filter_by(run_id=run_id, name=name)
+    return unpack_array(connection.execute(query).scalar_one())
+
+
+def pack_array(array: np.ndarray) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, array, allow_pickle=False)
+    return zlib.compress(buffer.getvalue(), 1)
+
+
+def unpack_array(data: bytes) -> np.ndarray:
+    return np.load(io.BytesIO(zlib.decompress(data)), allow_pickle=False)
+
+
+def _prune(connection: sa.Connection) -> None:
+    age = sa.func.row_number().over(
+        partition_by=run_parts.c.part, order_by=run_parts.c.run_id.desc()
+    )
+    aged = sa.select(run_parts.c.run_id, age.label("age")).subquery()
+    kept = sa.select(aged.c.run_id).where(aged.c.age <= KEPT_PER_PART)
+    connection.execute(runs.delete().where(runs.c.id.not_in(kept)))

@@ -1,0 +1,80 @@
+"""What was loaded: sales lines, customers, products and the loads they came from."""
+
+import sqlalchemy as sa
+
+from db.schema.base import metadata
+
+settings = sa.Table(
+    "settings",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("value", sa.JSON, nullable=False),
+)
+
+loads = sa.Table(
+    "loads",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("loaded_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("source", sa.Text, nullable=False),
+    sa.Column("lines", sa.Integer, nullable=False),
+    sa.Column("revenue", sa.Double, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+customers = sa.Table(
+    "customers",
+    metadata,
+    sa.Column("key", sa.Integer, primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("name", sa.Text),
+    sa.Column("industry", sa.Text),
+    sa.Column("turnover", sa.Double),
+    sa.Column("industry_growth", sa.Double),  # a fraction per year: 0.04 is 4%
+    sa.Column("employees", sa.Double),
+    sa.Column("region", sa.Text),
+    sa.Column("owner", sa.Text),
+    sa.Column("latitude", sa.Double),
+    sa.Column("longitude", sa.Double),
+    sa.Column("attributes", sa.JSON(none_as_null=True)),  # further columns, by header
+)
+
+products = sa.Table(
+    "products",
+    metadata,
+    sa.Column("key", sa.Integer, primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("name", sa.Text),
+    sa.Column("discontinued", sa.Boolean),  # as the product table says; null where it is silent
+    sa.Column("attributes", sa.JSON(none_as_null=True)),
+)
+
+levels = sa.Table(
+    "levels",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("position", sa.Integer, nullable=False),  # 0 is the broadest
+)
+
+hierarchy = sa.Table(
+    "hierarchy",
+    metadata,
+    sa.Column("product_key", sa.ForeignKey("products.key", ondelete="CASCADE"), primary_key=True),
+    sa.Column("level", sa.ForeignKey("levels.name", ondelete="CASCADE"), primary_key=True),
+    sa.Column("value", sa.Text, nullable=False),
+    sa.Index(None, "level", "value"),
+)
+
+lines = sa.Table(
+    "lines",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),  # rises in the order of the file
+    sa.Column("load_id", sa.Integer, nullable=False),
+    sa.Column("customer_key", sa.Integer, nullable=False, index=True),
+    sa.Column("product_key", sa.Integer, nullable=False, index=True),
+    sa.Column("date", sa.Date),
+    sa.Column("revenue", sa.Double, nullable=False),
+    sa.Column("order_id", sa.Text),
+    sa.Column("quantity", sa.Double),
+    sa.Column("cost", sa.Double),  # of the whole line
+)

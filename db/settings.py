@@ -1,0 +1,18 @@
+"""Choices that people make once for the whole company, kept in the database."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from db.schema.sales import settings
+
+
+def get_setting(connection: sa.Connection, name: str, default: Any = None) -> Any:
+    value = connection.scalar(sa.select(settings.c.value).where(settings.c.name == name))
+    return default if value is None else value
+
+
+def set_setting(connection: sa.Connection, name: str, value: Any) -> None:
+    connection.execute(settings.delete().where(settings.c.name == name))
+    if value is not None:
+        connection.execute(settings.insert().values(name=name, value=value))

@@ -1,0 +1,28 @@
+"""The `whitespot` command."""
+
+import io
+import sys
+
+import typer
+
+from db.errors import InputError
+
+app = typer.Typer(
+    help="Turn a sales history into customer segments and a call list.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Names may hold any character, whatever the console's code page.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="whitespot")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
