@@ -85,6 +85,98 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("name", name=op.f("pk_settings")),
     )
     op.create_table(
+        "cocluster_attributes",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("cocluster", sa.Integer(), nullable=False),
+        sa.Column("rank", sa.Integer(), nullable=False),
+        sa.Column("attribute", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.Column("customers", sa.Integer(), nullable=False),
+        sa.Column("share", sa.Double(), nullable=False),
+        sa.Column("overall_share", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_cocluster_attributes_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint(
+            "run_id", "cocluster", "rank", name=op.f("pk_cocluster_attributes")
+        ),
+    )
+    op.create_table(
+        "cocluster_products",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("cocluster", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("buyers", sa.Integer(), nullable=False),
+        sa.Column("scope_buyers", sa.Integer(), nullable=False),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_cocluster_products_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint(
+            "run_id", "cocluster", "product_id", name=op.f("pk_cocluster_products")
+        ),
+    )
+    op.create_table(
+        "cocluster_scopes",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("scope", sa.Integer(), nullable=False),
+        sa.Column("industry", sa.Text(), nullable=True),
+        sa.Column("customers", sa.Integer(), nullable=False),
+        sa.Column("products", sa.Integer(), nullable=False),
+        sa.Column("coclusters", sa.Integer(), nullable=False),
+        sa.Column("min_density", sa.Double(), nullable=True),
+        sa.Column("problem", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_cocluster_scopes_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "scope", name=op.f("pk_cocluster_scopes")),
+    )
+    op.create_table(
+        "coclusters",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("cocluster", sa.Integer(), nullable=False),
+        sa.Column("scope", sa.Integer(), nullable=False),
+        sa.Column("customer_group", sa.Integer(), nullable=False),
+        sa.Column("product_group", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("customers", sa.Integer(), nullable=False),
+        sa.Column("products", sa.Integer(), nullable=False),
+        sa.Column("density", sa.Double(), nullable=False),
+        sa.Column("lift", sa.Double(), nullable=False),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.Column("white_spots", sa.BigInteger(), nullable=False),
+        sa.Column("importance", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_coclusters_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "cocluster", name=op.f("pk_coclusters")),
+        sa.UniqueConstraint(
+            "run_id",
+            "scope",
+            "customer_group",
+            "product_group",
+            name=op.f("uq_coclusters_run_id_scope_customer_group_product_group"),
+        ),
+    )
+    op.create_table(
+        "customer_groups",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("scope", sa.Integer(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.Column("customer_group", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_customer_groups_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "scope", "customer_id", name=op.f("pk_customer_groups")),
+    )
+    op.create_index(
+        op.f("ix_customer_groups_run_id_scope_position"),
+        "customer_groups",
+        ["run_id", "scope", "position"],
+        unique=False,
+    )
+    op.create_table(
         "customer_totals",
         sa.Column("run_id", sa.Integer(), nullable=False),
         sa.Column("customer_id", sa.Text(), nullable=False),
@@ -137,6 +229,24 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("run_id", "month", name=op.f("pk_monthly_revenue")),
     )
     op.create_table(
+        "product_groups",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("scope", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("product_group", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_product_groups_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "scope", "product_id", name=op.f("pk_product_groups")),
+    )
+    op.create_index(
+        op.f("ix_product_groups_run_id_scope_position"),
+        "product_groups",
+        ["run_id", "scope", "position"],
+        unique=False,
+    )
+    op.create_table(
         "product_totals",
         sa.Column("run_id", sa.Integer(), nullable=False),
         sa.Column("product_id", sa.Text(), nullable=False),
@@ -171,4 +281,19 @@ def upgrade() -> None:
             ["run_id"], ["runs.id"], name=op.f("fk_run_parts_run_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "part", name=op.f("pk_run_parts")),
+    )
+    op.create_table(
+        "white_spots",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("cocluster", sa.Integer(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("bought", sa.Integer(), nullable=False),
+        sa.Column("buyers", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_white_spots_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint(
+            "run_id", "cocluster", "customer_id", "product_id", name=op.f("pk_white_spots")
+        ),
     )
