@@ -6,6 +6,7 @@ import sys
 import typer
 
 from db.errors import InputError
+from whitespot.commands import load
 
 app = typer.Typer(
     help="Turn a sales history into customer segments and a call list.",
@@ -14,6 +15,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(load.load)
+
+
+@app.callback()
+def _group() -> None:
+    """Turn a sales history into customer segments and a call list."""
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""From tables of text to stored sales lines, customers and products."""
