@@ -26,6 +26,16 @@ def upgrade() -> None:
         sa.UniqueConstraint("id", name=op.f("uq_customers_id")),
     )
     op.create_table(
+        "jobs",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("label", sa.Text(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("finished_at", sa.DateTime(), nullable=True),
+        sa.Column("message", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_jobs")),
+    )
+    op.create_table(
         "levels",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
@@ -76,6 +86,22 @@ def upgrade() -> None:
         sa.Column("options", sa.JSON(), nullable=False),
         sa.Column("data_version", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_runs")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "segment_names",
+        sa.Column("segment", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("segment", name=op.f("pk_segment_names")),
+    )
+    op.create_table(
+        "segment_publications",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("published_at", sa.DateTime(), nullable=False),
+        sa.Column("layout", sa.JSON(), nullable=False),
+        sa.Column("customer_ids", sa.LargeBinary(), nullable=False),
+        sa.Column("cells", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_segment_publications")),
         sqlite_autoincrement=True,
     )
     op.create_table(
@@ -281,6 +307,68 @@ def upgrade() -> None:
             ["run_id"], ["runs.id"], name=op.f("fk_run_parts_run_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "part", name=op.f("pk_run_parts")),
+    )
+    op.create_table(
+        "segment_cells",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("cell", sa.Integer(), nullable=False),
+        sa.Column("segment", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_segment_cells_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "cell", name=op.f("pk_segment_cells")),
+    )
+    op.create_table(
+        "segment_customers",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.Column("cell", sa.Integer(), nullable=True),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.Column("previous_segment", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_segment_customers_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "customer_id", name=op.f("pk_segment_customers")),
+    )
+    op.create_index(
+        op.f("ix_segment_customers_run_id_cell_revenue"),
+        "segment_customers",
+        ["run_id", "cell", "revenue"],
+        unique=False,
+    )
+    op.create_table(
+        "segment_profiles",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("segment", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("rank", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("average_spend", sa.Double(), nullable=False),
+        sa.Column("lift", sa.Double(), nullable=False),
+        sa.Column("buyers", sa.Integer(), nullable=False),
+        sa.Column("few_buyers", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_segment_profiles_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint(
+            "run_id", "segment", "kind", "rank", name=op.f("pk_segment_profiles")
+        ),
+    )
+    op.create_table(
+        "segments",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("segment", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("colour", sa.Integer(), nullable=False),
+        sa.Column("customers", sa.Integer(), nullable=False),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.Column("share", sa.Double(), nullable=False),
+        sa.Column("key_account", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_segments_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "segment", name=op.f("pk_segments")),
     )
     op.create_table(
         "white_spots",
