@@ -67,6 +67,12 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_table(
+        "product_choices",
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("excluded", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("product_id", name=op.f("pk_product_choices")),
+    )
+    op.create_table(
         "products",
         sa.Column("key", sa.Integer(), nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
@@ -109,6 +115,37 @@ def upgrade() -> None:
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("value", sa.JSON(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_settings")),
+    )
+    op.create_table(
+        "backtest_scores",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("method", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("offers", sa.Integer(), nullable=True),
+        sa.Column("hits", sa.Integer(), nullable=True),
+        sa.Column("hit_rate", sa.Double(), nullable=True),
+        sa.Column("ndcg", sa.Double(), nullable=True),
+        sa.Column("revenue_found", sa.Double(), nullable=True),
+        sa.Column("found_of_hidden", sa.Double(), nullable=True),
+        sa.Column("found_of_recommended", sa.Double(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_backtest_scores_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "method", name=op.f("pk_backtest_scores")),
+    )
+    op.create_table(
+        "category_gaps",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.Column("category", sa.Text(), nullable=False),
+        sa.Column("spend", sa.Double(), nullable=False),
+        sa.Column("peer_spend", sa.Double(), nullable=False),
+        sa.Column("gap", sa.Double(), nullable=False),
+        sa.Column("peers", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_category_gaps_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "customer_id", "category", name=op.f("pk_category_gaps")),
     )
     op.create_table(
         "cocluster_attributes",
@@ -228,6 +265,17 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_table(
+        "detected_exclusions",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("cause", sa.Text(), nullable=False),
+        sa.Column("evidence", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_detected_exclusions_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "product_id", name=op.f("pk_detected_exclusions")),
+    )
+    op.create_table(
         "hierarchy",
         sa.Column("product_key", sa.Integer(), nullable=False),
         sa.Column("level", sa.Text(), nullable=False),
@@ -286,6 +334,41 @@ def upgrade() -> None:
             ["run_id"], ["runs.id"], name=op.f("fk_product_totals_run_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "product_id", name=op.f("pk_product_totals")),
+    )
+    op.create_table(
+        "recommendations",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("rank", sa.Integer(), nullable=False),
+        sa.Column("propensity", sa.Double(), nullable=True),
+        sa.Column("typical_spend", sa.Double(), nullable=False),
+        sa.Column("expected_value", sa.Double(), nullable=True),
+        sa.Column("worth", sa.Double(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("basis", sa.Text(), nullable=False),
+        sa.Column("anchor_1", sa.Text(), nullable=True),
+        sa.Column("anchor_2", sa.Text(), nullable=True),
+        sa.Column("attribute", sa.Text(), nullable=True),
+        sa.Column("attribute_value", sa.Text(), nullable=True),
+        sa.Column("peers", sa.Integer(), nullable=True),
+        sa.Column("peer_buyers", sa.Integer(), nullable=True),
+        sa.Column("purchases", sa.Integer(), nullable=True),
+        sa.Column("interval_days", sa.Integer(), nullable=True),
+        sa.Column("last_purchase", sa.Date(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_recommendations_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint(
+            "run_id", "customer_id", "kind", "product_id", name=op.f("pk_recommendations")
+        ),
+    )
+    op.create_index(
+        op.f("ix_recommendations_run_id_product_id"),
+        "recommendations",
+        ["run_id", "product_id"],
+        unique=False,
     )
     op.create_table(
         "run_arrays",
