@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from datetime import date
 
 PARTS = ("segments", "coclusters", "recommendations")
-PRODUCT_LEVEL = "product"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     only: tuple[str, ...] = PARTS
-    level: str = PRODUCT_LEVEL
+    level: str = "product"
     as_of: date | None = None
     seed: int = 0
     horizon: int = 90

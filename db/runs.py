@@ -2,8 +2,9 @@
 
 import io
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from db.bulk import insert_frame
+from db.clock import utc_now
 from db.schema.runs import run_arrays, run_parts, runs
 
 KEPT_PER_PART = 3
@@ -27,6 +29,8 @@ class Part:
     problem: str | None = None
     headline: str = ""  # one line for the terminal
     warnings: tuple[str, ...] = ()
+    # Further writes that must land with the run; called with the connection and the run's id.
+    finish: Callable[[sa.Connection, int], None] | None = None
 
 
 def write_run(
@@ -41,7 +45,7 @@ def write_run(
 ) -> int:
     """Store the parts as a new run, which is current once the transaction commits."""
     values = {
-        "finished_at": datetime.now(UTC).replace(tzinfo=None),
+        "finished_at": utc_now(),
         "seconds": seconds,
         "as_of": as_of,
         "level": level,
@@ -61,6 +65,8 @@ def write_run(
             connection.execute(
                 run_arrays.insert().values(run_id=run_id, name=name, data=pack_array(array))
             )
+        if part.finish:
+            part.finish(connection, run_id)
     _prune(connection)
     return run_id
 

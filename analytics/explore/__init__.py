@@ -1,0 +1,1 @@
+"""Finding the customer groups that hide in a few attributes."""

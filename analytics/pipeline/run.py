@@ -1,0 +1,61 @@
+"""One analysis, from the stored lines to a stored run."""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import asdict, replace
+
+from analytics.days import to_date
+from analytics.errors import NotEnoughData
+from analytics.options import Options
+from analytics.pipeline import recommendations, totals
+from analytics.pipeline.context import RunContext
+from analytics.pipeline.inputs import read_history, resolve_level
+from db.database import Database
+from db.jobs import exclusive_job
+from db.progress import Progress, silent
+from db.runs import Part, write_run
+from db.snapshot import TOTALS, take_snapshot
+
+# In the order they run.
+STEPS: dict[str, Callable[[RunContext], Part]] = {
+    TOTALS: totals.compute,
+    "recommendations": recommendations.compute,
+}
+
+
+def analyze(database: Database, options: Options, progress: Progress = silent) -> list[Part]:
+    """Compute the parts that `options` asks for and make them current, all at once."""
+    started = time.perf_counter()
+    with exclusive_job(database, "Analysis"):
+        progress("Reading sales")
+        with take_snapshot(database) as snapshot:
+            options = replace(options, level=resolve_level(snapshot.connection, options.level))
+            history = read_history(snapshot.connection, level=options.level, as_of=options.as_of)
+            context = RunContext(database, history, options, snapshot.currency, progress)
+            data_version = snapshot.data_version
+
+        wanted = {TOTALS, *options.only}
+        if "recommendations" in wanted:
+            wanted.add("coclusters")  # their white spots are among the recommendations
+        parts = [_compute(name, context) for name in STEPS if name in wanted]
+
+        progress("Saving the results")
+        with database.write() as connection:
+            write_run(
+                connection,
+                parts,
+                as_of=None if history.today is None else to_date(history.today),
+                level=options.level,
+                options=json.loads(json.dumps(asdict(options), default=str)),
+                data_version=data_version,
+                seconds=time.perf_counter() - started,
+            )
+    return parts
+
+
+def _compute(name: str, context: RunContext) -> Part:
+    try:
+        return STEPS[name](context)
+    except NotEnoughData as error:
+        return Part(name, problem=str(error))

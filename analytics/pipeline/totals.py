@@ -1,0 +1,94 @@
+"""The part that every run has: totals per customer, product and month."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.days import YEAR, to_date, to_dates
+from analytics.firmographics import firmographic_terms, percentile
+from analytics.history import History
+from analytics.pipeline.context import RunContext
+from db.runs import Part
+from db.schema.runs import customer_totals, monthly_revenue, product_totals
+from db.snapshot import TOTALS
+
+
+def compute(context: RunContext) -> Part:
+    history = context.history
+    context.progress("Adding up sales")
+    terms = firmographic_terms(history)
+    scores = {f"{term}_score": percentile(terms[term]) for term in terms}
+    customers, products = _customers(history).assign(**scores), _products(history)
+    days = history.lines["day"].dropna()
+    summary = {
+        "lines": len(history.lines),
+        "revenue": round(float(history.lines["revenue"].sum()), 2),
+        "customers": int(history.lines["customer"].nunique()),
+        "products": len(products),
+        "first_date": to_date(days.min()).isoformat() if len(days) else None,
+        "last_date": to_date(days.max()).isoformat() if len(days) else None,
+        # A term that is unknown or the same for all cannot rank anyone.
+        "ranking_terms": [term for term in terms if terms[term].nunique() > 1],
+        "customer_fields": [
+            name for name in history.customers if history.customers[name].notna().any()
+        ],
+        "named_customers": bool((history.customers["name"] != history.customers["id"]).any()),
+    }
+    tables = {
+        customer_totals: customers,
+        product_totals: products,
+        monthly_revenue: _months(history),
+    }
+    return Part(TOTALS, summary, tables)
+
+
+def _customers(history: History) -> pd.DataFrame:
+    lines, size = history.lines, len(history.customers)
+    sold = lines[lines["revenue"] > 0]
+
+    def revenue_in_year(years_ago: int) -> np.ndarray | None:
+        """Only a year that the data covers whole, give or take a month, can be compared."""
+        if history.today is None:
+            return None
+        end = history.today - years_ago * YEAR
+        if years_ago and lines["day"].min() > end - YEAR + 31:
+            return None
+        inside = lines["day"].between(end - YEAR + 1, end)
+        return np.bincount(lines["customer"], lines["revenue"] * inside, size).round(2)
+
+    return pd.DataFrame(
+        {
+            "customer_id": history.customers["id"],
+            "revenue": np.bincount(lines["customer"], lines["revenue"], size).round(2),
+            "revenue_last_year": revenue_in_year(0),
+            "revenue_year_before": revenue_in_year(1),
+            "products": np.diff(history.spend.indptr),
+            "orders": np.bincount(sold["customer"][~sold["order"].duplicated()], minlength=size),
+            **_first_and_last(sold, "customer", size),
+        }
+    )
+
+
+def _products(history: History) -> pd.DataFrame:
+    lines, size = history.lines, len(history.products)
+    table = pd.DataFrame(
+        {
+            "product_id": history.products["id"],
+            "name": history.products["name"],
+            "category": history.products["category"],
+            "revenue": np.bincount(lines["product"], lines["revenue"], size).round(2),
+            "buyers": np.bincount(history.spend.indices, minlength=size),
+            **_first_and_last(lines[lines["revenue"] > 0], "product", size),
+        }
+    )
+    return table[np.bincount(lines["product"], minlength=size) > 0]
+
+
+def _first_and_last(sold: pd.DataFrame, axis: str, size: int) -> dict[str, np.ndarray]:
+    span = sold.groupby(axis)["day"].agg(["min", "max"]).reindex(range(size))
+    return {"first_date": to_dates(span["min"]), "last_date": to_dates(span["max"])}
+
+
+def _months(history: History) -> pd.DataFrame:
+    daily = history.lines.groupby("day")["revenue"].sum()
+    months = to_dates(daily.index).astype("datetime64[M]").astype("datetime64[s]")
+    return daily.groupby(months).sum().round(2).rename_axis("month").reset_index()
