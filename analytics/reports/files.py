@@ -1,0 +1,109 @@
+"""Reports as CSV and Excel files, streamed, in which text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import IO, Any
+
+import sqlalchemy as sa
+
+from analytics.reports.report import Column, Params, Report
+from db.snapshot import Snapshot
+
+CHUNK_ROWS = 5_000
+EXCEL_ROWS = 1_048_576
+FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
+EXCEL_FORMATS = {
+    "money": "#,##0.00",
+    "count": "0",
+    "percent": "0.0%",
+    "chance": "0.0%",
+    "date": "yyyy-mm-dd",
+    "time": "yyyy-mm-dd hh:mm",
+}
+
+
+def as_text(value: object) -> str:
+    """The cell with an apostrophe before it, where a spreadsheet would run it as a formula."""
+    text = str(value)
+    return f"'{text}" if FORMULA.match(text) and not NEGATIVE_NUMBER.fullmatch(text) else text
+
+
+def csv_chunks(
+    report: Report, snapshot: Snapshot, params: Params, *, semicolons: bool = False
+) -> Iterator[bytes]:
+    """UTF-8 with the mark that Excel needs. With semicolons, numbers get a decimal comma."""
+    query = report.select(snapshot, params)
+    buffer = io.StringIO("\ufeff")
+    buffer.seek(1)
+    writer = csv.writer(buffer, delimiter=";" if semicolons else ",")
+    writer.writerow(column.name for column in report.columns)
+    writers = [_cell_writer(column, semicolons) for column in report.columns]
+    for rows in _chunks(snapshot, query):
+        columns = (
+            ["" if value is None else write(value) for value in values]
+            for write, values in zip(writers, zip(*rows, strict=True), strict=True)
+        )
+        writer.writerows(zip(*columns, strict=True))
+        yield buffer.getvalue().encode()
+        buffer.seek(0)
+        buffer.truncate()
+    yield buffer.getvalue().encode()
+
+
+def write_excel(report: Report, snapshot: Snapshot, params: Params, target: IO[bytes]) -> None:
+    """Write a workbook; rows beyond Excel's limit go on in further sheets."""
+    import xlsxwriter
+
+    query = report.select(snapshot, params)
+    options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(target, options | {"nan_inf_to_errors": True}) as book:
+        styles = {kind: book.add_format({"num_format": f}) for kind, f in EXCEL_FORMATS.items()}
+
+        def add_sheet() -> Any:
+            sheet = book.add_worksheet()
+            for place, column in enumerate(report.columns):
+                sheet.set_column(place, place, 16 * column.width, styles.get(column.kind))
+            names = [column.name for column in report.columns]
+            sheet.write_row(0, 0, names, book.add_format({"bold": True}))
+            sheet.freeze_panes(1, 0)
+            return sheet
+
+        sheet, line = add_sheet(), 1
+        for rows in _chunks(snapshot, query):
+            for row in rows:
+                if line == EXCEL_ROWS:
+                    sheet, line = add_sheet(), 1
+                for place, (column, value) in enumerate(zip(report.columns, row, strict=True)):
+                    if isinstance(value, str):
+                        # `write` would take "{=...}" for a formula, whatever the options say.
+                        sheet.write_string(line, place, value)
+                    elif value is not None:
+                        sheet.write(line, place, value, styles.get(column.kind))
+                line += 1
+
+
+def _chunks(snapshot: Snapshot, query: sa.Select) -> Iterator[Sequence[sa.Row]]:
+    options = {"yield_per": CHUNK_ROWS}
+    with snapshot.connection.execute(query, execution_options=options) as result:
+        yield from result.partitions()
+
+
+def _cell_writer(column: Column, decimal_comma: bool) -> Callable[[Any], str]:
+    if column.kind == "text":
+        return as_text
+    if column.kind == "date":
+        return str
+    if column.kind == "time":
+        return lambda value: f"{value:%Y-%m-%d %H:%M:%S}"
+
+    def write(value: float) -> str:
+        if column.kind == "money":
+            text = f"{value:z.2f}"
+        else:
+            text = f"{value:z.6f}".rstrip("0").rstrip(".")
+        return text.replace(".", ",") if decimal_comma else text
+
+    return write

@@ -1,0 +1,101 @@
+"""A report is defined once and serves the grid, the download and `whitespot export`."""
+
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from datetime import date
+from typing import Literal
+
+import sqlalchemy as sa
+
+from db.errors import InputError
+from db.snapshot import Snapshot
+from db.sql import contains_text
+from db.viewer import Role
+
+Params = Mapping[str, str]
+Kind = Literal["text", "count", "number", "money", "percent", "ratio", "chance", "date", "time"]
+Target = Literal["customer", "product", "segment", "cocluster"]
+
+COMPARISONS = {"is": operator.eq, "from": operator.ge, "to": operator.le}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # the header in files, promised to stay
+    label: str | None = None  # the header on pages; a column without one is only in files
+    kind: Kind = "text"
+    _: KW_ONLY
+    link: tuple[Target, str] | None = None  # the page it opens, and the column with that page's id
+    help: str | None = None
+    width: float = 1  # relative to the other columns
+
+
+@dataclass(frozen=True)
+class Report:
+    """`query` gives the unordered rows, with a column of each name in `columns`.
+
+    Beside the report's own parameters, any report takes `sort=COLUMN` or `sort=-COLUMN`, and
+    `COLUMN.is`, `COLUMN.has`, `COLUMN.from` and `COLUMN.to` as filters.
+    """
+
+    name: str
+    columns: tuple[Column, ...]
+    query: Callable[[Snapshot, Params], sa.Select]
+    order: tuple[str, ...]  # columns of the query, "-" for descending, down to a unique key
+    _: KW_ONLY
+    role: Role = "manager"
+    help: str | None = None  # only a report with help is offered by `whitespot export`
+    parameters: tuple[str, ...] = ()  # what `query` reads from its params, for `export --filter`
+
+    def select(self, snapshot: Snapshot, params: Params) -> sa.Select:
+        """The report's rows, filtered and in order."""
+        rows = self.query(snapshot, params).subquery()
+        query = sa.select(*(rows.c[column.name] for column in self.columns))
+        for key, value in params.items():
+            name, dot, test = key.partition(".")
+            if dot:
+                query = query.where(_condition(self.column(name), rows.c[name], test, value))
+        order = list(self.order)
+        if chosen := params.get("sort"):
+            self.column(chosen.removeprefix("-"))
+            order.insert(0, chosen)
+        keys = (rows.c[key[1:]].desc() if key[0] == "-" else rows.c[key].asc() for key in order)
+        return query.order_by(*(key.nulls_last() for key in keys))
+
+    def count(self, snapshot: Snapshot, params: Params) -> int:
+        rows = self.select(snapshot, params).order_by(None).subquery()
+        return snapshot.scalar(sa.select(sa.func.count()).select_from(rows))
+
+    def column(self, name: str) -> Column:
+        for column in self.columns:
+            if column.name == name:
+                return column
+        names = ", ".join(column.name for column in self.columns)
+        raise InputError(f"The report {self.name} has no column {name!r}. It has: {names}.")
+
+
+def whole_number(params: Params, name: str, default: int | None = None) -> int:
+    """A parameter that must be a whole number; without a default it must be given."""
+    text = params.get(name) or ("" if default is None else str(default))
+    if not (text.isdecimal() and len(text) < 10):
+        raise InputError(f"{name} must be a whole number, not {text!r}.")
+    return int(text)
+
+
+def _condition(
+    column: Column, values: sa.ColumnElement, test: str, text: str
+) -> sa.ColumnElement[bool]:
+    if test == "has":
+        return contains_text(values, text)
+    if test not in COMPARISONS:
+        raise InputError(f"{column.name}.{test} is no filter. Use .is, .has, .from or .to.")
+    if column.kind == "text":
+        return COMPARISONS[test](sa.cast(values, sa.Text), text)
+    dated = column.kind in ("date", "time")
+    try:
+        value = date.fromisoformat(text) if dated else float(text)
+    except ValueError:
+        wanted = "a date such as 2025-12-31" if dated else "a number"
+        raise InputError(f"{column.name}.{test} takes {wanted}, not {text!r}.") from None
+    return COMPARISONS[test](sa.func.date(values, type_=sa.Date) if dated else values, value)
