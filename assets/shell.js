@@ -1,0 +1,73 @@
+// Navigation without reloading, and filters kept in the URL.
+// dcc.Location is not used: it would redraw the page, and drop the focus, at each filter change.
+(() => {
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+  let visits = 0;
+  let shownPath = null;
+
+  const config = () => JSON.parse(document.getElementById("_dash-config").textContent);
+  const address = () => ({ path: location.pathname, search: location.search, visit: ++visits });
+  const show = () => dash.set_props("address", { data: address() });
+
+  function go(target) {
+    const url = new URL(target || location.href, location.href);
+    if (url.origin !== location.origin) return;
+    if (url.href !== location.href) history.pushState(null, "", url);
+    show();
+  }
+
+  function setParam(name, value) {
+    const url = new URL(location.href);
+    if (value === null || value === undefined || value === "") url.searchParams.delete(name);
+    else url.searchParams.set(name, value);
+    history.replaceState(null, "", url);
+  }
+
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("a[href]");
+    const modified = event.button || event.metaKey || event.ctrlKey || event.shiftKey || event.altKey;
+    if (!link || modified || event.defaultPrevented || !document.getElementById("shell")) return;
+    const target = link.getAttribute("href");
+    if (target === "#page") {
+      event.preventDefault();
+      document.getElementById("page").focus();
+    } else if (target.startsWith("/") && !link.hasAttribute("download") && !link.target) {
+      event.preventDefault();
+      go(target);
+    }
+  });
+  window.addEventListener("popstate", show);
+
+  dash.shell = {
+    address,
+    go: (request) => go(request.address),
+    arrive(page) {
+      document.title = page.title;
+      if (shownPath !== null && shownPath !== location.pathname) {
+        window.scrollTo(0, 0);
+        document.getElementById("page").focus({ preventScroll: true });
+      }
+      shownPath = location.pathname;
+      document.querySelector(".menu [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
+    },
+    remember() {
+      for (const { prop_id: source, value } of dash.callback_context.triggered) {
+        if (!source.startsWith("{")) continue;
+        const id = JSON.parse(source.slice(0, source.lastIndexOf(".")));
+        const name = id.param ?? id.state;
+        if (typeof name === "string") setParam(name, value);
+      }
+    },
+  };
+
+  window.whitespot = {
+    go,
+    setParam,
+    // For scripts that call a route of the app: the path prefix and the forgery token are added.
+    url: (path) => config().requests_pathname_prefix + path.replace(/^\//, ""),
+    headers() {
+      const token = document.cookie.match(/(?:^|; )_csrf_token=([^;]*)/);
+      return token ? { "X-CSRFToken": decodeURIComponent(token[1]) } : {};
+    },
+  };
+})();

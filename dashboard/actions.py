@@ -1,0 +1,23 @@
+"""What any callback can do besides returning its outputs."""
+
+import secrets
+
+from dash import set_props
+
+
+def navigate(address: str) -> None:
+    """Open another page; `address` comes from `dashboard.links`."""
+    set_props("goto", {"data": {"address": address, "nonce": secrets.token_hex(4)}})
+
+
+def refresh() -> None:
+    """Draw the current page again."""
+    navigate("")
+
+
+def notify(message: str, *, failed: bool = False) -> None:
+    """Show a message in the corner. A failure stays until it is closed."""
+    header, duration = ("That did not work", None) if failed else ("Done", 4000)
+    icon = "danger" if failed else "success"
+    shown = {"children": message, "header": header, "icon": icon, "duration": duration}
+    set_props("toast", shown | {"is_open": True})

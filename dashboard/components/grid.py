@@ -1,0 +1,174 @@
+"""A report as a table that pages, sorts and filters in SQL, and downloads whole."""
+
+import secrets
+from collections.abc import Collection
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+import dash_ag_grid as dag
+import sqlalchemy as sa
+from dash import MATCH, Input, Output, ctx, html, no_update
+
+from analytics import formats
+from analytics.reports.report import Column, Params, Report
+from dashboard import links
+from dashboard.components.blocks import card, download_link
+from dashboard.downloads import report_for
+from dashboard.site import Site
+from db.snapshot import Snapshot
+
+MOST_ROWS = 200
+# AG Grid's names for the tests that reports know.
+TESTS = {"contains": "has", "equals": "is", "greaterThanOrEqual": "from", "lessThanOrEqual": "to"}
+FORMATS = {
+    "count": formats.count,
+    "number": formats.number,
+    "percent": formats.percent,
+    "ratio": formats.ratio,
+    "chance": formats.chance,
+    "date": formats.day,
+}
+
+
+def table_card(
+    title: Any,
+    report: Report,
+    params: Params | None = None,
+    *,
+    subtitle: Any = None,
+    rows: int = 10,
+    hide: Collection[str] = (),
+    empty: str = "Nothing to show.",
+    **props: Any,
+) -> html.Section:
+    """A card with the report's labelled columns, less those in `hide`, and its downloads."""
+    params = params or {}
+    # Percent-encoded dots: Dash splits an id from its property at a dot.
+    query = urlencode(params).replace(".", "%2E")
+    key = {"report": report.name, "params": query, "nonce": secrets.token_hex(4)}
+    shown = [column for column in report.columns if column.label and column.name not in hide]
+    grid = dag.AgGrid(
+        id=key | {"grid": "rows"},
+        rowModelType="infinite",
+        columnDefs=[_definition(column) for column in shown],
+        style={"height": None},
+        className="table-grid",
+        dashGridOptions={
+            "domLayout": "autoHeight",
+            "pagination": True,
+            "paginationPageSize": rows,
+            "paginationPageSizeSelector": False,
+            "cacheBlockSize": rows,
+            "maxConcurrentDatasourceRequests": 1,
+            "enableCellTextSelection": True,
+            "ensureDomOrder": True,
+            "suppressMovableColumns": True,
+            "tooltipShowDelay": 400,
+            "rowHeight": 36,
+            "localeText": {"noRowsToShow": empty, "noMatchingRows": "No row matches the filter."},
+        },
+    )
+    downloads = [
+        download_link(report.name, params, suffix=suffix, id=key | {"grid": suffix})
+        for suffix in ("csv", "xlsx")
+    ]
+    actions = [*props.pop("actions", ()), *downloads]
+    return card(title, grid, subtitle=subtitle, actions=actions, **props)
+
+
+def register(site: Site) -> None:
+    def part(name: str) -> dict[str, Any]:
+        return {"grid": name, "report": MATCH, "params": MATCH, "nonce": MATCH}
+
+    @site.callback(
+        Output(part("rows"), "getRowsResponse"),
+        Output(part("csv"), "href"),
+        Output(part("xlsx"), "href"),
+        Input(part("rows"), "getRowsRequest"),
+    )
+    def fetch(request: dict[str, Any] | None) -> Any:
+        if not request:
+            return no_update
+        key = ctx.inputs_list[0]["id"]
+        report = report_for(site, key["report"])
+        params = dict(parse_qsl(key["params"])) | grid_params(report, request)
+        with site.read() as snapshot:
+            response = fetch_rows(report, snapshot, params, request["startRow"], request["endRow"])
+        return response, *(links.download(report.name, params, suffix=s) for s in ("csv", "xlsx"))
+
+
+def grid_params(report: Report, request: dict[str, Any]) -> dict[str, str]:
+    """The grid's sorting and filters as a report's parameters."""
+    params = {}
+    for order in (request.get("sortModel") or [])[:1]:
+        params["sort"] = ("-" if order["sort"] == "desc" else "") + order["colId"]
+    for name, rule in (request.get("filterModel") or {}).items():
+        kind = report.column(name).kind
+        first, second = rule.get("filter"), rule.get("filterTo")
+        if kind in ("date", "time"):
+            first, second = ((rule.get(key) or "")[:10] for key in ("dateFrom", "dateTo"))
+        ranged = rule["type"] == "inRange"
+        tests = {"from": first, "to": second} if ranged else {TESTS[rule["type"]]: first}
+        for test, value in tests.items():
+            # People type 20 for 20%.
+            params[f"{name}.{test}"] = str(value / 100 if kind in ("percent", "chance") else value)
+    return params
+
+
+def fetch_rows(
+    report: Report, snapshot: Snapshot, params: Params, start: int, end: int
+) -> dict[str, Any]:
+    size = min(max(end - start, 1), MOST_ROWS)
+    rows = snapshot.rows(report.select(snapshot, params).offset(max(start, 0)).limit(size))
+    last = len(rows) < size and (rows or not start)
+    return {
+        "rowData": [_display(report, row, snapshot) for row in rows],
+        "rowCount": start + len(rows) if last else report.count(snapshot, params),
+    }
+
+
+def cell_text(column: Column, value: Any, currency: str | None) -> str:
+    if value is None:
+        return "" if column.kind == "text" else formats.MISSING
+    if column.kind == "money":
+        return formats.money(value, currency)
+    if column.kind == "time":
+        return f"{formats.day(value)}, {value:%H:%M} UTC"
+    return FORMATS[column.kind](value) if column.kind in FORMATS else str(value)  # type: ignore[operator]
+
+
+def _display(report: Report, row: sa.Row, snapshot: Snapshot) -> dict[str, Any]:
+    values = row._mapping
+    shown = [column for column in report.columns if column.label]
+    cells: dict[str, Any] = {c.name: cell_text(c, values[c.name], snapshot.currency) for c in shown}
+    cells["_links"] = {
+        column.name: links.page_of(column.link[0], values[column.link[1]])
+        for column in shown
+        if column.link
+        and values[column.link[1]] is not None
+        and links.open_to(snapshot.viewer, column.link[0])
+    }
+    return cells
+
+
+def _definition(column: Column) -> dict[str, Any]:
+    definition: dict[str, Any] = {
+        "field": column.name,
+        "headerName": column.label,
+        "headerTooltip": column.help,
+        "wrapHeaderText": True,
+        "autoHeaderHeight": True,
+        "flex": column.width,
+        "minWidth": round(96 * min(column.width, 1.8)),
+        "cellDataType": False,
+        "cellRenderer": "Cell",
+    }
+    tests = ["greaterThanOrEqual", "lessThanOrEqual", "inRange"]
+    if column.kind == "text":
+        definition["filter"], tests = "agTextColumnFilter", ["contains", "equals"]
+    elif column.kind in ("date", "time"):
+        definition["filter"] = "agDateColumnFilter"
+    else:
+        definition |= {"filter": "agNumberColumnFilter", "type": "rightAligned"}
+        definition["sortingOrder"] = ["desc", "asc", None]
+    return definition | {"filterParams": {"filterOptions": tests, "maxNumConditions": 1}}

@@ -1,0 +1,1 @@
+"""Each figure function takes a table and returns a figure."""
