@@ -6,7 +6,7 @@ import sys
 import typer
 
 from db.errors import InputError
-from whitespot.commands import load
+from whitespot.commands import analyze, demo, export, load, serve, status
 
 app = typer.Typer(
     help="Turn a sales history into customer segments and a call list.",
@@ -15,12 +15,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(demo.demo)
 app.command()(load.load)
-
-
-@app.callback()
-def _group() -> None:
-    """Turn a sales history into customer segments and a call list."""
+app.command()(status.status)
+app.command()(analyze.analyze)
+app.command()(export.export)
+app.command()(serve.serve)
 
 
 def main() -> None:

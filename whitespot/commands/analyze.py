@@ -1,0 +1,64 @@
+"""`whitespot analyze`."""
+
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from analytics.options import PARTS, Options
+from db.errors import InputError
+from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress, warn
+
+if TYPE_CHECKING:
+    from db.database import Database
+
+
+def analyze(
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PART", help=f"Compute one of {', '.join(PARTS)}; may repeat."),
+    ] = None,
+    level: Annotated[
+        str, typer.Option(metavar="NAME", help="`product`, or a level of the product hierarchy.")
+    ] = Options.level,
+    horizon: Annotated[
+        int, typer.Option(min=1, max=3650, metavar="DAYS", help="How far ahead to predict.")
+    ] = Options.horizon,
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Ignore later sales."),
+    ] = None,
+    seed: Annotated[
+        int, typer.Option(min=0, max=2**31 - 1, metavar="N", help="The same seed, the same result.")
+    ] = Options.seed,
+    db: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Compute segments, co-clusters and recommendations from the loaded sales."""
+    from db.database import Database
+
+    for part in only or ():
+        if part not in PARTS:
+            raise InputError(f"--only takes one of {', '.join(PARTS)}, not {part!r}.")
+    options = Options(
+        only=tuple(only or PARTS),
+        level=level,
+        horizon=horizon,
+        as_of=as_of.date() if as_of else None,
+        seed=seed,
+    )
+    run_analysis(Database(db), options)
+
+
+def run_analysis(database: "Database", options: Options) -> None:
+    """Analyse with progress, then print a line on each part."""
+    from analytics.pipeline import run
+
+    with show_progress() as progress:
+        parts = run.analyze(database, options, progress)
+    for part in parts:
+        if part.problem:
+            print(f"No {part.name}: {part.problem}")
+        elif part.headline:
+            print(part.headline)
+        for message in part.warnings:
+            warn(message)

@@ -1,0 +1,67 @@
+"""`whitespot demo`."""
+
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from analytics.options import Options
+from db.errors import InputError
+from db.progress import Progress, silent
+from whitespot.commands.analyze import run_analysis
+from whitespot.commands.serve import DEFAULT_PORT, LOOPBACK, Port, run_server
+from whitespot.terminal import show_progress
+
+if TYPE_CHECKING:
+    from db.database import Database
+
+DEMO_ACCOUNTS = 2000
+
+
+def demo(
+    port: Port = DEFAULT_PORT,
+    # No environment variable here: generated sales must never reach the company's database.
+    db: Annotated[
+        str, typer.Option("--db", metavar="URL", help="The demo's own database.")
+    ] = "sqlite:///whitespot-demo.db",
+) -> None:
+    """Serve a generated company, from a database of its own."""
+    from db.database import Database
+    from db.settings import GENERATED, get_setting
+    from db.snapshot import TOTALS, take_snapshot
+
+    database = Database(db)
+    with take_snapshot(database) as snapshot:
+        loaded, analysed = snapshot.data_version, snapshot.part(TOTALS)
+        if loaded and not get_setting(snapshot.connection, GENERATED):
+            raise InputError(f"{database.name} holds real sales. Give the demo another --db.")
+    if not loaded:
+        with show_progress() as progress:
+            load_demo(database, progress=progress)
+    if not (loaded and analysed):
+        run_analysis(database, Options())
+    run_server(database, LOOPBACK, port)
+
+
+def load_demo(
+    database: "Database", *, accounts: int = DEMO_ACCOUNTS, progress: Progress = silent
+) -> None:
+    from db.loading.choices import Choices
+    from db.loading.load import load_files
+    from db.settings import GENERATED, set_setting
+    from whitespot.demo import write_company
+
+    progress("Generating a company")
+    with database.write() as connection:
+        set_setting(connection, GENERATED, True)
+    with tempfile.TemporaryDirectory() as folder:
+        sales, customers, products = write_company(Path(folder), accounts=accounts)
+        load_files(
+            database,
+            [sales],
+            customers=[customers],
+            products=[products],
+            choices=Choices(currency="EUR"),
+            progress=progress,
+        )

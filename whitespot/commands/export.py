@@ -1,0 +1,69 @@
+"""`whitespot export`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from db.atomic import replacing
+from db.errors import InputError
+from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl
+
+if TYPE_CHECKING:
+    from analytics.reports.report import Report
+
+
+def export(
+    name: Annotated[
+        str | None, typer.Argument(metavar="REPORT", help="Leave it out to list the reports.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="CSV, or Excel when it ends in .xlsx. Default: print."),
+    ] = None,
+    filters: Annotated[
+        list[str] | None,
+        typer.Option("--filter", metavar="NAME=VALUE", help="Keep matching rows; may repeat."),
+    ] = None,
+    semicolons: Annotated[
+        bool, typer.Option("--semicolons", help="Semicolons and decimal commas.")
+    ] = False,
+    db: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Write a report of the current results as CSV or Excel."""
+    from analytics.reports import all_reports
+    from analytics.reports.files import csv_chunks, write_excel
+    from db.database import Database
+    from db.snapshot import take_snapshot
+
+    offered = {key: report for key, report in sorted(all_reports().items()) if report.help}
+    if name is None:
+        for key, report in offered.items():
+            print(f"{key:<18} {report.help}")
+        return
+    if name not in offered:
+        raise InputError(f"There is no report {name!r}. Choose from: {', '.join(offered)}.")
+    report = offered[name]
+    params = dict(_parameter(report, text) for text in filters or ())
+
+    with take_snapshot(Database(db)) as snapshot:
+        chunks = csv_chunks(report, snapshot, params, semicolons=semicolons)
+        if out is None:
+            sys.stdout.buffer.writelines(chunks)
+            return
+        with replacing(out) as draft, draft.open("wb") as target:
+            if out.suffix.lower() == ".xlsx":
+                write_excel(report, snapshot, params, target)
+            else:
+                target.writelines(chunks)
+    print(f"Wrote {out}", file=sys.stderr)
+
+
+def _parameter(report: "Report", text: str) -> tuple[str, str]:
+    """A bare column name means "is", so that no filter is ever ignored in silence."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--filter takes NAME=VALUE, such as owner=Smith, not {text!r}.")
+    own = name in report.parameters or name == "sort" or "." in name
+    return (name if own else f"{name}.is"), value
