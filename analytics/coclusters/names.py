@@ -1,0 +1,149 @@
+"""Names for co-clusters, from their products' hierarchy and the words in their names."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
+
+from analytics.coclusters.fit import Coclustering
+
+PRODUCTS_READ = 60
+MAX_PARTS = 3
+MAX_LENGTH = 48
+MIN_PART_COVER = 0.12
+MIN_COVER = 0.4
+BROAD_COVER = 0.55
+PACK_WORDS = frozenset(
+    [
+        "set",
+        "pack",
+        "piece",
+        "assorted",
+        "small",
+        "large",
+        "mini",
+        "design",
+        "misc",
+        "miscellaneous",
+    ]
+)
+WORD = re.compile(r"[^\W\d_][^\W\d_'-]*(?:['-][^\W\d_]+)*")
+
+
+class Theme(NamedTuple):
+    name: str
+    shared: bool  # it says what the products have in common, and does not just list some
+
+
+class Namer:
+    """Names a weighted set of products by what sets it apart from the catalogue."""
+
+    def __init__(self, names: pd.Series, hierarchy: pd.DataFrame) -> None:
+        self.names = names.to_numpy()
+        self.hierarchy = hierarchy
+        self.uses = Counter(phrase for name in self.names for phrase in _phrases(name))
+
+    def theme(self, products: np.ndarray, buyers: np.ndarray) -> Theme:
+        """`products` are positions, the most bought first, and `buyers` their weights."""
+        products, weights = products[:PRODUCTS_READ], buyers[:PRODUCTS_READ] + 1e-9
+        weights = weights / weights.sum()
+        levels = [
+            pd.Series(weights).groupby(values.to_numpy()[products]).sum().nlargest(MAX_PARTS)
+            for _, values in self.hierarchy.items()
+        ]
+        if levels and (narrowest := levels[-1][levels[-1] >= MIN_PART_COVER]).sum() >= MIN_COVER:
+            return Theme(_join(list(narrowest.index)), shared=True)
+        leading = list(dict.fromkeys(self.names[products]))
+        examples = _join(leading[:MAX_PARTS], more=len(leading) > MAX_PARTS)
+        for shares in reversed(levels):
+            if shares.max() >= BROAD_COVER:
+                return Theme(f"{_join([shares.idxmax()])}: {examples}", shared=True)
+        if words := self._by_words(products, weights):
+            return Theme(_join(words), shared=True)
+        return Theme(examples, shared=False)
+
+    def _by_words(self, products: np.ndarray, weights: np.ndarray) -> list[str]:
+        """Phrases that much of the weight shares and the catalogue seldom uses, chosen greedily."""
+        holders = defaultdict(list)
+        for position, product in enumerate(products):
+            for phrase in _phrases(self.names[product]):
+                holders[phrase].append(position)
+        merit = {
+            phrase: np.log(len(self.names) / self.uses[phrase]) * (1 + 0.25 * phrase.count(" "))
+            for phrase, positions in holders.items()
+            if len(positions) > 1
+        }
+        left, chosen = weights.copy(), []
+        while merit and len(chosen) < MAX_PARTS:
+            best = max(merit, key=lambda phrase: merit[phrase] * left[holders[phrase]].sum())
+            if merit[best] <= 0 or left[holders[best]].sum() < MIN_PART_COVER:
+                break
+            chosen.append(best)
+            left[holders[best]] = 0
+        return chosen if left.sum() <= 1 - MIN_COVER else []
+
+
+def name_themes(result: Coclustering, namer: Namer) -> tuple[Coclustering, dict[int, str]]:
+    """Name the listed product groups, and list those with something in common first."""
+    themes: dict[int, Theme] = {}
+    lateness = []
+    for number, (customers, group) in enumerate(result.listed):
+        if group in themes:
+            lateness.append(2)
+            continue
+        products = result.products_of(number)
+        themes[group] = namer.theme(products, result.buyers[customers, products])
+        lateness.append(0 if themes[group].shared else 1)
+    listed = result.listed[np.argsort(lateness, kind="stable")]
+    return replace(result, listed=listed), {group: theme.name for group, theme in themes.items()}
+
+
+def name_coclusters(
+    result: Coclustering, themes: dict[int, str], traits: list[str | None]
+) -> list[str]:
+    """A distinct name for each co-cluster; `traits` says what marks each one's customers, if any.
+
+    Co-clusters with one theme are told apart by their customers: by the trait, then by what else
+    they buy, then by a number.
+    """
+    names: list[str] = []
+    for (customers, group), trait in zip(result.listed, traits, strict=True):
+        base = f"{themes[group]} · {trait}" if trait else themes[group]
+        others = [other for same, other in result.listed if same == customers]
+        others = [other for other in others if themes[other] != themes[group]]
+        choices = [base, *(f"{base} · with {themes[other].split(', ')[0]}" for other in others)]
+        choices += [f"{base} ({copy})" for copy in range(2, len(names) + 2)]
+        names.append(next(name for name in choices if name not in names))
+    return names
+
+
+def _phrases(name: str) -> dict[str, None]:
+    """The runs of one to five meaningful words in a name, in order and once each."""
+    words = WORD.findall(name.lower())
+    useful = [
+        len(word) > 2 and word not in ENGLISH_STOP_WORDS and word not in PACK_WORDS
+        for word in words
+    ]
+    return {
+        " ".join(words[start : start + length]): None
+        for length in range(1, 6)
+        for start in range(len(words) - length + 1)
+        if all(useful[start : start + length])
+    }
+
+
+def _join(parts: list[str], *, more: bool = False) -> str:
+    kept = [" ".join(part.split()) for part in parts]
+    kept = [part.capitalize() if part.islower() or _shouts(part) else part for part in kept]
+    while len(kept) > 1 and len(", ".join(kept)) > MAX_LENGTH:
+        kept, more = kept[:-1], True
+    return ", ".join(kept) + ("…" if more else "")
+
+
+def _shouts(text: str) -> bool:
+    """Upper-case words, as opposed to a code such as AB-12."""
+    return text.isupper() and (" " in text or not any(map(str.isdigit, text)))

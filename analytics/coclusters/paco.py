@@ -1,0 +1,113 @@
+"""The paper's method: k-means on both axes, then merges until the entropy jumps.
+
+Vlachos, Fusco, Mavroforakis, Kyrillidis and Vassiliadis, "Scalable and Robust Co-Clustering of
+Large Customer-Product Graphs", Algorithm 1.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.spatial.distance import pdist
+from scipy.stats import entropy
+
+from analytics.coclusters.counting import compact, group_count, pool, sum_by_row_group
+from analytics.coclusters.seeding import k_means
+
+ANOMALY_DEVIATIONS = 3
+MERGES_BEFORE_JUDGING = 5
+DENSITY_KEPT = 0.7  # the paper's density_high, as a share of the density before a merge
+LLOYD_ITERATIONS = 30
+
+
+def paco_groups(
+    bought: sp.csr_array, *, max_groups: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Row and column labels for a binary matrix."""
+    rows, columns = (
+        k_means(side, max_groups, rng, iterations=LLOYD_ITERATIONS)
+        for side in (bought, bought.T.tocsr())
+    )
+    buyers = sum_by_row_group(bought, rows, group_count(rows))
+    ones = pool(buyers.T, columns, group_count(columns)).T
+    row_into, column_into = merge_phase(ones, np.outer(np.bincount(rows), np.bincount(columns)))
+    return row_into[rows], column_into[columns]
+
+
+def normalised_entropy(density: np.ndarray) -> float:
+    """The paper's Definition 1 over the blocks' densities, from 0 to 1."""
+    if density.size < 2 or not density.any():
+        return 0.0
+    return float(entropy(density.ravel()) / np.log(density.size))
+
+
+def merge_phase(ones: np.ndarray, cells: np.ndarray) -> list[np.ndarray]:
+    """Which group each row group and each column group of the (K, L) blocks ends up in."""
+    into = [np.arange(size) for size in ones.shape]
+    floor = _sparse_below(ones, cells)
+    changes: list[float] = []
+    while True:
+        offers = [_closest_pair(ones, cells, axis, floor) for axis in (0, 1)]
+        normal = [offer for offer in offers if offer and not _anomalous(offer.change, changes)]
+        if not normal:
+            return into
+        best = min(normal, key=lambda offer: offer.distance)
+        ones, cells = best.ones, best.cells
+        into[best.axis] = best.labels[into[best.axis]]
+        changes.append(best.change)
+
+
+@dataclass(frozen=True)
+class _Merge:
+    axis: int
+    distance: float
+    change: float  # in entropy
+    labels: np.ndarray
+    ones: np.ndarray
+    cells: np.ndarray
+
+
+def _closest_pair(ones: np.ndarray, cells: np.ndarray, axis: int, floor: float) -> _Merge | None:
+    """The most similar two groups of an axis whose dense blocks stay dense when joined."""
+    if axis:
+        ones, cells = ones.T, cells.T
+    density = _dense_only(ones / cells, floor)
+    first, second = np.triu_indices(len(ones), 1)
+    joined = (ones[first] + ones[second]) / (cells[first] + cells[second])
+    were_dense = density[first] + density[second] > 0
+    before = np.maximum(density[first], density[second]).sum(axis=1)
+    allowed = np.flatnonzero((joined * were_dense).sum(axis=1) >= DENSITY_KEPT * before)
+    if not len(allowed):
+        return None
+    distances = pdist(density, "sqeuclidean") / density.shape[1]
+    pair = allowed[distances[allowed].argmin()]
+    labels = np.arange(len(ones))
+    labels[second[pair]] = first[pair]
+    labels = compact(labels)
+    ones, cells = (pool(totals, labels, len(labels) - 1) for totals in (ones, cells))
+    change = normalised_entropy(_dense_only(ones / cells, floor)) - normalised_entropy(density)
+    if axis:
+        ones, cells = ones.T, cells.T
+    return _Merge(axis, distances[pair], change, labels, ones, cells)
+
+
+def _anomalous(change: float, changes: list[float]) -> bool:
+    if len(changes) < MERGES_BEFORE_JUDGING:
+        return False
+    return bool(change > np.mean(changes) + ANOMALY_DEVIATIONS * np.std(changes))
+
+
+def _dense_only(density: np.ndarray, floor: float) -> np.ndarray:
+    return np.where(density < floor, 0, density)
+
+
+def _sparse_below(ones: np.ndarray, cells: np.ndarray) -> float:
+    """The paper gives no thresholds. This is the midpoint of two-means on the densities."""
+    density = ones / cells
+    floor = ones.sum() / cells.sum()
+    for _ in range(20):
+        dense = density > floor
+        if dense.all() or not dense.any():
+            break
+        floor = np.mean([ones[side].sum() / cells[side].sum() for side in (dense, ~dense)])
+    return float(floor)
