@@ -9,6 +9,18 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "customer_lists",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("origin", sa.Text(), nullable=False),
+        sa.Column("customers", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("created_by", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_customer_lists")),
+        sa.UniqueConstraint("name", name=op.f("uq_customer_lists_name")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
         "customers",
         sa.Column("key", sa.Integer(), nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
@@ -238,6 +250,18 @@ def upgrade() -> None:
         "customer_groups",
         ["run_id", "scope", "position"],
         unique=False,
+    )
+    op.create_table(
+        "customer_list_members",
+        sa.Column("list_id", sa.Integer(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["list_id"],
+            ["customer_lists.id"],
+            name=op.f("fk_customer_list_members_list_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("list_id", "customer_id", name=op.f("pk_customer_list_members")),
     )
     op.create_table(
         "customer_totals",
