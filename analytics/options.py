@@ -4,6 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 
 PARTS = ("segments", "coclusters", "recommendations")
+COCLUSTER_METHODS = {
+    "themes": "Buying themes, whatever the account's size",
+    "paco": "The PaCo paper's merge",
+}
+MOST_GROUPS = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,3 +18,6 @@ class Options:
     as_of: date | None = None
     seed: int = 0
     horizon: int = 90
+    cocluster_method: str = "themes"
+    max_groups: int = 50
+    min_density: float | None = None  # None adapts to the data

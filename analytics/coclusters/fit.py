@@ -77,7 +77,8 @@ def cocluster(
             f"these sales have {active.sum()} and {sold.sum()}."
         )
     bought = _purchases(matrix, active, sold)
-    popularity = (buyers if popularity is None else popularity)[sold].astype(float)
+    popularity = buyers if popularity is None else popularity
+    popularity = popularity[sold] / popularity.sum()
     rng = np.random.default_rng(seed)
     if method == "paco":
         rows, columns = paco_groups(bought, max_groups=max_groups, rng=rng)

@@ -84,6 +84,8 @@ class Namer:
                 break
             chosen.append(best)
             left[holders[best]] = 0
+            said = set(best.split())
+            merit = {p: m for p, m in merit.items() if not said.issuperset(p.split())}
         return chosen if left.sum() <= 1 - MIN_COVER else []
 
 

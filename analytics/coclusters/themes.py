@@ -32,9 +32,9 @@ class BlockTable:
     def count(
         cls, buyers: np.ndarray, customers: np.ndarray, columns: np.ndarray, popularity: np.ndarray
     ) -> "BlockTable":
-        """From each product's (K, products) buyers in each customer group."""
+        """From the (K, products) buyers by customer group, and each product's share of purchases."""
         ones = pool(buyers.T, columns, group_count(columns)).T
-        share = np.bincount(columns, popularity) / popularity.sum()
+        share = np.bincount(columns, popularity)
         return cls(ones, np.outer(ones.sum(axis=1), share), customers, np.bincount(columns))
 
     @cached_property

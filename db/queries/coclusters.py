@@ -2,7 +2,25 @@
 
 import sqlalchemy as sa
 
-from db.schema.coclusters import ALL_CUSTOMERS, coclusters, customer_groups, product_groups
+from db.errors import InputError
+from db.queries.customers import accounts
+from db.queries.ranking import Ranking
+from db.runs import read_array
+from db.schema.coclusters import (
+    ALL_CUSTOMERS,
+    array_name,
+    cocluster_attributes,
+    cocluster_products,
+    cocluster_scopes,
+    coclusters,
+    customer_groups,
+    product_groups,
+    white_spots,
+)
+from db.schema.recommendations import product_choices
+from db.schema.runs import product_totals
+from db.schema.sales import customers
+from db.snapshot import Snapshot
 
 
 def join_cocluster(
@@ -32,3 +50,133 @@ def join_cocluster(
         )
     )
     return joined, found
+
+
+def current_run(snapshot: Snapshot) -> int:
+    return snapshot.require("coclusters").run_id
+
+
+def list_scopes(snapshot: Snapshot) -> list[sa.Row]:
+    """All customers, then the industries by name."""
+    query = sa.select(cocluster_scopes).filter_by(run_id=current_run(snapshot))
+    return snapshot.rows(query.order_by(cocluster_scopes.c.scope))
+
+
+def find_scope(snapshot: Snapshot, industry: str | None) -> sa.Row:
+    """The scope of an industry, or of all customers where none is named."""
+    query = sa.select(cocluster_scopes).filter_by(run_id=current_run(snapshot))
+    scope = snapshot.row(query.filter_by(industry=industry or None))
+    if scope is None:
+        raise InputError(f"The analysis knows no industry {industry!r}. Check its spelling.")
+    return scope
+
+
+def coclusters_of(snapshot: Snapshot, scope: int) -> sa.Select:
+    return sa.select(coclusters).filter_by(run_id=current_run(snapshot), scope=scope)
+
+
+def find_cocluster(snapshot: Snapshot, number: int) -> sa.Row | None:
+    """A co-cluster with the `industry` of its scope."""
+    return snapshot.row(
+        sa.select(coclusters, cocluster_scopes.c.industry)
+        .join(cocluster_scopes, same(cocluster_scopes, coclusters, "run_id", "scope"))
+        .where(coclusters.c.run_id == current_run(snapshot), coclusters.c.cocluster == number)
+    )
+
+
+def group_members(snapshot: Snapshot, scope: int) -> sa.Select:
+    """The customers and the products of a scope, each with its group."""
+    run_id = current_run(snapshot)
+    rows = (
+        sa.select(
+            sa.literal("customer", sa.Text).label("axis"),
+            customer_groups.c.customer_id.label("id"),
+            sa.func.coalesce(customers.c.name, customer_groups.c.customer_id).label("name"),
+            customer_groups.c.customer_group.label("group"),
+            customer_groups.c.position,
+        )
+        .outerjoin(customers, customers.c.id == customer_groups.c.customer_id)
+        .where(customer_groups.c.run_id == run_id, customer_groups.c.scope == scope)
+    )
+    columns = (
+        sa.select(
+            sa.literal("product", sa.Text),
+            product_groups.c.product_id,
+            product_totals.c.name,
+            product_groups.c.product_group,
+            product_groups.c.position,
+        )
+        .join(product_totals, same(product_totals, product_groups, "run_id", "product_id"))
+        .where(product_groups.c.run_id == run_id, product_groups.c.scope == scope)
+    )
+    return sa.select(sa.union_all(rows, columns).subquery())
+
+
+def customers_in(snapshot: Snapshot, cocluster: sa.Row) -> sa.Select:
+    edges = read_array(
+        snapshot.connection, cocluster.run_id, array_name(cocluster.scope, "row_edges")
+    )
+    top, bottom = map(int, edges[cocluster.customer_group - 1 : cocluster.customer_group + 1])
+    account = accounts(snapshot)
+    return (
+        sa.select(account)
+        .join(customer_groups, customer_groups.c.customer_id == account.c.customer_id)
+        .where(customer_groups.c.run_id == cocluster.run_id)
+        .where(customer_groups.c.scope == cocluster.scope)
+        .where(customer_groups.c.position.between(top, bottom - 1))
+    )
+
+
+def products_in(snapshot: Snapshot, cocluster: sa.Row) -> sa.Select:
+    everyone = find_scope(snapshot, None).customers
+    own = cocluster_products.c
+    return (
+        sa.select(
+            own.product_id,
+            product_totals.c.name.label("product_name"),
+            own.buyers,
+            (sa.cast(own.buyers, sa.Double) / cocluster.customers).label("share"),
+            (sa.cast(own.overall_buyers, sa.Double) / everyone).label("overall_share"),
+            own.revenue,
+        )
+        .join(product_totals, same(product_totals, cocluster_products, "run_id", "product_id"))
+        .where(own.run_id == cocluster.run_id, own.cocluster == cocluster.cocluster)
+    )
+
+
+def attributes_in(snapshot: Snapshot, cocluster: sa.Row) -> sa.Select:
+    query = sa.select(cocluster_attributes)
+    return query.filter_by(run_id=cocluster.run_id, cocluster=cocluster.cocluster)
+
+
+def ranked_white_spots(snapshot: Snapshot, ranking: Ranking) -> sa.Select:
+    """Every stored white spot, with the paper's priority: firmographic score × importance."""
+    account = accounts(snapshot)
+    score = ranking.score(account)
+    return (
+        sa.select(
+            white_spots,
+            *account.c["customer_name", "industry", "region", "owner"],
+            product_totals.c.name.label("product_name"),
+            coclusters.c.name.label("cocluster_name"),
+            coclusters.c.importance,
+            (sa.cast(white_spots.c.buyers, sa.Double) / coclusters.c.customers).label("share"),
+            score.label("firmographic_score"),
+            (score * coclusters.c.importance).label("priority"),
+        )
+        .select_from(white_spots)
+        .join(coclusters, same(coclusters, white_spots, "run_id", "cocluster"))
+        .join(product_totals, same(product_totals, white_spots, "run_id", "product_id"))
+        .join(account, account.c.customer_id == white_spots.c.customer_id)
+        .where(white_spots.c.run_id == current_run(snapshot), still_offered())
+    )
+
+
+def still_offered() -> sa.ColumnElement[bool]:
+    """Leaves out the white spots of products that an admin has excluded since the run."""
+    excluded = sa.select(product_choices.c.product_id).where(product_choices.c.excluded)
+    return white_spots.c.product_id.not_in(excluded)
+
+
+def same(one: sa.FromClause, other: sa.FromClause, *names: str) -> sa.ColumnElement[bool]:
+    return sa.and_(*(one.c[name] == other.c[name] for name in names))

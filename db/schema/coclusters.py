@@ -10,6 +10,12 @@ from db.schema.runs import run_key
 
 ALL_CUSTOMERS = 0
 
+
+def array_name(scope: int, what: str | int) -> str:
+    """Where `run_arrays` keeps a part of a scope's heatmap; its strips go by number."""
+    return f"coclusters/{scope}/{what}"
+
+
 cocluster_scopes = sa.Table(
     "cocluster_scopes",
     metadata,
@@ -19,6 +25,7 @@ cocluster_scopes = sa.Table(
     sa.Column("customers", sa.Integer, nullable=False),
     sa.Column("products", sa.Integer, nullable=False),
     sa.Column("coclusters", sa.Integer, nullable=False),
+    sa.Column("long_tail", sa.Integer, nullable=False),  # products in the last, themeless group
     sa.Column("min_density", sa.Double),
     sa.Column("problem", sa.Text),  # why the scope has no co-clusters
 )
@@ -55,6 +62,7 @@ coclusters = sa.Table(
     sa.Column("customer_group", sa.Integer, nullable=False),
     sa.Column("product_group", sa.Integer, nullable=False),
     sa.Column("name", sa.Text, nullable=False),
+    sa.Column("theme", sa.Text, nullable=False),  # the name of its product group
     sa.Column("customers", sa.Integer, nullable=False),
     sa.Column("products", sa.Integer, nullable=False),
     sa.Column("density", sa.Double, nullable=False),
@@ -73,6 +81,7 @@ white_spots = sa.Table(
     sa.Column("cocluster", sa.Integer, primary_key=True),
     sa.Column("customer_id", sa.Text, primary_key=True),
     sa.Column("product_id", sa.Text, primary_key=True),
+    sa.Column("rank", sa.Integer, nullable=False),  # 1 is this member's best
     sa.Column("bought", sa.Integer, nullable=False),  # of the co-cluster's products, by this member
     sa.Column("buyers", sa.Integer, nullable=False),  # of this product, among the members
 )
@@ -84,7 +93,7 @@ cocluster_products = sa.Table(
     sa.Column("cocluster", sa.Integer, primary_key=True),
     sa.Column("product_id", sa.Text, primary_key=True),
     sa.Column("buyers", sa.Integer, nullable=False),  # among the members
-    sa.Column("scope_buyers", sa.Integer, nullable=False),
+    sa.Column("overall_buyers", sa.Integer, nullable=False),  # among all customers
     sa.Column("revenue", sa.Double, nullable=False),  # from the members
 )
 

@@ -18,6 +18,16 @@ def analyze(
         list[str] | None,
         typer.Option(metavar="PART", help=f"Compute one of {', '.join(PARTS)}; may repeat."),
     ] = None,
+    cocluster_method: Annotated[
+        str, typer.Option(metavar="NAME", help="`themes`, or `paco` for the paper's merge.")
+    ] = Options.cocluster_method,
+    max_groups: Annotated[
+        int, typer.Option(metavar="N", help="The most co-clustering groups on each axis.")
+    ] = Options.max_groups,
+    min_density: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="List every block this dense. Default: adaptive."),
+    ] = None,
     level: Annotated[
         str, typer.Option(metavar="NAME", help="`product`, or a level of the product hierarchy.")
     ] = Options.level,
@@ -41,6 +51,9 @@ def analyze(
             raise InputError(f"--only takes one of {', '.join(PARTS)}, not {part!r}.")
     options = Options(
         only=tuple(only or PARTS),
+        cocluster_method=cocluster_method,
+        max_groups=max_groups,
+        min_density=min_density,
         level=level,
         horizon=horizon,
         as_of=as_of.date() if as_of else None,

@@ -79,6 +79,34 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_table(
+        "marks",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("token", sa.Text(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("lapse", sa.Text(), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("note", sa.Text(), nullable=True),
+        sa.Column("snoozed_until", sa.Date(), nullable=True),
+        sa.Column("author", sa.Text(), nullable=True),
+        sa.Column("made_at", sa.DateTime(), nullable=False),
+        sa.Column("undone", sa.Boolean(), nullable=False),
+        sa.Column("latest", sa.Boolean(), nullable=False),
+        sa.Column("level", sa.Text(), nullable=False),
+        sa.Column("product_name", sa.Text(), nullable=False),
+        sa.Column("expected_value", sa.Double(), nullable=True),
+        sa.Column("as_of", sa.Date(), nullable=True),
+        sa.Column("last_load", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_marks")),
+        sa.UniqueConstraint("token", name=op.f("uq_marks_token")),
+    )
+    op.create_index(
+        op.f("ix_marks_customer_id_product_id_lapse"),
+        "marks",
+        ["customer_id", "product_id", "lapse"],
+        unique=False,
+    )
+    op.create_table(
         "product_choices",
         sa.Column("product_id", sa.Text(), nullable=False),
         sa.Column("excluded", sa.Boolean(), nullable=False),
@@ -182,7 +210,7 @@ def upgrade() -> None:
         sa.Column("cocluster", sa.Integer(), nullable=False),
         sa.Column("product_id", sa.Text(), nullable=False),
         sa.Column("buyers", sa.Integer(), nullable=False),
-        sa.Column("scope_buyers", sa.Integer(), nullable=False),
+        sa.Column("overall_buyers", sa.Integer(), nullable=False),
         sa.Column("revenue", sa.Double(), nullable=False),
         sa.ForeignKeyConstraint(
             ["run_id"], ["runs.id"], name=op.f("fk_cocluster_products_run_id"), ondelete="CASCADE"
@@ -199,6 +227,7 @@ def upgrade() -> None:
         sa.Column("customers", sa.Integer(), nullable=False),
         sa.Column("products", sa.Integer(), nullable=False),
         sa.Column("coclusters", sa.Integer(), nullable=False),
+        sa.Column("long_tail", sa.Integer(), nullable=False),
         sa.Column("min_density", sa.Double(), nullable=True),
         sa.Column("problem", sa.Text(), nullable=True),
         sa.ForeignKeyConstraint(
@@ -214,6 +243,7 @@ def upgrade() -> None:
         sa.Column("customer_group", sa.Integer(), nullable=False),
         sa.Column("product_group", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("theme", sa.Text(), nullable=False),
         sa.Column("customers", sa.Integer(), nullable=False),
         sa.Column("products", sa.Integer(), nullable=False),
         sa.Column("density", sa.Double(), nullable=False),
@@ -232,6 +262,20 @@ def upgrade() -> None:
             "product_group",
             name=op.f("uq_coclusters_run_id_scope_customer_group_product_group"),
         ),
+    )
+    op.create_table(
+        "companions",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("companion_id", sa.Text(), nullable=False),
+        sa.Column("rank", sa.Integer(), nullable=False),
+        sa.Column("buyers", sa.Integer(), nullable=False),
+        sa.Column("share", sa.Double(), nullable=False),
+        sa.Column("lift", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_companions_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "product_id", "companion_id", name=op.f("pk_companions")),
     )
     op.create_table(
         "customer_groups",
@@ -325,6 +369,19 @@ def upgrade() -> None:
             ["run_id"], ["runs.id"], name=op.f("fk_monthly_revenue_run_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "month", name=op.f("pk_monthly_revenue")),
+    )
+    op.create_table(
+        "offer_totals",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("customer_id", sa.Text(), nullable=False),
+        sa.Column("worth", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_offer_totals_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "customer_id", name=op.f("pk_offer_totals")),
+    )
+    op.create_index(
+        op.f("ix_offer_totals_run_id_worth"), "offer_totals", ["run_id", "worth"], unique=False
     )
     op.create_table(
         "product_groups",
@@ -483,6 +540,7 @@ def upgrade() -> None:
         sa.Column("cocluster", sa.Integer(), nullable=False),
         sa.Column("customer_id", sa.Text(), nullable=False),
         sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("rank", sa.Integer(), nullable=False),
         sa.Column("bought", sa.Integer(), nullable=False),
         sa.Column("buyers", sa.Integer(), nullable=False),
         sa.ForeignKeyConstraint(
