@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 PARTS = ("segments", "coclusters", "recommendations")
 COCLUSTER_METHODS = {
@@ -9,6 +10,16 @@ COCLUSTER_METHODS = {
     "paco": "The PaCo paper's merge",
 }
 MOST_GROUPS = 200
+MOST_SEGMENTS = 100
+BALANCES = {"revenue": "Revenue", "customers": "Number of accounts", "margin": "Margin"}
+SIMILARITIES = {
+    "mix": "Product mix, whatever the size",
+    "jaccard": "Spend per product (extended Jaccard)",
+    "damped": "Spend per product, damped",
+    "cosine": "Largest purchases (cosine)",
+    "euclidean": "Distance in spend (Euclidean)",
+    "sequence": "Order of purchases",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +28,18 @@ class Options:
     level: str = "product"
     as_of: date | None = None
     seed: int = 0
+    segments: int | Literal["auto"] = 10
+    balance: str = "revenue"
+    similarity: str = "mix"
+    drop_common: float = 100  # percent of customers
+    drop_negligible: float = 0  # revenue
     horizon: int = 90
     cocluster_method: str = "themes"
     max_groups: int = 50
     min_density: float | None = None  # None adapts to the data
+
+
+def segment_count(text: str) -> int | Literal["auto"]:
+    """The number of segments as typed. Anything else gives 0, which the analysis refuses."""
+    text = text.strip().lower()
+    return "auto" if text == "auto" else int(text) if text.isdecimal() and len(text) < 9 else 0

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from analytics.days import to_date
 from analytics.errors import NotEnoughData
 from analytics.options import Options
-from analytics.pipeline import coclusters, recommendations, totals
+from analytics.pipeline import coclusters, recommendations, segments, totals
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.inputs import read_history, resolve_level
 from db.database import Database
@@ -20,6 +20,7 @@ from db.snapshot import TOTALS, take_snapshot
 # In the order they run.
 STEPS: dict[str, Callable[[RunContext], Part]] = {
     TOTALS: totals.compute,
+    "segments": segments.compute,
     "coclusters": coclusters.compute,
     "recommendations": recommendations.compute,
 }

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analytics.options import PARTS, Options
+from analytics.options import BALANCES, PARTS, SIMILARITIES, Options, segment_count
 from db.errors import InputError
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress, warn
 
@@ -28,6 +28,22 @@ def analyze(
         float | None,
         typer.Option(metavar="SHARE", help="List every block this dense. Default: adaptive."),
     ] = None,
+    segments: Annotated[
+        str, typer.Option(metavar="K|auto", help="How many segments, or `auto` to choose.")
+    ] = str(Options.segments),
+    balance: Annotated[
+        str, typer.Option(metavar="WHAT", help=f"Even out segments by {', '.join(BALANCES)}.")
+    ] = Options.balance,
+    similarity: Annotated[
+        str, typer.Option(metavar="NAME", help=f"Compare customers by {', '.join(SIMILARITIES)}.")
+    ] = Options.similarity,
+    drop_common: Annotated[
+        float,
+        typer.Option(metavar="PERCENT", help="Segments ignore products that more customers buy."),
+    ] = Options.drop_common,
+    drop_negligible: Annotated[
+        float, typer.Option(metavar="AMOUNT", help="Segments ignore products with less revenue.")
+    ] = Options.drop_negligible,
     level: Annotated[
         str, typer.Option(metavar="NAME", help="`product`, or a level of the product hierarchy.")
     ] = Options.level,
@@ -54,6 +70,11 @@ def analyze(
         cocluster_method=cocluster_method,
         max_groups=max_groups,
         min_density=min_density,
+        segments=segment_count(segments),
+        balance=balance,
+        similarity=similarity,
+        drop_common=drop_common,
+        drop_negligible=drop_negligible,
         level=level,
         horizon=horizon,
         as_of=as_of.date() if as_of else None,
