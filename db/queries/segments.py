@@ -1,8 +1,21 @@
 """The published segmentation of a run, with managers' edits and names applied."""
 
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+import pandas as pd
 import sqlalchemy as sa
 
-from db.schema.segments import segment_cells, segment_customers, segment_names, segments
+from db.bulk import insert_frame
+from db.schema.runs import run_arrays
+from db.schema.segments import (
+    segment_cells,
+    segment_customers,
+    segment_names,
+    segment_publications,
+    segments,
+)
 
 
 def segment_members(run_id: int | None) -> sa.Subquery:
@@ -43,3 +56,49 @@ def segment_list(run_id: int | None) -> sa.Subquery:
         .where(segments.c.run_id == run_id)
         .subquery()
     )
+
+
+def cells_of(run_id: int) -> sa.Select:
+    cells = segment_cells.c
+    return sa.select(cells.cell, cells.segment).filter_by(run_id=run_id).order_by(cells.cell)
+
+
+def typed_names(connection: sa.Connection) -> dict[int, str]:
+    return {row.segment: row.name for row in connection.execute(sa.select(segment_names))}
+
+
+def last_publication_id(connection: sa.Connection) -> int:
+    """Zero while nothing has been published."""
+    return connection.scalar(sa.select(sa.func.max(segment_publications.c.id))) or 0
+
+
+def read_publication(connection: sa.Connection, publication_id: int) -> sa.Row:
+    return connection.execute(sa.select(segment_publications).filter_by(id=publication_id)).one()
+
+
+def publish_layout(
+    connection: sa.Connection,
+    run_id: int,
+    *,
+    tables: Mapping[sa.Table, pd.DataFrame],
+    names: Mapping[int, str | None],
+    layout: dict[str, Any],
+    arrays: tuple[str, str],
+) -> None:
+    """Replace the run's rows in `tables`, store the typed names, and keep a copy that outlasts the
+    run. `arrays` names the run's arrays of customer ids and of their cells."""
+    for table, frame in tables.items():
+        connection.execute(table.delete().where(table.c.run_id == run_id))
+        insert_frame(connection, table, frame.assign(run_id=run_id))
+    connection.execute(segment_names.delete().where(segment_names.c.segment.in_(list(names))))
+    if typed := [{"segment": number, "name": name} for number, name in names.items() if name]:
+        connection.execute(segment_names.insert(), typed)
+    ids, cells = (
+        sa.select(run_arrays.c.data).filter_by(run_id=run_id, name=name).scalar_subquery()
+        for name in arrays
+    )
+    now = datetime.now(UTC).replace(tzinfo=None)
+    values = {"published_at": now, "layout": layout, "customer_ids": ids, "cells": cells}
+    superseded = last_publication_id(connection)
+    connection.execute(segment_publications.insert().values(values))
+    connection.execute(segment_publications.delete().where(segment_publications.c.id <= superseded))

@@ -1,0 +1,161 @@
+"""A run's segments in the database: its digest, its published layout, and the run before."""
+
+import json
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from analytics.segments import layout as layouts
+from analytics.segments.attributes import Attributes
+from analytics.segments.behaviour import Behaviour
+from analytics.segments.clusion import Picture
+from analytics.segments.continuity import Moves
+from analytics.segments.layout import Cells, Layout, Segment
+from analytics.segments.naming import Themes
+from analytics.segments.profiles import Baskets, profile
+from db.queries import segments as queries
+from db.runs import read_array, unpack_array
+from db.schema.segments import segment_cells, segment_profiles, segments
+from db.snapshot import Snapshot
+
+PART = "segments"
+CUSTOMER_IDS, CUSTOMER_CELLS = "segments/customer_ids", "segments/customer_cells"
+
+Record = TypeVar("Record")
+
+
+def as_arrays(name: str, record: Any) -> dict[str, np.ndarray]:
+    """A dataclass of arrays, for `Part.arrays`."""
+    return {f"{PART}/{name}/{f.name}": encode(getattr(record, f.name)) for f in fields(record)}
+
+
+def encode(array: np.ndarray) -> np.ndarray:
+    """Texts go as JSON: numpy would pickle them, or pad each to the longest."""
+    if array.dtype != object:
+        return array
+    return np.array(json.dumps(array.tolist()).encode())
+
+
+def decode(array: np.ndarray) -> np.ndarray:
+    return np.array(json.loads(array.item()), dtype=object) if array.dtype.kind == "S" else array
+
+
+class StoredSegments:
+    """The current segments of a snapshot. Each piece is read when it is first needed."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self.part = snapshot.require(PART)
+        self.run_id, self.summary = self.part.run_id, self.part.summary
+
+    @cached_property
+    def layout(self) -> Layout:
+        """As published."""
+        cells: dict[int, list[int]] = {}
+        for row in self.snapshot.rows(queries.cells_of(self.run_id)):
+            cells.setdefault(row.segment, []).append(row.cell)
+        query = sa.select(segments).filter_by(run_id=self.run_id).order_by(segments.c.position)
+        return [
+            Segment(
+                row.segment, cells[row.segment], row.colour, row.name, self.typed.get(row.segment)
+            )
+            for row in self.snapshot.rows(query)
+        ]
+
+    @cached_property
+    def typed(self) -> dict[int, str]:
+        return queries.typed_names(self.snapshot.connection)
+
+    @cached_property
+    def version(self) -> str:
+        """Changes with every run and publication."""
+        return f"{self.run_id}-{queries.last_publication_id(self.snapshot.connection)}"
+
+    @cached_property
+    def cells(self) -> Cells:
+        return self._read("cells", Cells)
+
+    @cached_property
+    def baskets(self) -> Baskets:
+        return self._read("baskets", Baskets)
+
+    @cached_property
+    def themes(self) -> Themes:
+        return self._read("themes", Themes)
+
+    @cached_property
+    def behaviour(self) -> Behaviour:
+        return self._read("behaviour", Behaviour)
+
+    @cached_property
+    def attributes(self) -> Attributes:
+        return self._read("attributes", Attributes)
+
+    @cached_property
+    def moves(self) -> Moves | None:
+        return self._read("moves", Moves) if self.summary["follows"] else None
+
+    def picture(self, measure: str) -> Picture:
+        return self._read(f"picture/{measure}", Picture)
+
+    def array(self, name: str) -> np.ndarray:
+        return decode(read_array(self.snapshot.connection, self.run_id, name))
+
+    def _read(self, name: str, kind: type[Record]) -> Record:
+        names = (field.name for field in fields(kind))  # type: ignore[arg-type]
+        return kind(*(self.array(f"{PART}/{name}/{field}") for field in names))
+
+
+def layout_tables(layout: Layout, cells: Cells, baskets: Baskets) -> dict[sa.Table, pd.DataFrame]:
+    """The rows that pages, reports and reps read."""
+    listed = pd.DataFrame(
+        {
+            "segment": segment.number,
+            "position": position,
+            "name": segment.name,
+            "colour": segment.colour,
+            "customers": cells.sizes[segment.cells].sum(),
+            "revenue": cells.revenue[segment.cells].sum().round(2),
+            "key_account": layouts.is_key_account(segment.cells, cells),
+        }
+        for position, segment in enumerate(layout)
+    )
+    members = [(cell, segment.number) for segment in layout for cell in segment.cells]
+    profiles = [profile(baskets, each.cells).assign(segment=each.number) for each in layout]
+    return {
+        segments: listed.assign(share=layouts.shares(layout, cells)),
+        segment_cells: pd.DataFrame(members, columns=["cell", "segment"]),
+        segment_profiles: pd.concat(profiles).rename(columns={"product": "product_id"}),
+    }
+
+
+@dataclass(frozen=True)
+class Predecessor:
+    """What a new run follows: the newest of the current run and the last publication."""
+
+    layout: Layout
+    cells: pd.Series  # by customer id
+    settings: dict[str, Any]
+    adopted: bool  # a manager has named or shaped these segments
+
+
+def read_predecessor(snapshot: Snapshot) -> Predecessor | None:
+    # A publication can be newer than the current run, even if made on the one before: a manager
+    # may publish while a run is under way.
+    published = queries.last_publication_id(snapshot.connection)
+    current = snapshot.part(PART)
+    if current and current.summary["publication"] >= published:
+        stored = StoredSegments(snapshot)
+        cells = pd.Series(stored.array(CUSTOMER_CELLS), stored.array(CUSTOMER_IDS))
+        summary = current.summary
+        return Predecessor(stored.layout, cells, summary["settings"], summary["adopted"])
+    if not published:
+        return None
+    row = queries.read_publication(snapshot.connection, published)
+    cells = pd.Series(unpack_array(row.cells), decode(unpack_array(row.customer_ids)))
+    layout = [Segment(**segment) for segment in row.layout["segments"]]
+    return Predecessor(layout, cells, row.layout["settings"], adopted=True)

@@ -1,0 +1,158 @@
+"""The published segments: their members, their profiles, and the list of them."""
+
+import sqlalchemy as sa
+
+from analytics.reports.customers import CUSTOMER_COLUMNS
+from analytics.reports.report import Column, Params, Report
+from db.params import whole_number
+from db.queries.customers import customer_name
+from db.queries.segments import segment_list
+from db.schema.runs import customer_totals, product_totals
+from db.schema.sales import customers
+from db.schema.segments import segment_cells, segment_customers, segment_profiles
+from db.snapshot import Snapshot
+
+UNASSIGNED = "unassigned"
+SEGMENT_COLUMNS = (
+    Column("segment"),
+    Column("segment_name", "Segment", link=("segment", "segment"), width=2),
+)
+PRODUCT_COLUMNS = (
+    Column("product_id"),
+    Column("product_name", "Product", link=("product", "product_id"), width=2.2),
+)
+PROFILE_COLUMNS = (
+    Column("average_spend", "Per account", "money", help="Non-buyers included.", width=0.9),
+    Column("lift", "Lift", "ratio", help="This segment's average over everyone's.", width=0.75),
+    Column("buyers", "Buyers", "count", width=0.8),
+    Column("caution", "Caution", help="Under five buyers, or one has over half of the spend."),
+)
+FEW_BUYERS = "few buyers"
+
+
+def _members(snapshot: Snapshot, params: Params) -> sa.Select:
+    run_id = snapshot.require("segments").run_id
+    member, cell, listed = segment_customers.c, segment_cells.c, segment_list(run_id)
+
+    # Subqueries rather than joins: counting the rows, or skipping some, then looks nothing up.
+    def of_customer(column: sa.ColumnElement, *conditions: sa.ColumnElement) -> sa.ScalarSelect:
+        return sa.select(column).where(*conditions).correlate(segment_customers).scalar_subquery()
+
+    its_cell = cell.run_id == run_id, cell.cell == member.cell
+    number = of_customer(cell.segment, *its_cell)
+    name = of_customer(listed.c.name, *its_cell, listed.c.segment == cell.segment)
+    totals = customer_totals.c
+    its_totals = totals.run_id == run_id, totals.customer_id == member.customer_id
+    query = sa.select(
+        member.customer_id,
+        of_customer(customer_name, customers.c.id == member.customer_id).label("customer_name"),
+        number.label("segment"),
+        sa.func.coalesce(name, UNASSIGNED.capitalize()).label("segment_name"),
+        member.revenue,
+        of_customer(totals.revenue, *its_totals).label("net_revenue"),
+        *(
+            of_customer(totals[n], *its_totals).label(n)
+            for n in ("orders", "products", "last_date")
+        ),
+        member.previous_segment,
+    ).where(member.run_id == run_id)
+    if params.get("moved"):
+        query = query.where(member.previous_segment != number)
+    if params.get("segment") == UNASSIGNED:
+        return query.where(member.cell.is_(None))
+    if params.get("segment"):
+        cells = sa.select(cell.cell).filter_by(
+            run_id=run_id, segment=whole_number(params, "segment")
+        )
+        return query.where(member.cell.in_(cells))
+    return query
+
+
+def _profiles(snapshot: Snapshot, params: Params) -> sa.Select:
+    run_id = snapshot.require("segments").run_id
+    row, listed, product = segment_profiles.c, segment_list(run_id), product_totals.c
+    query = (
+        sa.select(
+            segment_profiles,
+            listed.c.name.label("segment_name"),
+            listed.c.position,
+            product.name.label("product_name"),
+            sa.case((row.few_buyers, FEW_BUYERS)).label("caution"),
+        )
+        .join(listed, listed.c.segment == row.segment)
+        .join(product_totals, (product.run_id == run_id) & (product.product_id == row.product_id))
+        .where(row.run_id == run_id)
+    )
+    if params.get("segment"):
+        query = query.where(row.segment == whole_number(params, "segment"))
+    return query.where(row.kind == params["kind"]) if params.get("kind") else query
+
+
+def _list(snapshot: Snapshot, params: Params) -> sa.Select:
+    listed = segment_list(snapshot.require("segments").run_id)
+    query = sa.select(
+        listed,
+        listed.c.name.label("segment_name"),
+        (listed.c.revenue / listed.c.customers).label("average_revenue"),
+    ).select_from(listed)
+    for kind in ("descriptive", "discriminative"):
+        top = _profiles(snapshot, {"kind": kind}).where(segment_profiles.c.rank == 1).subquery()
+        query = query.outerjoin(top, top.c.segment == listed.c.segment).add_columns(
+            top.c.product_id.label(f"{kind}_id"),
+            top.c.product_name.label(f"{kind}_name"),
+            top.c.lift.label(f"{kind}_lift"),
+        )
+    return query
+
+
+SEGMENTS = Report(
+    "segments",
+    (
+        *CUSTOMER_COLUMNS,
+        *SEGMENT_COLUMNS,
+        Column("revenue", "Revenue", "money", help="Without products that were returned in full."),
+        Column("net_revenue", kind="money"),
+        Column("orders", "Orders", "count", width=0.8),
+        Column("products", "Products", "count", width=0.8),
+        Column("last_date", "Last order", "date"),
+        Column("previous_segment", "Was in segment", "count"),
+    ),
+    _members,
+    ("-revenue", "customer_id"),
+    help="Every account with its segment; accounts with no positive spend have none.",
+    parameters=("segment", "moved"),
+)
+PROFILES = Report(
+    "profiles",
+    (
+        *SEGMENT_COLUMNS,
+        Column("kind"),
+        Column("rank", kind="count"),
+        *PRODUCT_COLUMNS,
+        *PROFILE_COLUMNS,
+    ),
+    _profiles,
+    ("position", "kind", "rank"),
+    help="Each segment's products by average spend (descriptive) and by lift (discriminative).",
+    parameters=("segment", "kind"),
+)
+SEGMENT_LIST = Report(
+    "segment-list",
+    (
+        *SEGMENT_COLUMNS,
+        Column("customers", "Accounts", "count", width=0.85),
+        Column("revenue", "Revenue", "money"),
+        Column("average_revenue", "Per account", "money"),
+        Column("share", kind="number"),
+        Column("descriptive_id"),
+        Column("descriptive_name", "Spends most on", link=("product", "descriptive_id"), width=2),
+        Column("discriminative_id"),
+        Column(
+            "discriminative_name", "Stands out for", link=("product", "discriminative_id"), width=2
+        ),
+        Column("discriminative_lift", "Lift", "ratio", help="Over everyone's spend.", width=0.7),
+    ),
+    _list,
+    ("position",),
+)
+REPORTS = (SEGMENTS, PROFILES, SEGMENT_LIST)

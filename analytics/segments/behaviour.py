@@ -1,0 +1,64 @@
+"""Recency, frequency, monetary value, variety and tenure, and revenue by month, per cell."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.history import History
+from analytics.segments.quality import membership
+
+MEASURES = ("recency", "frequency", "monetary", "variety", "tenure")
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    sums: np.ndarray  # (cells, MEASURES)
+    known: np.ndarray  # the customers behind each sum; some have no dated line
+    months: np.ndarray  # datetime64[M], rising
+    revenue: np.ndarray  # (cells, months), net of returns
+
+    def averages(self, cells: list[int] | slice) -> np.ndarray:
+        """One per measure; NaN where no customer has it."""
+        known = self.known[cells].sum(axis=0)
+        return self.sums[cells].sum(axis=0) / np.where(known > 0, known, np.nan)
+
+
+def sum_behaviour(
+    history: History, customers: np.ndarray, cells: np.ndarray, count: int
+) -> Behaviour:
+    """`cells` holds the cell of each of `customers`."""
+    lines, size = history.lines, history.shape[0]
+    sold = lines.loc[lines["revenue"] > 0, ["customer", "day", "order"]]
+    span = sold.groupby("customer")["day"].agg(["min", "max"]).reindex(range(size))
+    today = np.nan if history.today is None else history.today
+    values = np.column_stack(
+        [
+            today - span["max"],
+            np.bincount(sold["customer"][~sold["order"].duplicated()], minlength=size),
+            history.spend.sum(axis=1),
+            np.diff(history.spend.indptr),
+            today - span["min"],
+        ]
+    )[customers]
+    members = membership(cells, count)
+
+    cell_of = np.full(size, -1)
+    cell_of[customers] = cells
+    owners, days = cell_of[lines["customer"]], lines["day"].to_numpy()
+    counted = (owners >= 0) & ~np.isnan(days)
+    slots, distinct = pd.factorize(days[counted])
+    months, month_of = np.unique(
+        distinct.astype("datetime64[D]").astype("datetime64[M]"), return_inverse=True
+    )
+    revenue = np.bincount(
+        owners[counted] * len(months) + month_of[slots],
+        lines["revenue"].to_numpy()[counted],
+        count * len(months),
+    )
+    return Behaviour(
+        members @ np.nan_to_num(values),
+        members @ np.isfinite(values),
+        months,
+        revenue.reshape(count, len(months)),
+    )

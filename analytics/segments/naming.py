@@ -1,0 +1,161 @@
+"""Segment names, from the categories, products and words on which a segment's spend stands out."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
+
+from analytics.segments.opossum import CELLS
+from analytics.segments.quality import membership
+
+LABEL_LENGTH, NAME_LENGTH = 32, 44
+NAMED_PRODUCTS = 5000  # the best-sellers whose names are read
+THEMES_PER_CELL = 15
+# A category or a phrase tells a reader more than a lone word does.
+LEVEL_MERIT, PRODUCT_MERIT, PHRASE_MERITS = 1.4, 1.2, (0.75, 1.15, 1.25)
+LEAST_LIFT, SECOND_SHARE, SAME_THING = 1.15, 0.35, 0.4
+BROAD = "Broad range"
+WORD = re.compile(r"[^\s,;:/()]+")
+FILLERS = ENGLISH_STOP_WORDS | {
+    *("set", "pack", "piece", "assorted", "design", "misc", "other", "item", "product"),
+    *("small", "medium", "large", "mini", "black", "white", "red", "pink", "blue", "green"),
+    *("yellow", "silver", "grey", "und", "mit", "für", "les", "des", "avec", "pour", "con", "para"),
+}
+
+
+@dataclass(frozen=True)
+class Themes:
+    """A theme is a set of products with a label: a category, a product, or a phrase in names."""
+
+    labels: np.ndarray  # (themes,)
+    merits: np.ndarray
+    spend: np.ndarray  # (cells, themes)
+    totals: np.ndarray  # (cells,), over all products
+    related: np.ndarray  # (themes, themes), true where two cover much the same spend
+
+
+def find_themes(
+    spend: sp.csr_array, cells: np.ndarray, count: int, names: pd.Series, hierarchy: pd.DataFrame
+) -> Themes:
+    """Each customer counts by the square root of their revenue, so no one account names many."""
+    members = membership(cells, count)
+    members.data /= np.sqrt(spend.sum(axis=1))
+    by_product = members.tocsr() @ spend
+    overall, totals = by_product.sum(axis=0), by_product.sum(axis=1)
+    labels, merits, holds = _candidates(names, hierarchy, overall)
+    by_theme, usual = by_product @ holds.T, holds @ overall / overall.sum()
+
+    best = set()
+    wholes = np.arange(count).reshape(-1, CELLS)
+    for group in [*np.arange(count)[:, None], *wholes]:
+        scores = merits * _surprise(by_theme[group].sum(axis=0), totals[group].sum(), usual)
+        best.update(np.argsort(-scores, kind="stable")[:THEMES_PER_CELL].tolist())
+    kept = np.array(sorted(best), dtype=np.int64)
+    shared = ((holds[kept] * overall) @ holds[kept].T).toarray()
+    related = shared > SAME_THING * np.minimum.outer(shared.diagonal(), shared.diagonal())
+    return Themes(labels[kept], merits[kept], by_theme[:, kept].toarray(), totals, related)
+
+
+def standing_out(themes: Themes, cells: list[int]) -> tuple[np.ndarray, np.ndarray]:
+    """The themes on which these cells spend well above everyone, best first, and their scores."""
+    usual = themes.spend.sum(axis=0) / themes.totals.sum()
+    spend, total = themes.spend[cells].sum(axis=0), themes.totals[cells].sum()
+    scores = themes.merits * _surprise(spend, total, usual)
+    order = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]
+    return order, scores[order]
+
+
+def still_fits(themes: Themes, cells: list[int], name: str) -> bool:
+    """Whether a name given earlier still begins with something that marks these cells."""
+    leading = themes.labels[standing_out(themes, cells)[0][:5]].tolist() or [BROAD]
+    return any(name.startswith(label) for label in leading)
+
+
+def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: str = "") -> str:
+    """One or two themes. Where that name is taken: another second theme, then `size`, a number."""
+    order, scores = standing_out(themes, cells)
+    first = themes.labels[order[0]] if len(order) else BROAD
+    seconds = [
+        (f"{first} + {themes.labels[theme]}", score / scores[0])
+        for theme, score in zip(order, scores, strict=True)
+        if not themes.related[order[0], theme]
+    ]
+    seconds = [(name, share) for name, share in seconds if len(name) <= NAME_LENGTH]
+    strong = [name for name, share in seconds if share >= SECOND_SHARE]
+    weak = [name for name, share in seconds if SECOND_SHARE > share >= SECOND_SHARE / 4]
+    choices = [*strong[:1], first, *strong[1:3], *weak[:1], *([f"{first}, {size}"] if size else [])]
+    choices += [f"{first} {copy}" for copy in range(2, len(taken) + 3)]
+    # "A + B" and "B + A" read as one name.
+    used = {frozenset(name.casefold().split(" + ")) for name in taken}
+    return next(name for name in choices if frozenset(name.casefold().split(" + ")) not in used)
+
+
+def tidy(text: str) -> str:
+    """Short, and out of capitals; codes such as AB-12 stay as they are."""
+    words = text.split()
+    if text.isupper() and (len(words) > 1 or (text.isalpha() and len(text) > 3)):
+        words = [word if any(map(str.isdigit, word)) else word.lower() for word in words]
+    label = " ".join(words)
+    if len(label) > LABEL_LENGTH:
+        label = label[:LABEL_LENGTH].rsplit(" ", 1)[0].rstrip(" ,-/&+") + "…"
+    return label[:1].upper() + label[1:]
+
+
+def _surprise(spend: np.ndarray, total: float, usual: np.ndarray) -> np.ndarray:
+    """p·log(p/q): high where a theme is both a large and an unusual part of the spend."""
+    share = spend / (total or 1)
+    lift = share / np.maximum(usual, 1e-300)
+    return np.where(lift >= LEAST_LIFT, share * np.log(np.maximum(lift, 1)), 0)
+
+
+def _candidates(
+    names: pd.Series, hierarchy: pd.DataFrame, overall: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, sp.csr_array]:
+    """Labels, their merits, and which products each holds: (themes, products)."""
+    found: dict[str, tuple[str, float, list[int]]] = {}
+
+    def add(label: str, merit: float, products: list[int]) -> None:
+        if label:
+            found.setdefault(label.casefold(), (label, merit, products))
+
+    for level in reversed(hierarchy.columns):
+        for value, products in hierarchy.groupby(level).indices.items():
+            add(tidy(str(value)), LEVEL_MERIT, products.tolist())
+    sold = np.argsort(-overall, kind="stable")[: min(NAMED_PRODUCTS, np.count_nonzero(overall))]
+    whole, phrases = defaultdict(list), defaultdict(list)
+    for product, name in zip(sold.tolist(), names.iloc[sold].tolist(), strict=True):
+        whole[tidy(name)].append(product)
+        for phrase in _phrases(name):
+            phrases[phrase].append(product)
+    for label, products in whole.items():
+        add(label, PRODUCT_MERIT, products)
+    for phrase, products in phrases.items():
+        if len(products) > 1:
+            add(tidy(" ".join(phrase)), PHRASE_MERITS[len(phrase) - 1], products)
+
+    labels = np.array([label for label, _, _ in found.values()], dtype=object)
+    lengths = [len(products) for _, _, products in found.values()]
+    columns = [product for _, _, products in found.values() for product in products]
+    holds = sp.csr_array(
+        (np.ones(len(columns)), np.array(columns, dtype=np.int64), np.r_[0, np.cumsum(lengths)]),
+        shape=(len(found), len(names)),
+    )
+    return labels, np.array([merit for _, merit, _ in found.values()]), holds
+
+
+def _phrases(name: str) -> dict[tuple[str, ...], None]:
+    """The runs of up to three telling words in a name, once each."""
+    words = WORD.findall(name.lower() if name.isupper() else name)[:12]
+    real = [len(word) > 2 and word.replace("-", "").isalpha() for word in words]
+    telling = [ok and word.lower() not in FILLERS for ok, word in zip(real, words, strict=True)]
+    return {
+        tuple(words[start:stop]): None
+        for start in range(len(words))
+        for stop in range(start + 1, min(start + 3, len(words)) + 1)
+        if all(telling[start:stop])
+    }
