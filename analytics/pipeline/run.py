@@ -8,12 +8,13 @@ from dataclasses import asdict, replace
 from analytics.days import to_date
 from analytics.errors import NotEnoughData
 from analytics.options import Options
-from analytics.pipeline import coclusters, recommendations, segments, totals
+from analytics.pipeline import call_list, coclusters, recommendations, segments, totals
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.inputs import read_history, resolve_level
 from db.database import Database
 from db.jobs import exclusive_job
 from db.progress import Progress, silent
+from db.queries.offers import CALL_LIST
 from db.runs import Part, write_run
 from db.snapshot import TOTALS, take_snapshot
 
@@ -23,6 +24,7 @@ STEPS: dict[str, Callable[[RunContext], Part]] = {
     "segments": segments.compute,
     "coclusters": coclusters.compute,
     "recommendations": recommendations.compute,
+    CALL_LIST: call_list.compute,
 }
 
 
@@ -39,7 +41,8 @@ def analyze(database: Database, options: Options, progress: Progress = silent) -
 
         wanted = {TOTALS, *options.only}
         if "recommendations" in wanted:
-            wanted.add("coclusters")  # their white spots are among the recommendations
+            # The co-clusters' white spots are among the recommendations.
+            wanted |= {"coclusters", CALL_LIST}
         parts = [_compute(name, context) for name in STEPS if name in wanted]
 
         progress("Saving the results")

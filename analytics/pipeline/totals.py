@@ -11,6 +11,9 @@ from db.runs import Part
 from db.schema.runs import customer_totals, monthly_revenue, product_totals
 from db.snapshot import TOTALS
 
+FILTERS = ("owner", "industry", "region")
+MOST_CHOICES = 1000  # in a drop-down
+
 
 def compute(context: RunContext) -> Part:
     history = context.history
@@ -31,7 +34,11 @@ def compute(context: RunContext) -> Part:
         "customer_fields": [
             name for name in history.customers if history.customers[name].notna().any()
         ],
-        "named_customers": bool((history.customers["name"] != history.customers["id"]).any()),
+        "choices": {name: _choices(history.customers[name]) for name in FILTERS},
+        "categories": _choices(products["category"]),
+        "revenue_last_year": _total(customers["revenue_last_year"]),
+        "revenue_year_before": _total(customers["revenue_year_before"]),
+        "active_customers": int((customers["revenue_last_year"] > 0).sum()),
     }
     tables = {
         customer_totals: customers,
@@ -41,17 +48,25 @@ def compute(context: RunContext) -> Part:
     return Part(TOTALS, summary, tables)
 
 
+def _choices(values: pd.Series) -> list[str]:
+    return sorted(values.value_counts().index[:MOST_CHOICES], key=str.casefold)
+
+
+def _total(values: pd.Series) -> float | None:
+    return round(float(values.sum()), 2) if values.notna().any() else None
+
+
 def _customers(history: History) -> pd.DataFrame:
     lines, size = history.lines, len(history.customers)
     sold = lines[lines["revenue"] > 0]
 
-    def revenue_in_year(years_ago: int) -> np.ndarray | None:
+    def revenue_in_year(years_ago: int) -> np.ndarray | float:
         """Only a year that the data covers whole, give or take a month, can be compared."""
         if history.today is None:
-            return None
+            return np.nan
         end = history.today - years_ago * YEAR
         if years_ago and lines["day"].min() > end - YEAR + 31:
-            return None
+            return np.nan
         inside = lines["day"].between(end - YEAR + 1, end)
         return np.bincount(lines["customer"], lines["revenue"] * inside, size).round(2)
 

@@ -1,19 +1,51 @@
-"""Reports on accounts."""
+"""Reports on accounts, and on one account's purchases."""
 
 import sqlalchemy as sa
 
 from analytics.reports.report import Column, Params, Report
-from db.queries.customers import accounts
-from db.snapshot import Snapshot
+from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
+from db.queries.items import until
+from db.queries.offers import OFFERS
+from db.queries.purchases import of_customer, order_lines, products_bought
+from db.schema.recommendations import category_gaps
+from db.snapshot import TOTALS, Snapshot
 
 CUSTOMER_COLUMNS = (
     Column("customer_id"),
     Column("customer_name", "Account", link=("customer", "customer_id"), width=2),
 )
+PRODUCT_COLUMNS = (
+    Column("product_id"),
+    Column("product_name", "Product", link=("product", "product_id"), width=2.4),
+)
+SEGMENT_COLUMNS = (
+    Column("segment"),
+    Column("segment_name", "Segment", link=("segment", "segment"), width=1.8),
+)
 
 
 def _customers(snapshot: Snapshot, params: Params) -> sa.Select:
-    return sa.select(accounts(snapshot))
+    account = accounts(snapshot)
+    return sa.select(account).where(*account_conditions(account, params))
+
+
+def _purchases(snapshot: Snapshot, params: Params) -> sa.Select:
+    return products_bought(params.get("customer", ""), snapshot.require(TOTALS).as_of)
+
+
+def _history(snapshot: Snapshot, params: Params) -> sa.Select:
+    as_of = snapshot.require(TOTALS).as_of
+    return order_lines(of_customer(params.get("customer", "")), until(as_of))
+
+
+def _gaps(snapshot: Snapshot, params: Params) -> sa.Select:
+    account = accounts(snapshot)
+    return (
+        sa.select(category_gaps, account.c.customer_name)
+        .join(account, account.c.customer_id == category_gaps.c.customer_id)
+        .where(category_gaps.c.run_id == snapshot.require(OFFERS).run_id)
+        .where(*account_conditions(account, params))
+    )
 
 
 CUSTOMERS = Report(
@@ -21,14 +53,64 @@ CUSTOMERS = Report(
     (
         *CUSTOMER_COLUMNS,
         Column("industry", "Industry", width=1.3),
-        Column("segment"),
-        Column("segment_name", "Segment", link=("segment", "segment"), width=1.8),
-        Column("revenue", "Revenue", "money"),
+        Column("region", "Region", width=1.1),
+        Column("owner", "Rep", width=1.2),
+        Column("turnover", kind="money"),
+        Column("employees", kind="count"),
+        Column("industry_growth", kind="percent"),
+        *SEGMENT_COLUMNS,
+        Column("revenue", "Revenue", "money", help="Net of returns, over all the loaded sales"),
+        Column("revenue_last_year", kind="money"),
+        Column("products", "Products", "count", width=0.8),
+        Column("orders", "Orders", "count", width=0.7),
+        Column("first_date", kind="date"),
         Column("last_date", "Last order", "date"),
     ),
     _customers,
     ("-revenue", "customer_id"),
     role="rep",
     help="Every account with its attributes, totals and segment.",
+    parameters=ACCOUNT_FILTERS,
 )
-REPORTS = (CUSTOMERS,)
+PURCHASES = Report(
+    "account-products",
+    (
+        *PRODUCT_COLUMNS,
+        Column("category"),
+        Column("spend", "Spend", "money"),
+        Column("last_purchase", "Last bought", "date", width=1.1),
+    ),
+    _purchases,
+    ("-spend", "product_id"),
+    role="rep",
+)
+HISTORY = Report(
+    "account-history",
+    (
+        Column("date", "Date", "date", width=1.1),
+        Column("order_id"),
+        *PRODUCT_COLUMNS,
+        Column("quantity", kind="number"),
+        Column("revenue", "Revenue", "money"),
+    ),
+    _history,
+    ("-date", "-id"),
+    role="rep",
+)
+GAPS = Report(
+    "category-gaps",
+    (
+        *CUSTOMER_COLUMNS,
+        Column("category", "Category", width=2),
+        Column("spend", "Spend", "money"),
+        Column("peer_spend", "Peers' spend", "money"),
+        Column("gap", "Gap", "money"),
+        Column("peers", "Peers", "count"),
+    ),
+    _gaps,
+    ("-gap", "customer_id", "category"),
+    role="rep",
+    help="Categories in which an account spends far less than its peers.",
+    parameters=ACCOUNT_FILTERS,
+)
+REPORTS = (CUSTOMERS, PURCHASES, HISTORY, GAPS)

@@ -75,14 +75,6 @@ class Report:
         raise InputError(f"The report {self.name} has no column {name!r}. It has: {names}.")
 
 
-def whole_number(params: Params, name: str, default: int | None = None) -> int:
-    """A parameter that must be a whole number; without a default it must be given."""
-    text = params.get(name) or ("" if default is None else str(default))
-    if not (text.isdecimal() and len(text) < 10):
-        raise InputError(f"{name} must be a whole number, not {text!r}.")
-    return int(text)
-
-
 def _condition(
     column: Column, values: sa.ColumnElement, test: str, text: str
 ) -> sa.ColumnElement[bool]:

@@ -1,11 +1,18 @@
 """Accounts, with their totals and their segment."""
 
+from collections.abc import Mapping
+
 import sqlalchemy as sa
 
+from db.params import whole_number
 from db.queries.segments import segment_list, segment_members
+from db.schema.lists import customer_list_members, customer_lists
 from db.schema.runs import customer_totals
 from db.schema.sales import customers
 from db.snapshot import TOTALS, Snapshot
+from db.sql import contains_text
+
+ACCOUNT_FILTERS = ("customer", "q", "owner", "industry", "region", "segment", "list")
 
 customer_name = sa.func.coalesce(customers.c.name, customers.c.id)
 
@@ -33,3 +40,44 @@ def accounts(snapshot: Snapshot) -> sa.Subquery:
         .where(customer_totals.c.run_id == snapshot.require(TOTALS).run_id)
         .subquery()
     )
+
+
+def account_conditions(
+    account: sa.Subquery, params: Mapping[str, str]
+) -> list[sa.ColumnElement[bool]]:
+    """The conditions on `accounts` that `params` ask for, out of ACCOUNT_FILTERS."""
+    column = account.c
+    exact = {
+        "customer": column.customer_id,
+        "owner": column.owner,
+        "industry": column.industry,
+        "region": column.region,
+    }
+    conditions = [values == params[name] for name, values in exact.items() if params.get(name)]
+    if params.get("segment"):
+        conditions.append(column.segment == whole_number(params, "segment"))
+    if params.get("list"):
+        members = sa.select(customer_list_members.c.customer_id)
+        listed = members.filter_by(list_id=whole_number(params, "list"))
+        conditions.append(column.customer_id.in_(listed))
+    for word in params.get("q", "").split():
+        named = contains_text(column.customer_name, word)
+        conditions.append(named | contains_text(column.customer_id, word))
+    return conditions
+
+
+def filter_choices(snapshot: Snapshot) -> dict[str, dict[str, str]]:
+    """For each filter of accounts, the values there are, with their labels."""
+    stored = snapshot.require(TOTALS).summary["choices"]
+    choices = {name: {value: value for value in values} for name, values in stored.items()}
+    segmented = snapshot.part("segments")
+    segments = segment_list(segmented.run_id if segmented else None)
+    named = sa.select(segments.c.segment, segments.c.name).order_by(segments.c.position)
+    lists = sa.select(customer_lists.c.id, customer_lists.c.name).order_by(customer_lists.c.name)
+    if snapshot.viewer.owner is not None:
+        # A key account's segment bears its name, which is not every rep's to see.
+        named = named.where(segments.c.segment.in_(sa.select(accounts(snapshot).c.segment)))
+        del choices["owner"]
+    for name, query in (("segment", named), ("list", lists)):
+        choices[name] = {str(key): label for key, label in snapshot.rows(query)}
+    return choices

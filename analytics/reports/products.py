@@ -1,0 +1,80 @@
+"""Reports on products, and on one product's buyers."""
+
+import sqlalchemy as sa
+
+from analytics.reports.customers import CUSTOMER_COLUMNS, PRODUCT_COLUMNS
+from analytics.reports.report import Column, Params, Report
+from db.queries.products import catalogue, catalogue_run, find_item
+from db.queries.purchases import buyers
+from db.schema.follow_up import companions
+from db.schema.runs import product_totals
+from db.snapshot import Snapshot
+from db.sql import contains_text
+
+
+def _products(snapshot: Snapshot, params: Params) -> sa.Select:
+    query, product = catalogue(snapshot), product_totals.c
+    if params.get("category"):
+        query = query.where(product.category == params["category"])
+    for word in params.get("q", "").split():
+        named = contains_text(product.name, word)
+        query = query.where(named | contains_text(product.product_id, word))
+    return query
+
+
+def _buyers(snapshot: Snapshot, params: Params) -> sa.Select:
+    item = find_item(snapshot, params.get("product", ""))
+    return buyers(snapshot, item.level, item.id, catalogue_run(snapshot).as_of)
+
+
+def _companions(snapshot: Snapshot, params: Params) -> sa.Select:
+    other, pair = catalogue(snapshot).subquery(), companions.c
+    return (
+        sa.select(*other.c["product_id", "product_name"], *pair["rank", "buyers", "share", "lift"])
+        .join_from(companions, other, other.c.product_id == pair.companion_id)
+        .where(pair.run_id == other.c.run_id, pair.product_id == params.get("product", ""))
+    )
+
+
+PRODUCTS = Report(
+    "products",
+    (
+        Column("product_id", "Code"),
+        PRODUCT_COLUMNS[1],
+        Column("category", "Category", width=1.5),
+        Column("revenue", "Revenue", "money"),
+        Column("buyers", "Buyers", "count", width=0.8),
+        Column("first_date", "First sold", "date"),
+        Column("last_date", "Last sold", "date"),
+    ),
+    _products,
+    ("-revenue", "product_id"),
+    role="rep",
+    help="Every product with its revenue and number of buyers.",
+    parameters=("q", "category"),
+)
+BUYERS = Report(
+    "product-buyers",
+    (
+        *CUSTOMER_COLUMNS,
+        Column("owner"),
+        Column("spend", "Spend", "money"),
+        Column("last_purchase", "Last bought", "date"),
+    ),
+    _buyers,
+    ("-spend", "customer_id"),
+    role="rep",
+)
+COMPANIONS = Report(
+    "product-companions",
+    (
+        *PRODUCT_COLUMNS,
+        Column("buyers", kind="count"),
+        Column("share", "Its buyers who buy this", "percent", width=1.1),
+        Column("lift", "Against all accounts", "ratio", help="How many times as likely to buy it"),
+    ),
+    _companions,
+    ("rank",),
+    role="rep",
+)
+REPORTS = (PRODUCTS, BUYERS, COMPANIONS)

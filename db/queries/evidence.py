@@ -1,0 +1,52 @@
+"""The accounts and purchases behind an offer's reason."""
+
+from collections.abc import Mapping
+
+import sqlalchemy as sa
+
+from db.errors import InputError
+from db.queries.customers import accounts
+from db.queries.items import HALF_CENT, of_item, until
+from db.queries.offers import OFFERS, offers
+from db.queries.purchases import of_customer, spend_on
+from db.schema.sales import lines
+from db.snapshot import Snapshot
+
+
+def find_offer(snapshot: Snapshot, key: Mapping[str, str]) -> sa.Row:
+    """The current offer with this `customer`, `product` and `kind`, whatever its status."""
+    params = {name: str(key.get(name, "")) for name in ("customer", "product", "kind")}
+    found = (
+        snapshot.row(offers(snapshot, params | {"status": "all"})) if all(params.values()) else None
+    )
+    if found is None:
+        raise InputError("That offer is not on your list any more. Reload the page.")
+    return found
+
+
+def peers_of(snapshot: Snapshot, offer: sa.Row) -> sa.Select:
+    """The accounts that a reason counts, with their `spend` on the product, null if none."""
+    run, account = snapshot.require(OFFERS), accounts(snapshot)
+    offered = spend_on(run.level, offer.product_id, run.as_of)
+    query = sa.select(account, *offered.c["spend", "last_purchase"]).outerjoin_from(
+        account, offered, offered.c.customer_key == account.c.key
+    )
+    for anchor in (offer.anchor_1, offer.anchor_2):
+        if anchor is not None:
+            anchored = spend_on(run.level, anchor, run.as_of)
+            query = query.where(account.c.key.in_(sa.select(anchored.c.customer_key)))
+    if offer.attribute is not None:
+        query = query.where(account.c[offer.attribute] == offer.attribute_value)
+    return query.where(account.c.products > 0)
+
+
+def purchase_days(snapshot: Snapshot, offer: sa.Row) -> sa.Select:
+    """The days on which the account bought the product."""
+    run, spend = snapshot.require(OFFERS), sa.func.sum(lines.c.revenue)
+    return (
+        sa.select(lines.c.date, spend.label("spend"))
+        .where(of_customer(offer.customer_id), of_item(run.level, offer.product_id))
+        .where(lines.c.date.is_not(None), until(run.as_of))
+        .group_by(lines.c.date)
+        .having(spend >= HALF_CENT)
+    )

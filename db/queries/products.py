@@ -1,0 +1,56 @@
+"""Products, with their totals."""
+
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from db.errors import InputError
+from db.queries.items import PRODUCT_LEVEL
+from db.queries.offers import OFFERS
+from db.schema.runs import product_totals
+from db.schema.sales import hierarchy, levels, products
+from db.snapshot import TOTALS, Snapshot, StoredPart
+
+
+@dataclass(frozen=True)
+class Item:
+    """A product, or a category that stands for its products."""
+
+    id: str
+    name: str
+    level: str
+    analysed: bool  # whether the catalogue's run worked at this level and saw it
+
+
+def catalogue_run(snapshot: Snapshot) -> StoredPart:
+    """The run whose products the product pages list: the one that made the offers."""
+    return snapshot.part(OFFERS) or snapshot.require(TOTALS)
+
+
+def catalogue(snapshot: Snapshot) -> sa.Select:
+    query = sa.select(product_totals, product_totals.c.name.label("product_name"))
+    return query.where(product_totals.c.run_id == catalogue_run(snapshot).run_id)
+
+
+def find_item(snapshot: Snapshot, product_id: str) -> Item:
+    """Links carry no level, so an id is sought in the run, then in products, then categories."""
+    listed = snapshot.row(catalogue(snapshot).where(product_totals.c.product_id == product_id))
+    if listed:
+        return Item(product_id, listed.name, catalogue_run(snapshot).level, analysed=True)
+    if product := snapshot.row(sa.select(products.c.name).filter_by(id=product_id)):
+        return Item(product_id, product.name or product_id, PRODUCT_LEVEL, analysed=False)
+    named = sa.select(levels.c.name).join(hierarchy).where(hierarchy.c.value == product_id)
+    if level := snapshot.scalar(named.order_by(levels.c.position).limit(1)):
+        return Item(product_id, product_id, level, analysed=False)
+    raise InputError(f"There is no product {product_id}. Look for it on the Products page.")
+
+
+def categories_of(item: Item) -> sa.Select:
+    """The names of a product's categories, the broadest first."""
+    return (
+        sa.select(hierarchy.c.value)
+        .join(levels)
+        .join(products)
+        .where(products.c.id == item.id, sa.literal(item.level == PRODUCT_LEVEL))
+        .order_by(levels.c.position)
+    )
