@@ -7,6 +7,7 @@
 
   const config = () => JSON.parse(document.getElementById("_dash-config").textContent);
   const address = () => ({ path: location.pathname, search: location.search, visit: ++visits });
+  const place = () => `${location.pathname} ${new URLSearchParams(location.search).get("page")}`;
   const show = () => dash.set_props("address", { data: address() });
 
   function go(target) {
@@ -43,13 +44,14 @@
     go: (request) => go(request.address),
     arrive(page) {
       document.title = page.title;
-      if (shownPath !== null && shownPath !== location.pathname) {
+      if (shownPath !== null && shownPath !== place()) {
         window.scrollTo(0, 0);
         document.getElementById("page").focus({ preventScroll: true });
       }
-      shownPath = location.pathname;
+      shownPath = place();
       document.querySelector(".menu [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
     },
+    firstPage: () => setParam("page", null),
     remember() {
       for (const { prop_id: source, value } of dash.callback_context.triggered) {
         if (!source.startsWith("{")) continue;

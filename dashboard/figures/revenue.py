@@ -1,7 +1,8 @@
 """Revenue by month."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,14 +12,14 @@ from dashboard.figures.theme import PRIMARY, money_axis, new_figure, plain
 
 
 def revenue_trend(
-    months: Iterable[tuple[date | str, float]],
+    months: Iterable[Sequence[Any]],
     currency: str | None,
     *,
     today: date | None = None,
     colour: str = PRIMARY,
     height: int = 240,
 ) -> go.Figure:
-    """Bars from the first month to `today`. A month that is not over is pale, and says so."""
+    """Bars for (month, revenue) pairs up to `today`. A month that is not over is pale."""
     revenue = pd.Series({pd.Period(month, "M"): value for month, value in months}, dtype=float)
     if revenue.empty:
         return new_figure(height=height)

@@ -1,0 +1,49 @@
+"""Finding an account."""
+
+from typing import Any
+
+from dash import Output, html
+
+from analytics import formats
+from analytics.reports.customers import CUSTOMERS
+from analytics.reports.report import Params
+from dashboard.components.account_filters import account_filters, unknown_fields
+from dashboard.components.blocks import page_header
+from dashboard.components.controls import any_param, current_params, filter_bar
+from dashboard.components.grid import table_card
+from dashboard.page import Page
+from dashboard.site import Site
+from db.snapshot import Snapshot
+
+PAGE = "customers"
+
+
+def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
+    return [
+        page_header("Customers", "Open an account to prepare a call."),
+        filter_bar(*account_filters(PAGE, snapshot, params)),
+        html.Div(_table(snapshot, params), id="customers-table"),
+    ]
+
+
+def register(site: Site) -> None:
+    @site.callback(
+        Output("customers-table", "children"), any_param(PAGE), prevent_initial_call=True
+    )
+    def update(_values: list[Any]) -> html.Section:
+        with site.read() as snapshot:
+            return _table(snapshot, current_params())
+
+
+def _table(snapshot: Snapshot, params: Params) -> html.Section:
+    return table_card(
+        formats.counted(CUSTOMERS.count(snapshot, params), "account"),
+        CUSTOMERS,
+        params,
+        rows=12,
+        hide=unknown_fields(snapshot),
+        empty="No account matches. Try fewer words or filters.",
+    )
+
+
+PAGES = (Page("/customers", "Customers", render, role="rep", register=register),)

@@ -1,0 +1,134 @@
+"""Finding a product, and one product's buyers, companions and prospects."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from dash import Output, html
+
+from analytics import formats
+from analytics.reports.offers import RECOMMENDATIONS
+from analytics.reports.products import BUYERS, COMPANIONS, PRODUCTS
+from analytics.reports.report import Params
+from dashboard.components.account_filters import unknown_fields
+from dashboard.components.blocks import (
+    card,
+    chart,
+    columns,
+    download_link,
+    page_header,
+    stat,
+    stats,
+)
+from dashboard.components.controls import (
+    any_param,
+    current_params,
+    filter_bar,
+    param_select,
+    search_box,
+)
+from dashboard.components.grid import table_card
+from dashboard.figures.revenue import revenue_trend
+from dashboard.page import Page
+from dashboard.site import Site
+from db.queries.items import of_item, until
+from db.queries.offers import OFFERS, offers
+from db.queries.products import Item, catalogue_run, categories_of, find_item
+from db.queries.purchases import revenue_by_month, spend_on
+from db.snapshot import TOTALS, Snapshot
+
+PAGE = "products"
+
+
+def render_list(site: Site, snapshot: Snapshot, params: Params) -> Any:
+    categories = snapshot.require(TOTALS).summary["categories"]
+    by_category = param_select(PAGE, "category", "Category", categories, params, blank="All")
+    return [
+        page_header("Products", "Open a product for its buyers and its campaign list."),
+        filter_bar(
+            search_box(PAGE, "Product", "Name or code", params), by_category if categories else None
+        ),
+        html.Div(_table(snapshot, params), id="products-table"),
+    ]
+
+
+def register(site: Site) -> None:
+    @site.callback(Output("products-table", "children"), any_param(PAGE), prevent_initial_call=True)
+    def update(_values: list[Any]) -> html.Section:
+        with site.read() as snapshot:
+            return _table(snapshot, current_params())
+
+
+def _table(snapshot: Snapshot, params: Params) -> html.Section:
+    return table_card(
+        formats.counted(PRODUCTS.count(snapshot, params), "product"),
+        PRODUCTS,
+        params,
+        rows=12,
+        hide=unknown_fields(snapshot),
+        empty="No product matches. Try fewer words.",
+    )
+
+
+def render_one(site: Site, snapshot: Snapshot, params: Params) -> Any:
+    item, today = find_item(snapshot, params["id"]), catalogue_run(snapshot).as_of
+    key, hidden = {"product": item.id}, unknown_fields(snapshot)
+    code = [f"Code {item.id}"] if item.id != item.name else []
+    facts = [*code, *(name for (name,) in snapshot.rows(categories_of(item)))]
+    months = snapshot.rows(revenue_by_month(of_item(item.level, item.id), until(today)))
+    trend = chart(revenue_trend(months, snapshot.currency, today=today, height=200))
+    offered = item.analysed and snapshot.part(OFFERS) is not None
+    companions = table_card(
+        "Sells with", COMPANIONS, key, rows=10, empty="Too few buyers to tell what sells with it."
+    )
+    return [
+        page_header(item.name, html.Span(list(map(html.Span, facts)), className="facts")),
+        _figures(snapshot, item, offered),
+        _prospects(snapshot, key, hidden) if offered else None,
+        columns(
+            table_card("Buyers", BUYERS, key, hide=hidden, empty="Nobody buys it."),
+            companions if offered else None,
+        ),
+        card("Revenue by month", trend) if months else None,
+    ]
+
+
+def _figures(snapshot: Snapshot, item: Item, offered: bool) -> html.Div:
+    spent = spend_on(item.level, item.id, catalogue_run(snapshot).as_of).c.spend
+    buyers, revenue = snapshot.rows(sa.select(sa.func.count(), sa.func.sum(spent)))[0]
+    currency = snapshot.currency
+    whose = "among your accounts" if snapshot.viewer.owner is not None else None
+    figures = [
+        stat("Revenue from its buyers", formats.money(revenue or 0, currency, compact=True), whose),
+        stat("Buyers", formats.count(buyers), whose),
+    ]
+    if offered:
+        offer = offers(snapshot, {"product": item.id, "kind": "new"}).subquery().c
+        count, value = snapshot.rows(sa.select(sa.func.count(), sa.func.sum(offer.expected_value)))[
+            0
+        ]
+        figures.append(stat("Prospects", formats.count(count), "for whom it is a top offer"))
+        if value is not None:
+            days = f"in the next {snapshot.require(OFFERS).summary['horizon']} days"
+            figures.append(stat("Expected from them", formats.money(value, currency), days))
+    return stats(*figures)
+
+
+def _prospects(snapshot: Snapshot, key: Params, hidden: list[str]) -> html.Section:
+    measured = snapshot.require(OFFERS).summary["measured"]
+    params = {**key, "kind": "new"}
+    return table_card(
+        "Campaign list",
+        RECOMMENDATIONS,
+        params,
+        subtitle="Its best prospects among the accounts that do not buy it yet.",
+        rows=8,
+        hide=hidden if measured else [*hidden, "propensity", "expected_value"],
+        empty="It is not among any account's top offers.",
+        actions=[download_link("crm", params, label="For a CRM")],
+    )
+
+
+PAGES = (
+    Page("/products", "Products", render_list, role="rep", register=register),
+    Page("/products/<id>", "Product", render_one, role="rep"),
+)
