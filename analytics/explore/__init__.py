@@ -1,1 +1,1 @@
-"""Finding the customer groups that hide in a few attributes."""
+"""Finding groups that hide in a few attributes: the attribute map, DUSC and star coordinates."""

@@ -344,6 +344,34 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("run_id", "product_id", name=op.f("pk_detected_exclusions")),
     )
     op.create_table(
+        "explore_product_spend",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Text(), nullable=False),
+        sa.Column("spend", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"],
+            ["runs.id"],
+            name=op.f("fk_explore_product_spend_run_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("run_id", "product_id", name=op.f("pk_explore_product_spend")),
+    )
+    op.create_table(
+        "explore_tables",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("run_id", sa.Integer(), nullable=True),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("row_count", sa.Integer(), nullable=False),
+        sa.Column("of_customers", sa.Boolean(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("attributes", sa.JSON(), nullable=False),
+        sa.Column("relations", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_explore_tables_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_explore_tables")),
+    )
+    op.create_table(
         "hierarchy",
         sa.Column("product_key", sa.Integer(), nullable=False),
         sa.Column("level", sa.Text(), nullable=False),
@@ -549,4 +577,31 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint(
             "run_id", "cocluster", "customer_id", "product_id", name=op.f("pk_white_spots")
         ),
+    )
+    op.create_table(
+        "explore_blocks",
+        sa.Column("table_id", sa.Text(), nullable=False),
+        sa.Column("start", sa.Integer(), nullable=False),
+        sa.Column("ids", sa.LargeBinary(), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["table_id"],
+            ["explore_tables.id"],
+            name=op.f("fk_explore_blocks_table_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("table_id", "start", name=op.f("pk_explore_blocks")),
+    )
+    op.create_table(
+        "explore_searches",
+        sa.Column("table_id", sa.Text(), nullable=False),
+        sa.Column("setting", sa.Text(), nullable=False),
+        sa.Column("result", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["table_id"],
+            ["explore_tables.id"],
+            name=op.f("fk_explore_searches_table_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("table_id", "setting", name=op.f("pk_explore_searches")),
     )

@@ -1,0 +1,106 @@
+"""One row of features for each customer who has bought something."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from analytics.days import YEAR
+from analytics.explore.attributes import Attribute, Unit, categorical, numeric
+from analytics.explore.table import FeatureTable, build_table
+from analytics.history import History
+
+MOST_SHARES = 15
+MOST_FURTHER = 12  # of the customer table's own columns
+MOST_MISSING = 0.8
+RECENT_DAYS = 90
+
+
+def customer_features(history: History, *, seed: int = 0) -> FeatureTable:
+    buyers = np.flatnonzero(np.diff(history.spend.indptr))
+    firms = history.customers.iloc[buyers]
+    columns = [
+        numeric(name, values[buyers], unit=unit)
+        for name, values, unit in (*_behaviour(history), *_shares(history))
+    ]
+    columns += [
+        numeric("Turnover", firms["turnover"], unit="money"),
+        numeric("Employees", firms["employees"]),
+        numeric("Industry growth", firms["industry_growth"], unit="percent"),
+        categorical("Industry", firms["industry"]),
+        categorical("Region", firms["region"]),
+        categorical("Rep", firms["owner"]),
+        numeric("Latitude", firms["latitude"], role="latitude"),
+        numeric("Longitude", firms["longitude"], role="longitude"),
+    ]
+    further = (
+        _further(str(name), cells.iloc[buyers]) for name, cells in history.attributes.items()
+    )
+    columns += [found for found, _ in zip(filter(None, further), range(MOST_FURTHER), strict=False)]
+    filled = (column for column in columns if column and column[0].missing <= MOST_MISSING)
+    return build_table(firms["id"].to_numpy(), filled, seed=seed)
+
+
+def _behaviour(history: History) -> Iterator[tuple[str, np.ndarray, Unit]]:
+    lines, size = history.lines, len(history.customers)
+    customer, revenue, day = (lines[name].to_numpy() for name in ("customer", "revenue", "day"))
+    sold = revenue > 0
+
+    def total(values: np.ndarray, where: np.ndarray) -> np.ndarray:
+        return np.bincount(customer[where], values[where], size)
+
+    def over(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+        return np.divide(top, bottom, out=np.full(size, np.nan), where=bottom > 0)
+
+    gross, spend = total(revenue, sold), history.spend.sum(axis=1)
+    buyer_of_order = np.full(int(lines["order"].max()) + 1, -1)
+    buyer_of_order[lines["order"].to_numpy()[sold]] = customer[sold]
+    orders = np.bincount(buyer_of_order[buyer_of_order >= 0], minlength=size)
+    yield "Revenue", spend, "money"
+    yield "Orders", orders, "number"
+    if orders.max() > 1:
+        yield "Order value", over(spend, orders), "money"
+    yield "Products bought", np.diff(history.spend.indptr), "number"
+    if history.today is not None:
+        first, last = np.full(size, np.nan), np.full(size, np.nan)
+        np.fmin.at(first, customer[sold], day[sold])
+        np.fmax.at(last, customer[sold], day[sold])
+        yield "Days since last order", history.today - last, "days"
+        yield "Days as customer", history.today - first, "days"
+        if np.nanmin(day) < history.today - YEAR / 2:
+            recent = total(revenue, sold & (day > history.today - RECENT_DAYS))
+            yield f"Share in last {RECENT_DAYS} days", over(recent, gross), "percent"
+    quantity, cost = lines["quantity"].to_numpy(), lines["cost"].to_numpy()
+    counted, costed = sold & (quantity > 0), sold & ~np.isnan(cost)
+    yield "Unit price", over(total(revenue, counted), total(quantity, counted)), "money"
+    yield "Margin", 1 - over(total(cost, costed), total(revenue, costed)), "percent"
+    yield "Returns", over(total(-revenue, revenue < 0), gross), "percent"
+
+
+def _shares(history: History) -> Iterator[tuple[str, np.ndarray, Unit]]:
+    """Shares of spend by the broadest level that varies; a short catalogue is its own level."""
+    levels = [level for _, level in history.hierarchy.items() if level.nunique() > 1]
+    if not levels and len(history.products) > 2 * MOST_SHARES:
+        return
+    codes, names = pd.factorize(levels[0] if levels else history.products["name"], sort=True)
+    placed = np.flatnonzero(codes >= 0)
+    sold = np.bincount(codes[placed], history.spend.sum(axis=0)[placed], len(names))
+    largest = np.argsort(-sold, kind="stable")[:MOST_SHARES]
+    belongs = sp.csc_array(
+        (np.ones(len(placed)), (placed, codes[placed])), (len(codes), len(names))
+    )
+    spend = (history.spend @ belongs[:, largest]).toarray()
+    shares = spend / np.maximum(history.spend.sum(axis=1), 0.01)[:, None]
+    for code, share in zip(largest, shares.T, strict=True):
+        yield f"{names[code]} share", share, "percent"
+
+
+def _further(header: str, cells: pd.Series) -> tuple[Attribute, np.ndarray] | None:
+    name = (header[:1].upper() + header[1:]).replace("_", " ")
+    texts = cells.astype("str")
+    # Postcodes and phone numbers are digits, but no quantities.
+    coded = any(word in name.lower() for word in ("zip", "post", "plz", "phone", "fax", "code"))
+    if not coded and pd.to_numeric(texts.dropna().head(100), errors="coerce").notna().all():
+        return numeric(name, pd.to_numeric(texts, errors="coerce"))
+    return categorical(name, texts)
