@@ -131,13 +131,13 @@ VALUE_COLUMNS = (
     Column("q_value", kind="number"),
 )
 OVER_REPRESENTED = Report(
-    "segment-attributes", VALUE_COLUMNS, _over_represented, ("q_value", "attribute", "value")
+    "segment_attributes", VALUE_COLUMNS, _over_represented, ("q_value", "attribute", "value")
 )
 CONFUSION = Report(
-    "segment-confusion", (*SEGMENT_COLUMNS, *VALUE_COLUMNS), _confusion, ("position", "value")
+    "segment_confusion", (*SEGMENT_COLUMNS, *VALUE_COLUMNS), _confusion, ("position", "value")
 )
 PURITY = Report(
-    "segment-purity",
+    "segment_purity",
     (
         *SEGMENT_COLUMNS,
         Column("customers", "Accounts", "count", help="Those that have the attribute."),
@@ -149,7 +149,7 @@ PURITY = Report(
     ("position",),
 )
 MOVES = Report(
-    "segment-moves",
+    "segment_moves",
     (
         Column("previous_segment"),
         Column("previous_name", "From", width=2),
@@ -162,13 +162,13 @@ MOVES = Report(
     ("-customers", "segment", "previous_segment"),
 )
 DRAFT_PROFILE = Report(
-    "segment-draft",
+    "segment_draft",
     (Column("rank", kind="count"), *PRODUCT_COLUMNS, *PROFILE_COLUMNS),
     _draft_profile,
     ("rank",),
 )
 CONTRAST = Report(
-    "segment-contrast",
+    "segment_contrast",
     (
         *PRODUCT_COLUMNS,
         Column("share", "Here", "percent", help="The product's share of revenue.", width=0.8),

@@ -137,7 +137,7 @@ PROFILES = Report(
     parameters=("segment", "kind"),
 )
 SEGMENT_LIST = Report(
-    "segment-list",
+    "segment_list",
     (
         *SEGMENT_COLUMNS,
         Column("customers", "Accounts", "count", width=0.85),

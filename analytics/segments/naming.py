@@ -19,7 +19,8 @@ THEMES_PER_CELL = 15
 # A category or a phrase tells a reader more than a lone word does.
 LEVEL_MERIT, PRODUCT_MERIT, PHRASE_MERITS = 1.4, 1.2, (0.75, 1.15, 1.25)
 LEAST_LIFT, SECOND_SHARE, SAME_THING = 1.15, 0.35, 0.4
-BROAD = "Broad range"
+FAINT = 0.03  # a segment whose best theme scores less is a mixed bag, and its name says so
+BROAD, MIXED = "Broad range", "Mixed, more "
 WORD = re.compile(r"[^\s,;:/()]+")
 FILLERS = ENGLISH_STOP_WORDS | {
     *("set", "pack", "piece", "assorted", "design", "misc", "other", "item", "product"),
@@ -42,9 +43,9 @@ class Themes:
 def find_themes(
     spend: sp.csr_array, cells: np.ndarray, count: int, names: pd.Series, hierarchy: pd.DataFrame
 ) -> Themes:
-    """Each customer counts by the square root of their revenue, so no one account names many."""
+    """Every customer counts the same, by their mix of spend, so no one account names many."""
     members = membership(cells, count)
-    members.data /= np.sqrt(spend.sum(axis=1))
+    members.data /= spend.sum(axis=1)
     by_product = members.tocsr() @ spend
     overall, totals = by_product.sum(axis=0), by_product.sum(axis=1)
     labels, merits, holds = _candidates(names, hierarchy, overall)
@@ -73,13 +74,15 @@ def standing_out(themes: Themes, cells: list[int]) -> tuple[np.ndarray, np.ndarr
 def still_fits(themes: Themes, cells: list[int], name: str) -> bool:
     """Whether a name given earlier still begins with something that marks these cells."""
     leading = themes.labels[standing_out(themes, cells)[0][:5]].tolist() or [BROAD]
-    return any(name.startswith(label) for label in leading)
+    return any(name.removeprefix(MIXED).startswith(label) for label in leading)
 
 
 def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: str = "") -> str:
     """One or two themes. Where that name is taken: another second theme, then `size`, a number."""
     order, scores = standing_out(themes, cells)
     first = themes.labels[order[0]] if len(order) else BROAD
+    if len(order) and scores[0] < FAINT:
+        first = MIXED + first
     seconds = [
         (f"{first} + {themes.labels[theme]}", score / scores[0])
         for theme, score in zip(order, scores, strict=True)

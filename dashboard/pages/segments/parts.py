@@ -1,0 +1,124 @@
+"""What several of the segment pages show."""
+
+from typing import Any
+
+from dash import html
+
+from analytics import formats
+from analytics.options import BALANCES, SIMILARITIES
+from analytics.pipeline.segments_store import StoredSegments
+from analytics.reports.report import Params, Report
+from analytics.segments import layout as layouts
+from analytics.segments.balance import LARGEST, SMALLEST
+from analytics.segments.layout import Layout, Segment
+from analytics.segments.profiles import DESCRIPTIVE, DISCRIMINATIVE, minimum_support
+from dashboard.components.blocks import columns, segment_label
+from dashboard.components.grid import table_card
+from dashboard.figures.theme import segment_colour
+
+# The labels of `behaviour.MEASURES`, in order.
+BEHAVIOUR = (
+    "Days since last order",
+    "Orders",
+    "Revenue per account",
+    "Different products",
+    "Days as a customer",
+)
+LONGEST_BAR = 2.5  # equal shares
+
+
+def behaviour_texts(stored: StoredSegments, cells: list[int] | slice) -> list[str]:
+    recency, orders, revenue, variety, tenure = stored.behaviour.averages(cells).tolist()
+    spend = formats.money(revenue, stored.snapshot.currency)
+    return [formats.count(recency), _few(orders), spend, _few(variety), formats.count(tenure)]
+
+
+def _few(value: float) -> str:
+    return f"{value:.1f}" if value < 10 else formats.count(value)
+
+
+def balanced_by(stored: StoredSegments) -> str:
+    return BALANCES[stored.summary["settings"]["balance"]].lower()
+
+
+def own_measure(stored: StoredSegments) -> str:
+    return stored.summary["settings"]["similarity"]
+
+
+def describe_run(stored: StoredSegments) -> str:
+    accounts = formats.counted(stored.cells.sizes.sum(), "account")
+    measure = SIMILARITIES[own_measure(stored)]
+    return (
+        f"{accounts} in {formats.counted(len(stored.layout), 'segment')}, evened out by "
+        f"{balanced_by(stored)}. Compared on: {measure[0].lower()}{measure[1:]}."
+    )
+
+
+def segment_choices(layout: Layout) -> dict[str, str]:
+    return {str(segment.number): f"{segment.number}  {segment.label}" for segment in layout}
+
+
+def chosen_or_first(layout: Layout, number: object) -> Segment:
+    return next((each for each in layout if str(each.number) == str(number)), layout[0])
+
+
+def balance_chart(stored: StoredSegments, layout: Layout, *, linked: bool = True) -> html.Div:
+    """A bar per segment against the band of balance. It is a table, so that names can be links."""
+    cells, currency = stored.cells, stored.snapshot.currency
+    shares = layouts.shares(layout, cells)
+    scale = min(max(shares.max(), 1.2), LONGEST_BAR) / 100
+    band = {"left": f"{SMALLEST / scale:.1f}%", "width": f"{(LARGEST - SMALLEST) / scale:.1f}%"}
+
+    def row(segment: Segment, share: float) -> html.Tr:
+        length = f"{min(share / scale, 100):.1f}%"
+        look = {"width": length, "background": segment_colour(segment.colour)}
+        bar = [html.Span(className="band", style=band), html.Span(className="bar", style=look)]
+        even = SMALLEST <= share <= LARGEST or layouts.is_key_account(segment.cells, cells)
+        revenue = formats.money(cells.revenue[segment.cells].sum(), currency, compact=True)
+        name = segment_label(segment.number, segment.label, segment.colour, linked=linked)
+        return html.Tr(
+            [
+                html.Td(segment.number, className="muted"),
+                html.Th(name, scope="row", title=segment.label),
+                html.Td(html.Div(bar, className="track"), className="bars"),
+                html.Td(f"{share:.2f}×", className="muted" if even else "uneven"),
+                html.Td(revenue),
+                html.Td(formats.count(cells.sizes[segment.cells].sum())),
+            ]
+        )
+
+    head = [
+        html.Th("Segment", colSpan=2),
+        html.Th("Of an equal share", colSpan=2),
+        html.Th("Revenue"),
+        html.Th("Accounts"),
+    ]
+    rows = [row(segment, share) for segment, share in zip(layout, shares, strict=True)]
+    table = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="segment-table")
+    return html.Div(table, className="balance", tabIndex=0)
+
+
+def profile_tables(
+    stored: StoredSegments, segment: Segment, report: Report, params: Params, *, rows: int = 8
+) -> Any:
+    support = minimum_support(int(stored.cells.sizes[segment.cells].sum()))
+    tables = {
+        DESCRIPTIVE: ("Spends most on", "The highest average spend per account."),
+        DISCRIMINATIVE: (
+            "Stands out for",
+            f"Spend as a multiple of everyone's, given at least {formats.counted(support, 'buyer')}.",
+        ),
+    }
+    cards = (
+        table_card(
+            title,
+            report,
+            {**params, "segment": str(segment.number), "kind": kind},
+            subtitle=subtitle,
+            rows=rows,
+            hide=("segment_name",),
+            empty="Nothing stands out.",
+        )
+        for kind, (title, subtitle) in tables.items()
+    )
+    return columns(*cards)
