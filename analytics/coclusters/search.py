@@ -40,14 +40,18 @@ def search_groups(
     """Row and column labels for a binary matrix that has no empty row or column."""
     sample, kept = _sample(bought, rng)
     row_points, column_points = project(sample, popularity[kept], rng)
-    labels = k_means(row_points, max_groups, rng), k_means(column_points, max_groups, rng)
+    seeds = k_means(row_points, max_groups, rng), k_means(column_points, max_groups, rng)
 
     flipped = sample.T.tocsr()
-    corrected = _overdispersed(sample, *labels) or _overdispersed(flipped, *labels[::-1])
-    column_weights = popularity if corrected else np.ones(len(popularity))
-    weights = _row_weights(sample, corrected), column_weights[kept]
-    fit = _Fit((sample, flipped), weights, corrected)
-    labels = fit.improve(fit.settle(labels), max_groups, rng)
+    column_weights = popularity
+    fit = _Fit((sample, flipped), (_row_weights(sample, True), popularity[kept]), corrected=True)
+    labels = fit.settle(seeds)
+    if not (_overdispersed(sample, *labels) or _overdispersed(flipped, *labels[::-1])):
+        # With nothing to correct for, the totals are evidence too, and the plain model uses them.
+        column_weights = np.ones(len(popularity))
+        fit = _Fit(fit.matrices, (np.ones(sample.shape[0]), column_weights[kept]), corrected=False)
+        labels = fit.settle(seeds)
+    labels = fit.improve(labels, max_groups, rng)
     if sample.shape == bought.shape:
         return labels
 

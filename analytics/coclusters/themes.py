@@ -12,7 +12,7 @@ from analytics.coclusters.counting import group_count, pool
 
 MIN_LIFT = 1.5
 MIN_EVIDENCE = 8.0  # nats: about four standard deviations
-MIN_CUSTOMERS = 3
+MIN_CUSTOMERS = 3, 10  # a twenty-fifth of all customers, within these bounds
 MIN_PRODUCTS = 2
 DENSE = 0.5
 MAX_LISTED = 100
@@ -32,7 +32,7 @@ class BlockTable:
     def count(
         cls, buyers: np.ndarray, customers: np.ndarray, columns: np.ndarray, popularity: np.ndarray
     ) -> "BlockTable":
-        """From the (K, products) buyers by customer group, and each product's share of purchases."""
+        """From the (K, products) buyers by group, and each product's share of all purchases."""
         ones = pool(buyers.T, columns, group_count(columns)).T
         share = np.bincount(columns, popularity)
         return cls(ones, np.outer(ones.sum(axis=1), share), customers, np.bincount(columns))
@@ -86,7 +86,8 @@ def choose_blocks(
     With `min_density` every block that dense is listed, as in the paper. Without, a block among
     the first `themes` product groups must stand out, and be half as dense as the typical theme.
     """
-    listed = np.outer(table.customers >= MIN_CUSTOMERS, table.products >= MIN_PRODUCTS)
+    enough = np.clip(table.customers.sum() // 25, *MIN_CUSTOMERS)
+    listed = np.outer(table.customers >= enough, table.products >= MIN_PRODUCTS)
     limit = None
     if min_density is None:
         limit = MAX_LISTED

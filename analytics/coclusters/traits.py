@@ -11,6 +11,7 @@ NAMED = {"industry": "Industry", "region": "Region", "owner": "Rep"}
 MEASURED = {"turnover": "Turnover", "employees": "Employees"}
 MOST_SHOWN = 20
 FEW_VALUES = 12  # a numeric column with more is cut into quarters
+MARKING_CUSTOMERS = 8
 MARKING_SHARE = 0.6
 MARKING_LIFT = 1.5
 
@@ -53,6 +54,7 @@ def marking_trait(traits: pd.DataFrame, *, besides: str | None) -> str | None:
         if (
             trait.attribute in (NAMED["industry"], NAMED["region"])
             and trait.value != besides
+            and trait.customers >= MARKING_CUSTOMERS
             and trait.share >= max(MARKING_SHARE, MARKING_LIFT * trait.overall_share)
         ):
             return str(trait.value)

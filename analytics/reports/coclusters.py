@@ -5,8 +5,9 @@ from collections.abc import Callable
 import sqlalchemy as sa
 
 from analytics.reports.customers import CUSTOMER_COLUMNS
-from analytics.reports.report import Column, Params, Report, whole_number
+from analytics.reports.report import Column, Params, Report
 from db.errors import InputError
+from db.params import whole_number
 from db.queries import coclusters as queries
 from db.queries.ranking import TERMS, current_ranking
 from db.schema.coclusters import coclusters, white_spots
