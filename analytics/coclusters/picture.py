@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 import scipy.sparse as sp
@@ -23,6 +24,14 @@ class Window:
     right: int
 
     @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
     def strips(self) -> range:
         return range(self.top // STRIP_ROWS, (self.bottom - 1) // STRIP_ROWS + 1)
 
@@ -32,10 +41,13 @@ class Window:
         bottom, right = max(self.bottom, top + 1), max(self.right, left + 1)
         return Window(top, min(bottom, rows), left, min(right, columns))
 
+    def overlaps(self, other: "Window") -> bool:
+        rows = max(self.top, other.top) < min(self.bottom, other.bottom)
+        return rows and max(self.left, other.left) < min(self.right, other.right)
+
     def widened(self, share: float) -> "Window":
         """With a margin of this share of its size on every side."""
-        rows = int(np.ceil(share * (self.bottom - self.top)))
-        columns = int(np.ceil(share * (self.right - self.left)))
+        rows, columns = ceil(share * self.height), ceil(share * self.width)
         return Window(
             self.top - rows, self.bottom + rows, self.left - columns, self.right + columns
         )
@@ -50,6 +62,10 @@ class Tiles:
     ones: np.ndarray
     expected: np.ndarray  # from the customers' activity and the products' popularity alone
     revenue: np.ndarray
+
+    @property
+    def single_cells(self) -> bool:
+        return bool((np.diff(self.row_edges) == 1).all() and (np.diff(self.column_edges) == 1).all())
 
     @property
     def density(self) -> np.ndarray:

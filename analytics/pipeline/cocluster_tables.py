@@ -133,6 +133,7 @@ class ScopeWriter:
                 "product_group": product_group + 1,
                 "name": name_coclusters(result, self.scope.themes, marks),
                 "theme": [self.scope.themes[group] for group in product_group],
+                "trait": marks,
                 "customers": blocks.customers[customer_group],
                 "products": blocks.products[product_group],
                 "density": result.of_listed(blocks.density),

@@ -63,6 +63,7 @@ coclusters = sa.Table(
     sa.Column("product_group", sa.Integer, nullable=False),
     sa.Column("name", sa.Text, nullable=False),
     sa.Column("theme", sa.Text, nullable=False),  # the name of its product group
+    sa.Column("trait", sa.Text),  # the industry or region that marks its customers
     sa.Column("customers", sa.Integer, nullable=False),
     sa.Column("products", sa.Integer, nullable=False),
     sa.Column("density", sa.Double, nullable=False),

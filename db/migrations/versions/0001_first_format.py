@@ -244,6 +244,7 @@ def upgrade() -> None:
         sa.Column("product_group", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("theme", sa.Text(), nullable=False),
+        sa.Column("trait", sa.Text(), nullable=True),
         sa.Column("customers", sa.Integer(), nullable=False),
         sa.Column("products", sa.Integer(), nullable=False),
         sa.Column("density", sa.Double(), nullable=False),
