@@ -78,19 +78,20 @@ def categorical(
 
 
 def _spread(plain: Attribute, known: np.ndarray) -> Attribute:
-    """For a skewed attribute, the logarithm that fills its range most evenly."""
-    standard = (known - known.mean()) / (known.std() or 1.0)
-    if abs(np.mean(standard**3)) < SKEWED and np.mean(standard**4) - 3 < HEAVY_TAILED:
-        return plain
-    options = [plain]
-    for origin in (plain.low, float(np.median(known)), plain.high):
-        away = np.abs(known[known != origin] - origin)
-        for pivot in np.quantile(away, [0.05, 0.25, 0.5]) if len(away) else ():
-            options.append(replace(plain, origin=origin, pivot=float(pivot)))
+    """A logarithm from the short end of a skewed attribute, or from the middle of two long tails."""
+    best, skew = plain, _moment(known, 3)
+    if abs(skew) >= SKEWED:
+        origin = plain.low if skew > 0 else plain.high
+        rest = known[known != origin]  # many zeros would ask for an ever stronger logarithm
+        pivots = np.quantile(np.abs(rest - origin), [0.5, 0.25, 0.05])
+        options = [replace(plain, origin=origin, pivot=float(pivot)) for pivot in pivots]
+        best = min(options, key=lambda option: abs(_moment(option.scale(rest), 3)))
+    lower, middle, upper = np.quantile(known, [0.25, 0.5, 0.75])
+    if upper > lower and _moment(best.scale(known), 4) - 3 >= HEAVY_TAILED:
+        both_ways = replace(plain, origin=float(middle), pivot=float(upper - lower))
+        return min(best, both_ways, key=lambda option: _moment(option.scale(known), 4))
+    return best
 
-    def evenness(option: Attribute) -> float:
-        shares = np.histogram(option.scale(known), 16, (0, 1))[0] / len(known)
-        return -float(shares[shares > 0] @ np.log(shares[shares > 0]))
 
-    # A logarithm from the lowest value is the easiest to read, so the others must beat it clearly.
-    return max(options, key=lambda option: evenness(option) + 0.15 * (option.origin == plain.low))
+def _moment(values: np.ndarray, power: int) -> float:
+    return float(np.mean(((values - values.mean()) / (values.std() or 1.0)) ** power))

@@ -7,13 +7,14 @@ from dataclasses import asdict, replace
 
 from analytics.days import to_date
 from analytics.errors import NotEnoughData
-from analytics.options import Options
-from analytics.pipeline import call_list, coclusters, recommendations, segments, totals
+from analytics.options import PARTS, Options
+from analytics.pipeline import call_list, coclusters, explore, recommendations, segments, totals
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.inputs import read_history, resolve_level
 from db.database import Database
 from db.jobs import exclusive_job
 from db.progress import Progress, silent
+from db.queries.explore import EXPLORE
 from db.queries.offers import CALL_LIST
 from db.runs import Part, write_run
 from db.snapshot import TOTALS, take_snapshot
@@ -25,6 +26,7 @@ STEPS: dict[str, Callable[[RunContext], Part]] = {
     "coclusters": coclusters.compute,
     "recommendations": recommendations.compute,
     CALL_LIST: call_list.compute,
+    EXPLORE: explore.compute,
 }
 
 
@@ -43,6 +45,8 @@ def analyze(database: Database, options: Options, progress: Progress = silent) -
         if "recommendations" in wanted:
             # The co-clusters' white spots are among the recommendations.
             wanted |= {"coclusters", CALL_LIST}
+        if wanted >= set(PARTS):
+            wanted.add(EXPLORE)
         parts = [_compute(name, context) for name in STEPS if name in wanted]
 
         progress("Saving the results")
