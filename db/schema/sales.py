@@ -17,9 +17,26 @@ loads = sa.Table(
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("loaded_at", sa.DateTime, nullable=False),  # UTC
     sa.Column("source", sa.Text, nullable=False),
+    # Of the export as a whole. Overlapping loads share lines, so these do not add up.
     sa.Column("lines", sa.Integer, nullable=False),
     sa.Column("revenue", sa.Double, nullable=False),
+    sa.Column("new_lines", sa.Integer),  # those that no earlier load holds
+    sa.Column("set_aside", sa.Integer),
+    sa.Column("first_date", sa.Date),
+    sa.Column("last_date", sa.Date),
+    sa.Column("currency", sa.Text),
+    sa.Column("warnings", sa.JSON(none_as_null=True)),
+    sa.Column("layouts", sa.JSON(none_as_null=True)),  # the choices to remember, by layout
     sqlite_autoincrement=True,
+)
+
+# Packed by db.loading.archive: a load's line ids, its facts on each party, its rows set aside.
+load_parts = sa.Table(
+    "load_parts",
+    metadata,
+    sa.Column("load_id", sa.ForeignKey("loads.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("data", sa.LargeBinary, nullable=False),
 )
 
 customers = sa.Table(
@@ -69,7 +86,7 @@ lines = sa.Table(
     "lines",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),  # rises in the order of the file
-    sa.Column("load_id", sa.Integer, nullable=False),
+    sa.Column("load_id", sa.Integer, nullable=False),  # the first load that holds it
     sa.Column("customer_key", sa.Integer, nullable=False, index=True),
     sa.Column("product_key", sa.Integer, nullable=False, index=True),
     sa.Column("date", sa.Date),
@@ -77,4 +94,11 @@ lines = sa.Table(
     sa.Column("order_id", sa.Text),
     sa.Column("quantity", sa.Double),
     sa.Column("cost", sa.Double),  # of the whole line
+)
+
+# Lines of which a later load brought a newer version. They count again if that load is undone.
+corrected_lines = sa.Table(
+    "corrected_lines",
+    metadata,
+    *(sa.Column(c.name, c.type, primary_key=c.primary_key, nullable=c.nullable) for c in lines.c),
 )

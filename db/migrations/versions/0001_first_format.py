@@ -9,6 +9,30 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "audit_log",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("token", sa.Text(), nullable=False),
+        sa.Column("made_at", sa.DateTime(), nullable=False),
+        sa.Column("actor", sa.Text(), nullable=False),
+        sa.Column("action", sa.Text(), nullable=False),
+        sa.Column("detail", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_audit_log")),
+        sa.UniqueConstraint("token", name=op.f("uq_audit_log_token")),
+    )
+    op.create_table(
+        "corrected_lines",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("load_id", sa.Integer(), nullable=False),
+        sa.Column("customer_key", sa.Integer(), nullable=False),
+        sa.Column("product_key", sa.Integer(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=True),
+        sa.Column("revenue", sa.Double(), nullable=False),
+        sa.Column("order_id", sa.Text(), nullable=True),
+        sa.Column("quantity", sa.Double(), nullable=True),
+        sa.Column("cost", sa.Double(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_corrected_lines")),
+    )
+    op.create_table(
         "customer_lists",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
@@ -75,6 +99,13 @@ def upgrade() -> None:
         sa.Column("source", sa.Text(), nullable=False),
         sa.Column("lines", sa.Integer(), nullable=False),
         sa.Column("revenue", sa.Double(), nullable=False),
+        sa.Column("new_lines", sa.Integer(), nullable=True),
+        sa.Column("set_aside", sa.Integer(), nullable=True),
+        sa.Column("first_date", sa.Date(), nullable=True),
+        sa.Column("last_date", sa.Date(), nullable=True),
+        sa.Column("currency", sa.Text(), nullable=True),
+        sa.Column("warnings", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("layouts", sa.JSON(none_as_null=True), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_loads")),
         sqlite_autoincrement=True,
     )
@@ -155,6 +186,18 @@ def upgrade() -> None:
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("value", sa.JSON(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_settings")),
+    )
+    op.create_table(
+        "users",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("owner", sa.Text(), nullable=True),
+        sa.Column("password_hash", sa.Text(), nullable=True),
+        sa.Column("token", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_users")),
+        sa.UniqueConstraint("token", name=op.f("uq_users_token")),
     )
     op.create_table(
         "backtest_scores",
@@ -389,6 +432,16 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("product_key", "level", name=op.f("pk_hierarchy")),
     )
     op.create_index(op.f("ix_hierarchy_level_value"), "hierarchy", ["level", "value"], unique=False)
+    op.create_table(
+        "load_parts",
+        sa.Column("load_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["load_id"], ["loads.id"], name=op.f("fk_load_parts_load_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("load_id", "name", name=op.f("pk_load_parts")),
+    )
     op.create_table(
         "monthly_revenue",
         sa.Column("run_id", sa.Integer(), nullable=False),
