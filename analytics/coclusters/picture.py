@@ -65,7 +65,9 @@ class Tiles:
 
     @property
     def single_cells(self) -> bool:
-        return bool((np.diff(self.row_edges) == 1).all() and (np.diff(self.column_edges) == 1).all())
+        return bool(
+            (np.diff(self.row_edges) == 1).all() and (np.diff(self.column_edges) == 1).all()
+        )
 
     @property
     def density(self) -> np.ndarray:

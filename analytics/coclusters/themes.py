@@ -111,7 +111,9 @@ def seriate(table: BlockTable, *, themes: int) -> tuple[np.ndarray, np.ndarray]:
     columns = np.arange(len(table.products))
     if themes > 2:
         tree = linkage(normalize(surplus.T), "average", optimal_ordering=True)
-        columns[leaves_list(tree)] = np.arange(themes)
+        order = leaves_list(tree)
+        lone_last = np.argsort(table.products[order] < MIN_PRODUCTS, kind="stable")
+        columns[order[lone_last]] = np.arange(themes)
     place = columns[:themes]
     centre = surplus**2 @ place / np.maximum((surplus**2).sum(axis=1), 1e-12)
     return np.lexsort((centre, place[surplus.argmax(axis=1)])).argsort(), columns

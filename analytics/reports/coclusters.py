@@ -20,12 +20,12 @@ PRODUCT_COLUMNS = (
 SHARE_HELP = "The share of the co-cluster's accounts that bought it."
 SPOT_COLUMNS = (
     Column("customer_id"),
-    Column("customer_name", "Account", link=("customer", "customer_id"), width=1.6),
+    Column("customer_name", "Account", link=("customer", "customer_id"), width=1.55),
     Column("industry", "Industry", width=1.2),
     Column("region"),
     Column("owner", "Rep", width=1.2),
     Column("product_id"),
-    Column("product_name", "Offer", link=("product", "product_id"), width=1.6),
+    Column("product_name", "Offer", link=("product", "product_id"), width=1.55),
     Column("share", "Peers who buy it", "percent", help=SHARE_HELP),
     Column("bought", "Already buys", "count", help="Of the co-cluster's products."),
     Column("rank", kind="count"),
@@ -36,6 +36,7 @@ SPOT_COLUMNS = (
         "Priority",
         "number",
         help="The account score times the co-cluster's importance, from its area and density.",
+        width=0.75,
     ),
     Column("cocluster", kind="count"),
     Column("cocluster_name"),
@@ -61,6 +62,11 @@ def _of_cocluster(
     return lambda snapshot, params: query(snapshot, _cocluster(snapshot, params))
 
 
+def _groups(snapshot: Snapshot, params: Params) -> sa.Select:
+    axes = queries.group_members(snapshot, _scope(snapshot, params))
+    return sa.select(sa.union_all(*axes.values()).subquery())
+
+
 def _white_spots(snapshot: Snapshot, params: Params) -> sa.Select:
     query = queries.ranked_white_spots(snapshot, current_ranking(snapshot, params))
     if params.get("cocluster"):
@@ -71,7 +77,7 @@ def _white_spots(snapshot: Snapshot, params: Params) -> sa.Select:
 GROUPS = Report(
     "groups",
     (Column("axis"), Column("id"), Column("name"), Column("group", kind="count")),
-    lambda snapshot, params: queries.group_members(snapshot, _scope(snapshot, params)),
+    _groups,
     ("axis", "position"),
     help="Each customer's and product's co-clustering group, in the order of the heatmap.",
     parameters=("industry",),

@@ -84,8 +84,8 @@ def find_cocluster(snapshot: Snapshot, number: int) -> sa.Row | None:
     )
 
 
-def group_members(snapshot: Snapshot, scope: int) -> sa.Select:
-    """The customers and the products of a scope, each with its group."""
+def group_members(snapshot: Snapshot, scope: int) -> dict[str, sa.Select]:
+    """By axis, the customers and the products of a scope, each with its group."""
     run_id = current_run(snapshot)
     rows = (
         sa.select(
@@ -100,16 +100,16 @@ def group_members(snapshot: Snapshot, scope: int) -> sa.Select:
     )
     columns = (
         sa.select(
-            sa.literal("product", sa.Text),
-            product_groups.c.product_id,
+            sa.literal("product", sa.Text).label("axis"),
+            product_groups.c.product_id.label("id"),
             product_totals.c.name,
-            product_groups.c.product_group,
+            product_groups.c.product_group.label("group"),
             product_groups.c.position,
         )
         .join(product_totals, same(product_totals, product_groups, "run_id", "product_id"))
         .where(product_groups.c.run_id == run_id, product_groups.c.scope == scope)
     )
-    return sa.select(sa.union_all(rows, columns).subquery())
+    return {"customer": rows, "product": columns}
 
 
 def customers_in(snapshot: Snapshot, cocluster: sa.Row) -> sa.Select:

@@ -1,0 +1,112 @@
+"""The chosen co-cluster: its figures, white spots, members and what they have in common."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+import sqlalchemy as sa
+from dash import html
+
+from analytics import formats
+from analytics.reports import coclusters as reports
+from dashboard.components.blocks import card, download_link, empty_state
+from dashboard.components.grid import table_card
+from db.queries.ranking import current_ranking
+from db.snapshot import Snapshot
+
+TABS = {
+    "spots": "White spots",
+    "accounts": "Accounts",
+    "products": "Products",
+    "traits": "In common",
+}
+ROWS = 7
+CAMPAIGN_COLUMNS = ("customer_name", "product_name", "priority")
+
+
+def summary(cocluster: sa.Row, currency: str | None) -> list[Any]:
+    figures = {
+        "Revenue": formats.money(cocluster.revenue, currency, compact=True),
+        "Density": formats.percent(cocluster.density),
+        "White spots": formats.count(cocluster.white_spots),
+    }
+    sentence = (
+        f"{formats.counted(cocluster.customers, 'account')} buy these "
+        f"{formats.counted(cocluster.products, 'product')} at {formats.ratio(cocluster.lift)} "
+        "the usual rate."
+    )
+    return [
+        html.H2(cocluster.name),
+        html.P(sentence, className="muted"),
+        html.Dl([html.Div([html.Dt(label), html.Dd(text)]) for label, text in figures.items()]),
+    ]
+
+
+def tab_content(snapshot: Snapshot, cocluster: sa.Row, tab: str) -> Any:
+    params = {"cocluster": str(cocluster.cocluster)}
+    if tab == "accounts":
+        return table_card("Its accounts", reports.CUSTOMERS, params, rows=ROWS + 1)
+    if tab == "products":
+        return table_card("Its products", reports.PRODUCTS, params, rows=ROWS + 1)
+    if tab == "traits":
+        return _traits(snapshot, params)
+    hidden = [c.name for c in reports.CAMPAIGN.columns if c.name not in CAMPAIGN_COLUMNS]
+    ranked_by = current_ranking(snapshot).describe()
+    return html.Div(
+        [
+            table_card(
+                "Campaign list",
+                reports.CAMPAIGN,
+                params,
+                rows=ROWS,
+                hide=hidden,
+                empty="These accounts already buy all of it.",
+            ),
+            html.P(
+                f"Each account's best gap. Ranked by {ranked_by}, and by the co-cluster's area "
+                "and density.",
+                className="cocluster-note",
+            ),
+        ]
+    )
+
+
+def white_spot_table(snapshot: Snapshot, cocluster: sa.Row) -> html.Section:
+    most = snapshot.require("coclusters").summary["spots_per_member"]
+    return table_card(
+        f"White spots in {cocluster.name}",
+        reports.WHITE_SPOTS,
+        {"cocluster": str(cocluster.cocluster)},
+        subtitle=(
+            f"Up to {formats.counted(most, 'gap')} for each account, those that most of its peers "
+            "buy first. Filter by offer or rep for a narrower campaign."
+        ),
+        empty="These accounts already buy all of it.",
+    )
+
+
+def _traits(snapshot: Snapshot, params: dict[str, str]) -> Any:
+    traits = snapshot.rows(reports.ATTRIBUTES.select(snapshot, params))
+    if not traits:
+        return empty_state(
+            "No shared attributes",
+            "Load a customer table with industry, region or other columns to see them here.",
+        )
+    heading = html.Tr([html.Th(text) for text in ("Attribute", "Here", "Among all")])
+    table = dbc.Table([html.Thead(heading), html.Tbody([_trait(row) for row in traits])], size="sm")
+    return card(
+        "What they share",
+        html.Div(table, className="cocluster-traits", tabIndex=0),
+        actions=[download_link(reports.ATTRIBUTES.name, params)],
+    )
+
+
+def _trait(trait: sa.Row) -> html.Tr:
+    shares = {"--share": f"{trait.share:.1%}", "--overall": f"{trait.overall_share:.1%}"}
+    label = [html.Span(f"{trait.attribute} ", className="muted"), trait.value]
+    return html.Tr(
+        [
+            html.Td([*label, html.Div(className="share-bar", style=shares)]),
+            html.Td(formats.percent(trait.share)),
+            html.Td(formats.percent(trait.overall_share), className="muted"),
+        ]
+    )
