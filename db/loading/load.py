@@ -1,121 +1,131 @@
-"""Loading sales files, with their customer and product tables."""
+"""Loading sales, with their orders, customers and products: the entry point."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import date
 from pathlib import Path
 
-import pandas as pd
+import pyarrow as pa
 import sqlalchemy as sa
 
-from db.bulk import insert_frame
 from db.database import Database
+from db.errors import InputError
+from db.loading.batch import prepare
 from db.loading.choices import Choices
+from db.loading.directory import read_known
+from db.loading.findings import Findings
+from db.loading.store import Plan, load_ids, plan_load, write_load
 from db.progress import Progress, silent
-from db.schema import sales as schema
-from db.settings import set_setting
+from db.reading.files import read_file
+from db.reading.table import Table
+from db.schema.sales import loads
+from db.settings import GENERATED, get_setting
 
-HEADERS = {
-    "InvoiceNo": "order_id",
-    "StockCode": "product_id",
-    "Description": "product_name",
-    "Quantity": "quantity",
-    "InvoiceDate": "date",
-    "UnitPrice": "price",
-    "CustomerID": "customer_id",
-    "Country": "region",
-}
-NUMBERS = ["turnover", "industry_growth", "employees", "latitude", "longitude"]
+Source = Path | Table  # a file, or the result of a query
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """The figures are those of the export, whether or not its lines were stored before."""
+
+    findings: Findings
+    load_id: int | None  # None after a dry run
     lines: int
     revenue: float
-
-
-def _read(paths: Sequence[Path]) -> pd.DataFrame:
-    frames = [
-        pd.read_parquet(path)
-        if str(path).endswith(".parquet")
-        else pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""])
-        for path in paths
-    ]
-    return pd.concat(frames).rename(columns=HEADERS)
+    customers: int
+    products: int
+    first_date: date | None
+    last_date: date | None
+    currency: str | None
+    known_lines: int  # loaded before, and not counted again
+    corrected_lines: int  # that take the place of an earlier version
+    listed_customers: int
+    listed_products: int
 
 
 def load_files(
     database: Database,
-    sales: Sequence[Path],
+    sales: Sequence[Source],
     *,
-    customers: Sequence[Path] = (),
-    products: Sequence[Path] = (),
+    customers: Sequence[Source] = (),
+    products: Sequence[Source] = (),
+    orders: Sequence[Source] = (),
     choices: Choices | None = None,
+    dry_run: bool = False,
     progress: Progress = silent,
 ) -> Outcome:
-    """Replace the data with the files', in one transaction."""
-    progress("Reading")
-    lines = (
-        _read(sales).dropna(subset="customer_id").astype({"customer_id": str, "product_id": str})
-    )
-    for name in {"quantity", "price", "revenue", "cost"} & set(lines):
-        lines[name] = lines[name].astype(float)
-    if "revenue" not in lines:
-        lines["revenue"] = lines["quantity"] * lines["price"]
-    if "date" in lines:
-        lines["date"] = pd.to_datetime(lines["date"]).dt.normalize()
-    parties = {}
-    for kind, paths, own in (
-        ("customer", customers, "region"),
-        ("product", products, "product_name"),
-    ):
-        key = f"{kind}_id"
-        seen = lines[[key, own] if own in lines else [key]].value_counts(dropna=False).reset_index()
-        seen = seen.drop(columns="count").rename(columns={"product_name": "name"})
-        frame = pd.concat([_read(paths), seen]) if paths else seen
-        frame = frame.drop_duplicates(key).rename(columns={key: "id"}).reset_index(drop=True)
-        parties[kind] = frame.assign(key=frame.index + 1)
-        lines[f"{kind}_key"] = pd.Index(frame["id"]).get_indexer(lines[key]) + 1
-    firms, goods = parties["customer"], parties["product"]
-    firms = firms.astype({name: float for name in NUMBERS if name in firms})
-    if further := [name for name in firms if name not in schema.customers.c]:
-        for name in further:
-            if (numbers := pd.to_numeric(firms[name], errors="coerce")).count() == firms[
-                name
-            ].count():
-                firms[name] = numbers
-        firms["attributes"] = [
-            {name: value for name, value in row.items() if pd.notna(value)}
-            for row in firms[further].to_dict("records")
-        ]
-    if "discontinued" in goods:
-        goods["discontinued"] = goods["discontinued"].str.lower().isin(["1", "true", "yes"])
-    progress("Writing")
-    with database.write() as connection:
-        for table in (schema.lines, schema.levels, schema.products, schema.customers, schema.loads):
-            connection.execute(table.delete())
-        outcome = Outcome(len(lines), float(lines["revenue"].sum()))
-        load = sa.insert(schema.loads).values(
-            loaded_at=datetime.now(UTC).replace(tzinfo=None),
-            source=", ".join(Path(path).name for path in sales),
-            lines=outcome.lines,
-            revenue=outcome.revenue,
-        )
-        lines["load_id"] = connection.execute(load.returning(schema.loads.c.id)).scalar_one()
-        for table, frame in (
-            (schema.customers, firms),
-            (schema.products, goods),
-            (schema.lines, lines),
-        ):
-            insert_frame(connection, table, frame[[name for name in frame if name in table.c]])
-        for position, level in enumerate(
-            name for name in ("category", "subcategory") if name in goods
-        ):
-            connection.execute(schema.levels.insert().values(name=level, position=position))
-            rows = pd.DataFrame(
-                {"product_key": goods["key"], "level": level, "value": goods[level]}
+    """Add the files as one load, which lands whole or not at all."""
+    kinds = {"sales": sales, "customers": customers, "products": products, "orders": orders}
+    sources = [(source, kind) for kind, given in kinds.items() for source in given]
+    findings = Findings(choices or Choices())
+    return load_sources(database, sources, findings, dry_run=dry_run, progress=progress)
+
+
+def load_sources(
+    database: Database,
+    sources: Sequence[tuple[Source, str]],
+    findings: Findings,
+    *,
+    dry_run: bool = False,
+    progress: Progress = silent,
+) -> Outcome:
+    """As `load_files`. After a refusal, `findings` still tells how far the reading got."""
+    if not sources:
+        raise InputError("There is nothing to load. Name a sales file, or --from and --query.")
+    replace = findings.choices.replace
+    with database.read() as connection:
+        earlier = load_ids(connection)
+        for layouts in connection.scalars(sa.select(loads.c.layouts).order_by(loads.c.id)):
+            findings.remembered |= layouts or {}
+        known = read_known(connection, [] if replace else earlier)
+        if earlier and not replace and get_setting(connection, GENERATED):
+            findings.warn(
+                "This database holds generated demo data, to which these sales are added."
             )
-            insert_frame(connection, schema.hierarchy, rows.dropna())
-        if choices and choices.currency:
-            set_setting(connection, "currency", choices.currency)
-    return outcome
+    batch = prepare(_read(sources, findings, progress), known, findings)
+    pa.default_memory_pool().release_unused()
+    if replace and not len(batch.lines):
+        raise InputError("Replacing would remove all sales, as there is no sales file. Add one.")
+    progress("Comparing with earlier loads")
+    with database.read() as connection:
+        plan = plan_load(connection, batch, known, earlier, findings)
+    load_id = None
+    if not dry_run:
+        names = [source.name.encode(errors="replace").decode() for source, _ in sources]
+        shown = ", ".join(names[:6]) + (f" and {len(names) - 6} more" if names[6:] else "")
+        load_id = write_load(database, plan, shown, findings, progress)
+    return _outcome(plan, findings, load_id)
+
+
+def _read(
+    sources: Sequence[tuple[Source, str]], findings: Findings, progress: Progress
+) -> list[tuple[str, str, list[Table]]]:
+    files = []
+    for source, kind in sources:
+        if isinstance(source, Table):
+            files.append((source.name, kind, [source]))
+        else:
+            progress(f"Reading {source.name}")
+            files.append((source.name, kind, read_file(source, encoding=findings.choices.encoding)))
+    progress("Finding the columns and checking the rows")
+    return files
+
+
+def _outcome(plan: Plan, findings: Findings, load_id: int | None) -> Outcome:
+    batch, lines = plan.batch, plan.batch.lines
+    first, last = lines.period
+    return Outcome(
+        findings=findings,
+        load_id=load_id,
+        lines=len(lines),
+        revenue=float(lines.revenue.sum()),
+        customers=len(lines.customer.values),
+        products=len(lines.product.values),
+        first_date=first,
+        last_date=last,
+        currency=batch.currency,
+        known_lines=int((~plan.counts).sum()),
+        corrected_lines=plan.corrections,
+        listed_customers=len(batch.listed["customer"]),
+        listed_products=len(batch.listed["product"]),
+    )

@@ -1,32 +1,116 @@
 """`whitespot load`."""
 
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress
+from analytics.options import Options
+from db.errors import InputError
+from db.loading.choices import parse_choices
+from whitespot.commands.analyze import run_analysis
+from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress, warn
+
+if TYPE_CHECKING:
+    from db.loading.load import Outcome
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+Files = list[Path] | None
+Texts = list[str] | None
 
 
 def load(
-    sales: Annotated[list[Path], typer.Argument(help="Sales files.")],
-    customers: Annotated[list[Path] | None, typer.Option(help="A customer table.")] = None,
-    products: Annotated[list[Path] | None, typer.Option(help="A product table.")] = None,
-    currency: Annotated[str | None, typer.Option(help="The company's currency.")] = None,
+    sales: Annotated[
+        Files, typer.Argument(metavar="SALES...", help="CSV (also packed), Excel or Parquet.")
+    ] = None,
+    customers: Annotated[Files, _option("FILE", "A customer table; may repeat.")] = None,
+    products: Annotated[Files, _option("FILE", "A product table; may repeat.")] = None,
+    orders: Annotated[Files, _option("FILE", "The order headers of the lines; may repeat.")] = None,
+    source: Annotated[
+        str | None, _option("URL", "A database to read sales from.", "--from")
+    ] = None,
+    query: Annotated[str | None, _option("SQL", "The SELECT to run there.")] = None,
+    column: Annotated[Texts, _option("ROLE=HEADER", "Say what a column is; may repeat.")] = None,
+    where: Annotated[
+        Texts, _option("HEADER=VALUE", "Keep such rows (!= leaves them out); may repeat.")
+    ] = None,
+    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "How to read 01/02/03.")] = None,
+    decimal: Annotated[str | None, _option("point|comma", "How to read 1.234.")] = None,
+    rate: Annotated[
+        Texts, _option("CURRENCY=FACTOR", "One unit's worth in your currency; may repeat.")
+    ] = None,
+    currency: Annotated[str | None, _option("CODE", "Your currency, such as EUR.")] = None,
+    wide: Annotated[str | None, _option("FIRST:LAST", "A pivot's columns of amounts.")] = None,
+    sheet: Annotated[Texts, _option("NAME", "The sheet that holds sales; may repeat.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "A text file's code page.")] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Remove all earlier loads, for good.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would be loaded, and load nothing.")
+    ] = False,
+    analyze: Annotated[bool, typer.Option("--analyze", help="Analyse after loading.")] = False,
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
-    """Load sales, with optional customer and product tables."""
+    """Load sales, with optional customer, product and order tables."""
     from db.database import Database
-    from db.loading.choices import Choices
-    from db.loading.load import load_files
+    from db.jobs import exclusive_job
+    from db.loading.load import Source, load_files
+    from db.reading.query import read_query
 
-    with show_progress() as progress:
+    if bool(source) != bool(query):
+        raise InputError("--from and --query go together: the database, and the SELECT to run.")
+    repeated = {"column": column, "where": where, "rate": rate, "sheet": sheet}
+    single = {"date-order": date_order, "decimal": decimal, "currency": currency}
+    single |= {"wide": wide, "encoding": encoding}
+    options = [(name, value) for name, values in repeated.items() for value in values or ()]
+    options += [(name, value) for name, value in single.items() if value]
+    choices = parse_choices(options, replace=replace)
+    database = Database(db)
+    with nullcontext() if dry_run else exclusive_job(database, "Load"), show_progress() as progress:
+        sources: list[Source] = list(sales or ())
+        if source and query:
+            result = read_query(source, query, progress=progress)
+            if len(result):
+                sources.append(result)
+            elif not (sources or customers or products):
+                print("The query returned no rows, so nothing was loaded.")
+                return
         outcome = load_files(
-            Database(db),
-            sales,
+            database,
+            sources,
             customers=customers or (),
             products=products or (),
-            choices=Choices(currency=currency),
+            orders=orders or (),
+            choices=choices,
+            dry_run=dry_run,
             progress=progress,
         )
-    print(f"Loaded {outcome.lines:,} lines, revenue {outcome.revenue:,.2f}.")
+    _report(outcome)
+    if analyze and not dry_run:
+        run_analysis(database, Options())
+
+
+def _report(outcome: "Outcome") -> None:
+    from db.loading import summary
+
+    findings = outcome.findings
+    for reading in findings.readings:
+        print(f"{reading.name} ({reading.kind})")
+        for role, header in summary.columns_taken(reading):
+            print(f"  {role:<17}{header}")
+    for note in findings.notes:
+        print(note)
+    if aside := summary.rows_set_aside(findings):
+        command = f" (`whitespot loads set-aside {outcome.load_id}` lists them)"
+        print(f"Set aside{command if outcome.load_id else ''}:", *aside, sep="\n  ")
+    print(f"{'Loaded' if outcome.load_id else 'Would load'} {summary.headline(outcome)}.")
+    if overlap := summary.overlap(outcome):
+        print(overlap)
+    for message in findings.warnings:
+        warn(message)

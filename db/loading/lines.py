@@ -1,0 +1,50 @@
+"""Sales lines as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+
+import numpy as np
+
+from db.loading.values import as_date
+from db.reading.table import Column
+
+
+@dataclass(frozen=True)
+class Lines:
+    """`day` counts from 1970; it, `quantity` and `cost` are NaN where unknown."""
+
+    source: Column
+    customer: Column
+    product: Column
+    order: Column
+    day: np.ndarray
+    revenue: np.ndarray
+    quantity: np.ndarray
+    cost: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.revenue)
+
+    def take(self, keep: np.ndarray) -> "Lines":
+        if keep.all():
+            return self
+        parts = (getattr(self, field.name) for field in fields(self))
+        return Lines(*(p.take(keep) if isinstance(p, Column) else p[keep] for p in parts))  # type: ignore[arg-type]
+
+    @classmethod
+    def stack(cls, batches: Sequence["Lines"]) -> "Lines":
+        if len(batches) == 1:
+            return batches[0]
+        if not batches:
+            return cls(*[Column.of([])] * 4, *[np.zeros(0)] * 4)  # type: ignore[arg-type]
+        parts = ([getattr(batch, field.name) for batch in batches] for field in fields(cls))
+        return cls(
+            *(Column.stack(p) if isinstance(p[0], Column) else np.concatenate(p) for p in parts)
+        )  # type: ignore[arg-type]
+
+    @property
+    def period(self) -> tuple[date, date] | tuple[None, None]:
+        if np.isnan(self.day).all():
+            return None, None
+        return as_date(np.nanmin(self.day)), as_date(np.nanmax(self.day))

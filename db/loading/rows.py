@@ -1,0 +1,207 @@
+"""Rows that are not sales (blank, repeated headers, totals, headings), and what they pass down."""
+
+import re
+
+import numpy as np
+
+from db.errors import InputError
+from db.loading.columns import NUMERIC, Roles, candidates
+from db.loading.findings import Findings, counted
+from db.reading.header import is_figure
+from db.reading.ids import fold
+from db.reading.meanings import meanings
+from db.reading.table import Column, Table
+from db.reading.vocabulary import TOTAL_WORDS
+
+HEADING = "Group heading"
+HEADING_NAME = "Group heading's name"
+TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*(]|$)|\s(?:{TOTAL_WORDS})[\s:*]*$"
+AROUND_NAME = re.compile(
+    rf"(?i)^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*]+|$)(?:(?:for|für|pour|de|para)\s+)?"
+    rf"|[-\s]+(?:{TOTAL_WORDS})[\s:*]*$|\s*\(\d+(?: \w+)?\)$"
+)
+RULER = r"^(?:[-=_*+]{4,}|\(\d+ rows?(?: affected)?\))?$"
+
+
+def filled_cells(table: Table) -> np.ndarray:
+    return sum((~column.blank for column in table.columns.values()), np.zeros(len(table), np.int16))
+
+
+def drop_non_rows(table: Table, findings: Findings) -> Table:
+    """The table without blank rows, rulers, and the titles and headers that each page repeats."""
+    filled = filled_cells(table)
+    own, others, titles, rulers = np.zeros((4, len(table)), np.int16)
+    for header, column in table.columns.items():
+        own += column.among([header, header.upper(), header.lower()])
+        if len(table.columns) <= 200:
+            others += column.among(table.headers)
+        if table.titles:
+            titles += column.among(table.titles)
+        rulers += column.matches(RULER)
+    repeated = (own >= min(2, len(table.columns))) & (own * 2 > filled)
+    moved = (others >= 3) & (others * 2 > filled) & (others > own)
+    if moved.any():
+        raise InputError(
+            f"{table.place(moved.argmax())}: a second table starts, with its columns in another "
+            "order. Save each table as a file of its own."
+        )
+    blank = rulers == len(table.columns)
+    reasons = {"repeated header": repeated | ((titles == filled) & (filled <= 2) & ~blank)}
+    return table.take(findings.set_aside(table, reasons) & ~blank)
+
+
+def total_rows(roles: Roles) -> np.ndarray:
+    """Totals say so and lack something: the oil company Total buys products on dates."""
+    table, date = roles.table, roles.column("date")
+    dated = date.matches(r"\d") & ~date.matches(TOTAL) if date else np.zeros(len(table), bool)
+    labelled = np.zeros(len(table), bool)
+    if dated.all():
+        # Some reports date their subtotals too; those name no product.
+        product = roles.column("product")
+        if product is None or not product.blank.any():
+            return labelled
+    for column in table.columns.values():
+        labelled |= column.matches(TOTAL)
+    if not labelled.any():
+        return labelled
+    parties = [column for role in ("customer", "product") if (column := roles.column(role))]
+    bare = np.zeros(len(table), bool)
+    for column in parties:
+        bare |= _names_a_total(column, table)
+    lacking = table[roles["product"]].blank if "product" in roles else ~dated
+    return labelled & (lacking | (bare & ~dated))
+
+
+def _names_a_total(column: Column, table: Table) -> np.ndarray:
+    """Cells that say "Total" or "Total Acme" where Acme occurs, but not "Total Care Shampoo"."""
+    texts = [column.texts[code] for code in np.unique(column.codes[column.matches(TOTAL)])]
+    rests = {text: AROUND_NAME.sub("", text) for text in texts}
+    sought = set(rests.values())
+    known = {"", *(t for other in table.columns.values() for t in other.texts if t in sought)}
+    return column.among([text for text, rest in rests.items() if rest in known and rest != text])
+
+
+def read_headings(roles: Roles, totals: np.ndarray) -> np.ndarray:
+    """Where rows are grouped under customer or product headings, make a column of those.
+
+    Returns which rows are headings.
+    """
+    table = roles.table
+    nothing = np.zeros(len(table), bool)
+    party = next((role for role in ("customer", "product") if roles.open(role)), None)
+    party = next((role for role, header in roles.chosen.items() if header == HEADING), party)
+    if party is None:
+        return nothing
+    amounts = [c.header for m in ("revenue", "quantity", "price") for c in candidates(table, m)]
+    amounts += [header for role, header in roles.items() if role in NUMERIC]
+    priced = np.any([table[header].matches(r"^\D{0,5}\d") for header in amounts] or [nothing], 0)
+    headings = ~priced & ~totals & (filled_cells(table) <= 3)
+    if not (priced.any() and headings[: priced.argmax()].any()):
+        return nothing
+    marks = np.flatnonzero(headings | totals)
+    cells = [[text for c in table.columns.values() if (text := c[row])] for row in marks]
+    groups = _groups(cells, totals[marks].tolist(), party)
+    under = np.searchsorted(marks, np.arange(len(table)), side="right") - 1
+    ids, names = (Column.of([group[part] for group in groups]).pick(under) for part in (0, 1))
+    roles.table = table.having({HEADING: ids} | ({HEADING_NAME: names} if names.filled else {}))
+    roles[party] = HEADING
+    if names.filled:
+        roles[f"{party}_name"] = HEADING_NAME
+    return headings
+
+
+def _groups(rows: list[list[str]], is_total: list[bool], party: str) -> list[tuple[str, str]]:
+    """For each heading or total, the id and name of the group that the rows below it are in."""
+    parsed = [_heading(cells) for cells in rows]
+    names_party = [bool({party, f"{party}_name"} & set(meanings(label))) for label, *_ in parsed]
+    closes = [
+        fold(AROUND_NAME.sub("", cells[0])) if total else None
+        for cells, total in zip(rows, is_total, strict=True)
+    ]
+    closed = set(closes)
+    stack: list[tuple[str, str]] = []
+    groups = []
+    labelled = any(names_party)
+    for (_, key, name), own, close in zip(parsed, names_party, closes, strict=True):
+        if close is not None:
+            opened = [fold(key) for key, _ in stack]
+            del stack[opened.index(close) if close in opened else len(stack) :]
+        elif own or not labelled:
+            # A heading lies within another only if that one's own total is still to come.
+            while stack and fold(stack[-1][0]) not in closed:
+                stack.pop()
+            stack.append((key, name))
+        path = stack if party == "customer" else stack[-1:]
+        groups.append((":".join(key for key, _ in path), stack[-1][1] if stack else ""))
+    return groups
+
+
+def _heading(cells: list[str]) -> tuple[str, str, str]:
+    """The label, id and name in cells such as "Customer:", "1001", "Acme"."""
+    label, colon, rest = cells[0].partition(":")
+    if (colon or len(cells) > 1) and meanings(label):
+        cells = [text for text in (rest.strip(), *cells[1:]) if text] or [""]
+    else:
+        label = ""
+    key = re.sub(r"\s*\(\d+(?: records?)?\)$", "", cells[0])
+    name = cells[1] if len(cells) > 1 and not is_figure(cells[1]) else ""
+    return label, key, name
+
+
+def fill_down(roles: Roles, skipped: np.ndarray, findings: Findings) -> None:
+    """Hand fields that stand only on the first line of an order or a customer to its other lines."""
+    customer, product, order, date = map(roles.column, ("customer", "product", "order", "date"))
+    if customer is None or product is None:
+        return
+    sale = ~product.blank & ~skipped
+    orphans = sale & customer.blank
+    heads = [column.blank for column in (customer, order, date) if column is not None]
+    following = sale & np.all(heads, axis=0)
+    if order is not None:
+        # One stray row without any of them is no pattern; orders that are all like this are.
+        if following.any() and np.count_nonzero(following) * 2 > np.count_nonzero(
+            sale & order.blank
+        ):
+            once = order.counts[order.codes[sale & ~order.blank]].max(initial=0) <= 1
+            _fill(roles, following & once, ~order.blank & ~skipped)
+        order = roles.table[roles["order"]]
+        same = np.r_[False, order.codes[1:] == order.codes[:-1]] & ~order.blank
+        _fill(roles, same & sale, ~same)
+    customer = roles.table[roles["customer"]]
+    orphans = sale & customer.blank
+    named = ~customer.blank & ~skipped
+    if not orphans.any() or not named[: orphans.argmax()].any():
+        return
+    headed = not (named & sale).any()
+    in_step = date is not None and order is None and np.array_equal(orphans, sale & date.blank)
+    once = np.bincount(customer.codes[named]).max() == 1
+    often = np.count_nonzero(orphans) / np.count_nonzero(sale)
+    if headed or (in_step and often > 0.1) or (once and often >= 0.4):
+        _fill(roles, orphans, named, all_fields=in_step)
+        (findings.note if headed else findings.warn)(
+            f"{roles.table.name} names each customer only once above its lines, so "
+            f"{counted(np.count_nonzero(orphans), 'line')} took the customer from above."
+        )
+
+
+def _fill(roles: Roles, targets: np.ndarray, sources: np.ndarray, all_fields: bool = True) -> None:
+    """Fill the targets' empty cells from the nearest source row above, but never an amount."""
+    table = roles.table
+    nearest = None
+    filled = {}
+    for header, column in table.columns.items():
+        own = {role for role, taken in roles.items() if taken == header} or set(meanings(header))
+        if own & (NUMERIC - {"turnover", "industry_growth", "employees"} | LINE_FIELDS):
+            continue
+        if column.filled in (0, 1) or not (all_fields or own - {"date", "order"}):
+            continue
+        if nearest is None:
+            rows = np.arange(len(table), dtype=np.int32)
+            nearest = np.maximum.accumulate(np.where(sources, rows, -1))
+        gaps = targets & column.blank & (nearest >= 0) & ~column.blank[nearest]
+        if gaps.any():
+            filled[header] = column.take(np.where(gaps, nearest, rows))
+    roles.table = table.having(filled)
+
+
+LINE_FIELDS = {"product", "product_name", "category"}

@@ -1,0 +1,247 @@
+"""From a sales table to lines: first its shape and columns, then its values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from db.errors import InputError
+from db.loading import facts
+from db.loading.choices import Answer, Unclear
+from db.loading.columns import Roles, candidates, find_attributes, find_sales_roles, guess_parties
+from db.loading.currency import currency_of_rows, exchange
+from db.loading.findings import Findings, Reading, counted, header_named, listed
+from db.loading.joins import join_orders
+from db.loading.keys import Spellings
+from db.loading.lines import Lines
+from db.loading.pivot import ask_if_pivot, unpivot
+from db.loading.revenue import Amounts
+from db.loading.rows import HEADING, drop_non_rows, fill_down, read_headings, total_rows
+from db.loading.status import apply_where, check_status, credit_signs
+from db.loading.values import Values, as_date
+from db.reading.ids import clean_ids
+from db.reading.meanings import HINTED, is_decoy, meanings
+from db.reading.table import Column, Table
+
+PARTIES = ("customer", "product")
+MOST_UNREADABLE = 0.1
+LARGEST_AMOUNT = 1e15
+
+
+@dataclass
+class Sales:
+    """A table in which every row is meant as a sale, with the ids of its parties."""
+
+    roles: Roles
+    reading: Reading
+    ids: dict[str, Column]
+
+
+def shape_sales(table: Table, orders: Sequence[tuple[Table, Reading]], findings: Findings) -> Sales:
+    reading = findings.begin(table, "sales")
+    table = drop_non_rows(table, findings)
+    if orders:
+        keys = (c for c in findings.choices.columns if c.role == "order" and c.kind != "orders")
+        stated = next(filter(None, (header_named(table, choice.header) for choice in keys)), None)
+        stated = stated or reading.memory.get("columns", {}).get("order")
+        table = join_orders(table, orders, stated, findings)
+    table = unpivot(table, reading, findings)
+    if not len(table):
+        raise InputError(f"{reading.name} has no rows of sales. Export it again.")
+    reading.show(table)
+    findings.choose_columns(table, reading)
+    roles = reading.columns = find_sales_roles(table, reading.fixed | reading.chosen)
+    totals = total_rows(roles)
+    headings = read_headings(roles, totals)
+    if HEADING in roles.table.columns:
+        reading.show(roles.table.take(~(totals | headings)))
+    _require_parties(roles, findings)
+    fill_down(roles, totals | headings, findings)
+    reasons = {"total row": totals, "heading": headings} | apply_where(roles, reading, findings)
+    roles.table = roles.table.take(findings.set_aside(table, reasons))
+    if not len(roles.table):
+        raise InputError(f"{reading.name} has only totals and headings. Export the single lines.")
+    return Sales(roles, reading, {party: _ids(roles, party, findings) for party in PARTIES})
+
+
+def _require_parties(roles: Roles, findings: Findings) -> None:
+    table = roles.table
+    priced = {"revenue", "price", "quantity"} & set(roles)
+    only_total = all(c.header.lower().endswith("total") for c in candidates(table, "revenue"))
+    if not priced and only_total and not table.headless:
+        if "product" not in roles or not candidates(table, "revenue"):
+            ask_if_pivot(table)
+    guessed = guess_parties(roles)
+    for party in PARTIES:
+        if party not in roles:
+            joined = "; if it stands in a table of orders, add that with --orders"
+            raise Unclear(
+                f"{table.name} has no column that looks like the {party}. Its columns are "
+                f"{listed(table.headers, 30)}.",
+                [Answer(header, "column", f"sales.{party}={header}") for header in table.headers],
+                f"Name it with --column {party}=HEADER{joined if party == 'customer' else ''}",
+            )
+        header = roles[party]
+        if party in guessed or (
+            roles.chosen.get(party) is None and meanings(header).get(party) == HINTED
+        ):
+            findings.warn(f'No header names the {party}, so "{header}" was taken for it.')
+
+
+def _ids(roles: Roles, party: str, findings: Findings) -> Column:
+    """The id column; where a line has only a name, the id that goes with that name."""
+    ids, names = clean_ids(roles.table[roles[party]]), roles.column(f"{party}_name")
+    if ids.matches(r"^\d[.,]\d+E\+\d\d$").any():
+        findings.warn(
+            f'Excel has rounded long ids in "{roles[party]}" to figures such as 1.2E+12, so '
+            f"different {party}s may count as one. Load the export as it was before Excel saved it."
+        )
+    if names is None:
+        return ids
+    nameless = ids.blank
+    guests = ids.among(["0"])  # as shops number everyone without an account
+    if guests.any() and len(names.take(guests).values) > 1:
+        nameless = nameless | guests
+    gaps = nameless & ~names.blank
+    if not gaps.any():
+        return ids
+    row_of_name = np.full(len(names.values), -1)
+    row_of_name[names.codes[~nameless]] = np.flatnonzero(~nameless)
+    known = ids.pick(row_of_name[names.codes])
+    findings.note(
+        f'{counted(np.count_nonzero(gaps), "line")} without "{roles[party]}" went by '
+        f'"{roles[f"{party}_name"]}".'
+    )
+    return ids.overlay(gaps, known.overlay(known.blank, names))
+
+
+def read_sales(
+    sales: Sales,
+    spellings: dict[str, Spellings],
+    catalogue: pd.DataFrame,
+    currency: str | None,
+    findings: Findings,
+) -> tuple[Lines, dict[str, pd.DataFrame], str | None]:
+    """The lines, what they say of each party, and their currency."""
+    roles, table = sales.roles, sales.roles.table
+    values = Values(table, sales.reading, findings)
+    customer, product = (_respell(sales.ids[p], spellings[p], p, findings) for p in PARTIES)
+    check_status(roles, ~(customer.blank & product.blank), sales.reading, findings)
+    listed_as = catalogue.reindex(index=product.texts, columns=["price", "unit_cost"])
+    prices, costs = (listed_as[name].to_numpy(float)[product.codes] for name in listed_as)
+    amounts = Amounts(roles, values, prices, costs)
+    revenue = amounts.revenue()
+    revenue[np.abs(revenue) > LARGEST_AMOUNT] = np.nan
+    cost = amounts.cost(revenue)
+    signs = credit_signs(roles, revenue, findings)
+    days, undated = values.days(roles)
+    find_attributes(roles, "sales")
+    keep = _sift(sales, customer, product, revenue, undated, findings)
+    rows = np.flatnonzero(keep)
+    factors, currency = exchange(
+        currency_of_rows(roles, values).take(rows), table.name, currency, findings
+    )
+    order = clean_ids(table[roles["order"]]) if "order" in roles else Column.repeat("", len(table))
+    lines = Lines(
+        source=table.source.take(rows),
+        customer=customer.take(rows),
+        product=product.take(rows),
+        order=order.take(rows),
+        day=days[rows],
+        # Adding zero turns the -0.0 of a free return into 0.0.
+        revenue=((revenue * signs)[rows] * factors).round(6) + 0.0,
+        quantity=np.where(signs < 0, -np.abs(amounts.quantity), amounts.quantity)[rows],
+        cost=(np.where(signs < 0, -np.abs(cost), cost)[rows] * factors).round(6) + 0.0,
+    )
+    _warn_of_oddities(lines, roles, findings)
+    said = {
+        party: facts.gather(party, getattr(lines, party), roles, values, rows, lines.day)
+        for party in PARTIES
+    }
+    return lines, said, currency
+
+
+def _respell(ids: Column, spellings: Spellings, party: str, findings: Findings) -> Column:
+    spelled = spellings.of_lines(ids)
+    if joined := len(ids.values) - len(spelled.values):
+        findings.note(
+            f"{counted(joined, f'{party} id')} that differ from another only in case or spaces "
+            "were joined with it."
+        )
+    return spelled
+
+
+def _sift(
+    sales: Sales,
+    customer: Column,
+    product: Column,
+    revenue: np.ndarray,
+    undated: np.ndarray,
+    findings: Findings,
+) -> np.ndarray:
+    """Set aside the rows that make no line, and refuse a file in which many are unreadable."""
+    roles, table = sales.roles, sales.roles.table
+    sources = (
+        [roles["revenue"]] if "revenue" in roles else [roles.get("price"), roles.get("quantity")]
+    )
+    amounts = [header for header in sources if header]
+    written = np.all([~table[header].blank for header in amounts], axis=0) if amounts else False
+    if "revenue" not in roles and "price" not in roles:
+        written = False  # the product table has no price for it
+    shifted = np.zeros(len(table), bool)
+    if table.shifted is not None:
+        vital = (roles.get(role) for role in (*PARTIES, "date", "currency", "discount_percent"))
+        last = max(table.headers.index(h) for h in (*amounts, *vital) if h)
+        shifted = table.shifted <= last
+    reasons = {
+        "total or note": customer.blank & product.blank,
+        "cells do not line up with the header": shifted,
+        "no customer": customer.blank,
+        "no product": product.blank,
+        "unreadable amount": np.isnan(revenue) & written,
+        "no amount": np.isnan(revenue),
+        "unreadable date": undated,
+    }
+    keep = findings.set_aside(table, reasons)
+    seen = np.zeros(len(table), bool)
+    for reason, marked in reasons.items():
+        own, seen = marked & ~seen, seen | marked
+        count = np.count_nonzero(own)
+        if count and reason.startswith(("no ", "unreadable date")):
+            findings.aside_revenue[reason] += float(np.nansum(revenue[own]))
+        if not count or reason in ("total or note", "no customer"):
+            continue
+        row = own.argmax()
+        header = {"unreadable date": roles.get("date"), "unreadable amount": next(iter(amounts), 0)}
+        cell = f' ("{table[h][row][:40]}" in "{h}")' if (h := header.get(reason)) else ""
+        message = f"{counted(count, 'row')} with {reason}, first at {table.place(row)}{cell}"
+        message = message.replace("with cells", "whose cells")
+        if not reason.startswith("no ") and count > max(MOST_UNREADABLE * len(table), 3):
+            raise InputError(
+                f"Too much is unreadable: {message}. Export the file again, or name the right "
+                "columns with --column ROLE=HEADER."
+            )
+        findings.warn(f"Set aside {message}.")
+    if not keep.any():
+        taken = ", ".join(f'"{roles[r]}" as {r}' for r in (*PARTIES, "revenue") if r in roles)
+        raise InputError(
+            f"No row of {table.name} has a customer, a product and an amount, with {taken}. "
+            "Name the right columns with --column ROLE=HEADER."
+        )
+    return keep
+
+
+def _warn_of_oddities(lines: Lines, roles: Roles, findings: Findings) -> None:
+    name, undated = roles.table.name, np.count_nonzero(np.isnan(lines.day))
+    if undated == len(lines):
+        findings.warn(f"{name} has no dates, so trends and purchase chances cannot be worked out.")
+    elif undated:
+        findings.warn(f"{name}: {counted(undated, 'line')} loaded without a date.")
+    if undated < len(lines) and (last := as_date(np.nanmax(lines.day))) > date.today():
+        findings.warn(f"{name} has dates in the future, up to {last}.")
+    if "date" in roles and "date" not in roles.chosen and is_decoy(roles["date"], "date"):
+        findings.warn(f'{name} has no order or invoice date, so "{roles["date"]}" was taken.')
+    if lines.revenue.sum() < 0:
+        findings.warn(f"The revenue of {name} is negative in total. Sales should be positive.")

@@ -1,0 +1,158 @@
+"""Rows that may not be sales: lost and open deals, quotes, cancelled orders, credit notes."""
+
+import re
+from itertools import groupby
+
+import numpy as np
+
+from db.errors import InputError
+from db.loading.choices import EVERY_ROW, Answer, Condition, Unclear
+from db.loading.columns import Roles, candidates
+from db.loading.findings import Findings, Reading, counted, header_named, listed
+from db.reading.ids import clean_ids, fold
+from db.reading.meanings import meanings, squeeze
+from db.reading.table import Column
+
+WON = r"(?:^|\b|closed)(?:won|gewonnen|gagn[ée]e?|ganad[oa])\b"
+LOST = r"(?:^|\b|closed)(?:lost|verloren|perdue?|perdid[oa])\b"
+STAGE = r"prospect|qualif|negotiat|proposal|engaging|verhandlung|n[ée]gocia"
+NOT_YET = (
+    r"^(?:quot|estimate|draft|entwurf|angebot|devis|brouillon|presupuesto|borrador|pro ?forma"
+    r"|(?:sales )?quote|payment$|deposit$|bill$|expense$|purchase order)"
+)
+CANCELLED = (
+    r"cancel|void|storn|annul|anulad|refunded|returned|rejected|declined|failed|deleted|abgelehnt"
+    r"|rembours|reembols|erstattet"
+)
+CREDIT = (
+    r"credit|gutschrift|avoir|abono|rectificativa|refund|return|retour|devoluci|remboursement"
+    r"|^(?:sc|cn|crn|cm|g2|accreccredit)$"
+)
+YES = r"^(?:1|1\.0|-1|true|t|yes|y|x|ja|j|wahr|oui|vrai|s[ií]|verdadero)$"
+FEW = 0.25
+
+
+def apply_where(roles: Roles, reading: Reading, findings: Findings) -> dict[str, np.ndarray]:
+    """The rows that --where leaves out, by reason. Values of one header are alternatives."""
+    table, stated = roles.table, []
+    for condition in findings.choices.where:
+        if header := header_named(table, condition.header):
+            findings.used.add(condition)
+            stated.append(condition._replace(header=header))
+    earlier = [Condition(*condition) for condition in reading.memory.get("where", [])]
+    earlier = [c for c in earlier if c.header in set(table.columns) - {s.header for s in stated}]
+    if earlier:
+        findings.note(
+            f"{table.name}: as for an earlier file of this layout, {', '.join(map(str, earlier))}."
+        )
+    # A filter on a year or a branch is for one file; one on a status holds for the next too.
+    lasting = [c for c in stated if {"status", "document_type"} & set(meanings(c.header))]
+    reading.memory["where"] = earlier + lasting
+    reasons = {}
+    for header, group in groupby(sorted(earlier + stated), lambda condition: condition.header):
+        conditions = [c for c in group if c.value != EVERY_ROW]
+        wanted = [c.value for c in conditions if c.keep]
+        keep = _among(table[header], wanted) if wanted else np.ones(len(table), bool)
+        keep &= ~_among(table[header], [c.value for c in conditions if not c.keep])
+        if not keep.any():
+            raise InputError(
+                f"No row of {table.name} has {' or '.join(map(str, conditions))}. "
+                f'"{header}" holds {listed(table[header].texts, 12)}. Check --where.'
+            )
+        reasons[f"left out by {', '.join(map(str, conditions))}"] = ~keep
+    return reasons
+
+
+def _among(column: Column, values: list[str]) -> np.ndarray:
+    column, wanted = clean_ids(column), {fold(value) for value in values}
+    return column.among([text for text in column.texts if fold(text) in wanted])
+
+
+def _status_headers(roles: Roles, role: str) -> list[str]:
+    if not roles.open(role):
+        return [roles[role]] if role in roles else []
+    found = candidates(roles.table, role, taken=roles.values())
+    return [header for _, header in found if len(roles.table[header].values) <= 60]
+
+
+def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Findings) -> None:
+    """Stop where many rows are no sales; warn of a few cancelled ones."""
+    table = roles.table
+    settled = {condition[0] for condition in reading.memory["where"]}
+    settled |= {header_named(table, condition.header) for condition in findings.choices.where}
+    statuses = _status_headers(roles, "status")
+    for header in statuses + _status_headers(roles, "document_type"):
+        if header in settled:
+            continue
+        column = table[header].take(sales)
+        won, unsold, cancelled = _classify(column, header, is_status=header in statuses)
+        doubtful = unsold | cancelled
+        if not doubtful.any():
+            continue
+        roles.setdefault("status", header)
+        names = column.take(doubtful).texts
+        count = np.count_nonzero(doubtful)
+        remedy = " ".join(f"--where '{header}!={name}'" for name in names[:8])
+        if not won.any() and not unsold.any() and (count <= 3 or count <= FEW * len(column)):
+            findings.warn(
+                f'{counted(count, "line")} with "{header}" {listed(names)} were loaded as sales. '
+                f"To leave them out, load with {remedy}."
+            )
+            reading.doubts[header] = names
+            continue
+        if won.any():
+            sold = column.take(won).texts
+            remedy = " ".join(f'--where "{header}={name}"' for name in sold)
+            only = Answer(
+                f"Only {', '.join(sold)}", "where", "\n".join(f"{header}={s}" for s in sold)
+            )
+        else:
+            only = leave_out(header, names)
+        raise Unclear(
+            f'{table.name}: by "{header}", {count:,} of {len(column):,} rows are no sales: '
+            f"{listed(names, 8)}.",
+            [only, Answer("All rows are sales", "where", f"{header}={EVERY_ROW}")],
+            f'Keep the sales with {remedy}, or every row with --where "{header}={EVERY_ROW}"',
+        )
+
+
+def leave_out(header: str, names: list[str]) -> Answer:
+    conditions = "\n".join(f"{header}!={name}" for name in names)
+    return Answer(f"Leave out {', '.join(names)}", "where", conditions)
+
+
+def _classify(
+    column: Column, header: str, *, is_status: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Which rows are won deals, which are not or not yet sales, and which were cancelled."""
+    nothing = np.zeros(len(column), bool)
+    if not is_status:
+        return nothing, column.matches(NOT_YET), nothing
+    if re.search(CANCELLED, squeeze(header)):
+        return nothing, nothing, column.matches(YES)
+    won = column.matches(YES if squeeze(header).endswith("won") else WON)
+    if won.any():
+        return won, ~won, nothing
+    cancelled = column.matches(f"{CANCELLED}|^(?:draft|entwurf|brouillon|borrador)$")
+    return nothing, column.matches(f"{LOST}|{STAGE}|{NOT_YET}") & ~cancelled, cancelled
+
+
+def credit_signs(roles: Roles, revenue: np.ndarray, findings: Findings) -> np.ndarray | float:
+    """-1 for credit notes that the export writes as positive amounts, else 1."""
+    for header in _status_headers(roles, "document_type"):
+        column = roles.table[header]
+        if column.share(re.compile("(?i)^(?:[shdc]|soll|haben|debit|credit)$").match) > 0.9:
+            if meanings(header).get("document_type") == 100 or header in roles.chosen.values():
+                continue  # a "Type" of debit or credit is how the customer paid
+            credit = (column.codes != column.counts.argmax()) & ~column.blank
+        else:
+            credit = column.matches(CREDIT) & ~column.matches("card|karte|carte|tarjeta|^credit$")
+        if (revenue[credit] > 0).any() and not (revenue[credit] < 0).any():
+            roles["document_type"] = header
+            findings.warn(
+                f'{counted(np.count_nonzero(credit), "line")} with "{header}" '
+                f"{listed(column.take(credit).texts)} had positive amounts, and count as returns. "
+                "To keep their sign, choose no document type (--column document_type=)."
+            )
+            return np.where(credit, -1.0, 1.0)
+    return 1.0

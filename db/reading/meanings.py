@@ -1,0 +1,99 @@
+"""What a header may mean, by its words alone."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+
+from db.reading.numbers import SIGNS
+from db.reading.vocabulary import DECOYS, HINTS, MEANINGS
+
+HINTED = 20
+FILLERS = {"of", "the", "in", "en", "de", "du", "des", "del", "d", "l", "la", "le", "der", "im"}
+HOME_CURRENCY = (
+    r"\b(?:lcy|mw|(?:company|local|home|base|reporting) currency|converted|hauswahrung)\b"
+)
+
+
+def _words(header: str) -> list[str]:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).casefold()
+    text = text.replace("%", " pct ").replace("#", " no ").replace("º", "°")
+    text = re.sub(r"[^\w]|_", " ", unicodedata.normalize("NFC", text))
+    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().split()
+
+
+def squeeze(header: str) -> str:
+    """The header without case, accents, punctuation, filler words and currency."""
+    words = re.sub(HOME_CURRENCY, "", " ".join(_words(header))).split()
+    kept = [word for word in words if word not in FILLERS and word.upper() not in _codes()]
+    return "".join(kept or words)
+
+
+def same_header(header: str) -> str:
+    """What two spellings of one header have in common."""
+    return re.sub(r"[\s_]", "", header).casefold()
+
+
+def header_currency(header: str) -> str | None:
+    """The currency that a header names, as in "Amount (EUR)"; "" for the company's own."""
+    words = _words(header)
+    if re.search(HOME_CURRENCY, " ".join(words)) or words == ["dmbtr"]:
+        return ""
+    named = [word.upper() for word in words if word.upper() in _codes()]
+    named += re.findall("[€£$₹]", header)
+    return SIGNS[named[0]] if named else None
+
+
+@lru_cache(maxsize=2**13)
+def meanings(header: str) -> dict[str, int]:
+    """Each meaning that the header can have, with its score."""
+    whole = squeeze(header)
+    found = _exact(whole) or _exact(re.sub("(?<=[aou])e", "", whole))  # Waehrung is Währung
+    if found:
+        return found
+    # "Amount (after credits)", "Sales.CustomerNo", "Sales[Amount]", "Sum of Amount", "fld_amount"
+    parts = (
+        re.sub(r"\(.*\)|\[.*\]", "", header),
+        re.split(r"[/:\[]|\.(?=[A-Za-z_]{3})", header)[-1],
+        re.sub(r"(?i)^(?:sum of|summe von|somme de|suma de|[a-z]{1,3}_)", "", header),
+    )
+    for part in parts:
+        found = {
+            meaning: score - 1
+            for meaning, score in _exact(squeeze(part)).items()
+            if not is_decoy(header, meaning)
+        }
+        if found:
+            return found
+    return {
+        meaning: HINTED
+        for meaning, hint in HINTS.items()
+        if re.search(hint, whole) and not is_decoy(header, meaning)
+    }
+
+
+def is_decoy(header: str, meaning: str) -> bool:
+    return meaning in DECOYS and bool(re.search(DECOYS[meaning], squeeze(header)))
+
+
+def _exact(squeezed: str) -> dict[str, int]:
+    if not squeezed or len(squeezed) > 40:
+        return {}
+    found: dict[str, int] = {}
+    for meaning, pattern, score in _patterns():
+        if meaning not in found and pattern.fullmatch(squeezed):
+            found[meaning] = score
+    return found
+
+
+@cache
+def _patterns() -> list[tuple[str, re.Pattern[str], int]]:
+    return [
+        (meaning, re.compile(pattern), score)
+        for meaning, patterns in MEANINGS.items()
+        for pattern, score in patterns.items()
+    ]
+
+
+@cache
+def _codes() -> set[str]:
+    return {sign for sign in SIGNS if sign.isalpha() and len(sign) > 2}

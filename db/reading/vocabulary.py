@@ -1,0 +1,274 @@
+"""What exports call their columns, in English, German, French and Spanish.
+
+Patterns match a whole header, reduced by `squeeze` to small letters and digits. Each meaning
+lists them with a score: the highest wins where several columns could be meant.
+"""
+
+CUSTOMER = (
+    "(?:(?:sellto|soldto|end)?customers?|cust|cliente?s?|kunden?|kd|debitor(?:en)?|debtor"
+    "|soldto(?:party|pt)?|auftraggeber|household|reseller|customerjob|klant|donneurordre)"
+)
+ACCOUNT = (
+    "(?:billto(?:customer|party)?|(?:associated|billing)?company|firma|firmen|unternehmen|societe"
+    "|entreprise|empresa|(?:invoice|business)?partner|geschaftspartner|bp|card|tiers|comptetiers"
+    "|buyer|kaufer|acheteur|comprador|dealer|handler|retailer|distributor|organi[sz]ation|party"
+    "|invoiceaccount|payer|rechnungsempfanger|shopper|purchaser|customervendor)"
+)
+LEDGER = "(?:accounts?|acct?|ac|konto|compte|cuenta)"
+PERSON = "(?:user|member|consumer|guest|patient|store|shop|outlet|shipto(?:party)?|usuario)"
+PRODUCT = (
+    "(?:products?|prod|produits?|productos?|produkte?|produto|prodotto|artikel|articles?|art"
+    "|articulos?|material|materiel|stock(?:item)?|inventoryitem|part|productservice|ware)"
+)
+ORDER = (
+    "(?:(?:sales)?orders?|(?:sales)?invoice|inv|rechnungs?|re|auftrags?|bestell(?:ung)?|belegs?"
+    "|commande|facture|pedido|factura|(?:sales|billing)?doc(?:ument)?|verkaufsbeleg|faktura"
+    "|transaction|trans|txn|basket|receipt|ticket|bill|piece|albaran|documento|voucher)"
+)
+DEAL = "(?:opportunity|deal|sales?|vente|venta|verkaufs?)"
+ID = (
+    "(?:id|no|nr|n|num|number|nummer|numero|nbr|code|cd|cod|codigo|key|ref|reference|referencia"
+    "|identifier|identifiant|clave|account|accountno|accountnumber|konto|compte|uniqueid)"
+)
+NAME = "(?:(?:full|display)?name1?|nom|nombre|title|titel|naam)"
+TEXT = "(?:description|desc|descripcion|bezeichnung|beschreibung|designation|libelle|(?:kurz)?text)"
+DATE = "(?:date|datum|fecha|data|dt|datetime|timestamp|time|datekey|dateid|day|tag)"
+LINE = "(?:(?:order|invoice|sales)?lines?(?:items?)?|item|positions?|pos|zeilen|row|ligne|linea)"
+AMOUNT = "(?:amount|amt|value|val|total|sum|betrag|wert|summe|montant|valeur|importe|monto|valor)"
+SALES = (
+    "(?:revenues?|sales?|turnover|umsatz(?:erlose?)?|erlose?|ventes?|ca|chiffreaffaires?|ventas?"
+    "|ingresos?|facturacion|spend|spent|purchase|invoiced|billed|verkaufs?)"
+)
+PRICE = "(?:price|preis|prix|precio|prezzo|tarif)"
+TAX = "(?:tax(?:es)?|vat|gst|mwst|ust|tva|iva|impuestos?|steuer)"
+NET = f"(?:net|nett|netto|neto|netas?|nets|ht|horstaxes?|untaxed|(?:ex|excl|excluding|ohne|sin|before|without){TAX})"
+GROSS = f"(?:gross|brutto|bruto|brut|ttc|(?:inc|incl|including|inkl|mit|con|with){TAX})"
+MONEY = (
+    f"{LINE}?(?:(?:total|gesamt)?{SALES}{AMOUNT}?|{AMOUNT}(?:{SALES}|{LINE}|sold)?|totalamount"
+    f"|(?:montant|importe|monto|valor)total|gesamt(?:betrag|wert|summe)?|(?:total|gesamt|ext|extended){PRICE}"
+    f"|{PRICE}total|(?:ext|extended){AMOUNT}|subtotal|soustotal|zwischensumme|{SALES}totale?s?)"
+)
+UNIT_PRICE = (
+    f"{LINE}?(?:product|artikel)?(?:(?:unit|einzel|stuck|selling|sales?|verkaufs|vk|e)*{PRICE}"
+    "(?:vente|venta)?(?:each|(?:per|pro|por|par)?(?:unit|unite|unidad|stuck|einheit|item)|unitaire|unitario)?"
+    "|unitamount|pu|vk|ep|pvp)"
+)
+QUANTITY = (
+    "(?:quantity|quantities|qty|menge|anzahl|quantites?|qte|cantidad|cant|units|unidades|stuckzahl)"
+)
+COST = "(?:costs?|kosten|couts?|costes?|costos?)"
+DISCOUNT = "(?:discounts?|disc|rabatt|nachlass|remise|descuento|dto)"
+PERCENT = "(?:pct|percent(?:age)?|rate|prozent|satz|taux|porcentaje)"
+GROUP = (
+    "(?:categor(?:y|ie|ia|ies)|kategorie|family|familie|famille|familia|group|gruppe|groupe|grupo"
+    "|class|klasse|department|rayon|gamme|series|serie)"
+)
+
+
+def _keyed(thing: str) -> str:
+    return f"{thing}{ID}|{ID}{thing}"
+
+
+def _named(thing: str) -> str:
+    return f"{thing}{NAME}|{NAME}{thing}"
+
+
+def _with(quality: str, thing: str) -> str:
+    return f"(?:total|{LINE})?{quality}{thing}|{thing}{quality}(?:{AMOUNT})?"
+
+
+MEANINGS: dict[str, dict[str, int]] = {
+    "customer": {
+        f"{_keyed(CUSTOMER)}|kunnr|kunag|cardcode": 100,
+        CUSTOMER: 90,
+        _keyed(ACCOUNT): 82,
+        ACCOUNT: 78,
+        _keyed(LEDGER): 70,
+        LEDGER: 68,
+        f"(?:{CUSTOMER}|billing|buyer|contact)?(?:email|mail|correo)(?:address|billing)?": 66,
+        f"{_keyed(PERSON)}|{_keyed('contact')}": 64,
+        f"{PERSON}|contact|kontakt|contacto": 45,
+    },
+    "customer_name": {
+        f"{_named(CUSTOMER)}|raisonsociale|razonsocial": 88,
+        f"{_named(ACCOUNT)}|{_named(LEDGER)}|businessname": 77,
+        "contactname": 72,
+        f"{_named('billing')}|fullname(?:billing)?": 60,
+        f"{_named(PERSON)}|{NAME}|shippingname": 50,
+    },
+    "product": {
+        f"{LINE}?(?:{_keyed(PRODUCT)}|(?:product|variant|productvariant)?sku{ID}?)|matnr": 100,
+        f"{_keyed('item')}|(?:product)?internalreference|referenceinterne": 95,
+        f"{LINE}?{PRODUCT}": 90,
+        "items?|lineitem|service|leistung|servicio|prestation": 85,
+        f"ean|upc|gtin|isbn|asin|barcode|{_keyed('(?:variant|service|model)')}|model|modell": 70,
+        "no|nr|code|codigo|ref|reference|referencia": 40,
+    },
+    "product_name": {
+        f"{LINE}?(?:english)?(?:{_named(PRODUCT)}|{_named('(?:item|sku|service)')})": 88,
+        f"(?:{PRODUCT}|{LINE}|sku){TEXT}|{TEXT}{PRODUCT}|maktx|arktx|itempurchased": 80,
+        f"(?:memo)?{TEXT}|dscription|concepto|details|{LINE}label": 60,
+        f"{NAME}|memo|label|buchungstext": 42,
+    },
+    "order": {
+        f"{_keyed(ORDER)}|vbeln|belnr|belegfeld1": 100,
+        f"{ORDER}|{_keyed(DEAL)}": 80,
+        f"num|number|nummer|numero|{_named(DEAL)}": 60,
+        "no|nr|ref|reference|referenz": 41,
+    },
+    "date": {
+        f"(?:{ORDER}|{DEAL}|billing|posting|buchungs|purchase|kauf|facturation|achat|compra|emision"
+        f"|issue){DATE}|{DATE}(?:{ORDER}|{DEAL}|facturation|achat|compra|emision|purchase|sold)"
+        "|fkdat|audat|budat|bldat|ordered(?:at|on)": 100,
+        f"{DATE}|dateheure": 95,
+        f"(?:close|closed|closing|won|abschluss){DATE}|{DATE}(?:cloture|cierre)": 90,
+        f"created?(?:at|on|{DATE})?|{DATE}(?:created|creation)|erdat|erstelltam|angelegtam": 80,
+        "period|periode|periodo|month|monat|mois|mes|yearmonth|week|quarter": 30,
+    },
+    "year": {"(?:order|invoice|sales|calendar)?(?:year|yr|jahr|annee|ano|anio)(?:id)?": 100},
+    "month": {"(?:order|invoice|sales|calendar)?(?:month|monat|mois|mes)(?:id|number|no|name)?": 100},
+    "day": {"(?:order|invoice|sales)?(?:day|tag|jour|dia)(?:month)?": 100, "date": 50},
+    # Revenue's scores are its kinds: net of tax, unspecified, and with tax or before discounts.
+    "revenue": {
+        f"{_with(NET, MONEY)}|{NET}|netwr|baseimponible|{SALES}{NET}{AMOUNT}|importelineaneto": 100,
+        f"{MONEY}|(?:close|deal|won|{ORDER}){AMOUNT}|{AMOUNT}{ORDER}|wrbtr|dmbtr|gpreis"
+        f"|{SALES}(?:revenue|dollars)|{SALES}ohnesollhabenkz|ordersubtotal(?:amount)?": 80,
+        f"{_with(GROSS, MONEY)}|{GROSS}|grandtotal|{ORDER}total{AMOUNT}": 60,
+    },
+    "quantity": {
+        f"(?:{LINE}|product)?{QUANTITY}(?:invoiced|billed|sold|vendue?s?|vendidas?|facturee?|refund)?"
+        f"|(?:invoiced|billed|billing|sales|sold|verkaufte|fakturierte){QUANTITY}|fkimg": 100,
+        f"(?:order|ordered|bestell|auftrags|total|net|netitem){QUANTITY}|kwmeng|absatz"
+        f"|{QUANTITY}(?:ordered|commandee?|pedida|purchased)|(?:net)?itemssold": 90,
+        f"(?:shipped|delivered|liefer){QUANTITY}|{QUANTITY}shipped|pieces|pcs|stuck|stk|volume": 60,
+    },
+    "price": {
+        f"{_with(NET, UNIT_PRICE)}|netpr": 100,
+        UNIT_PRICE: 90,
+        f"rate|{_with(GROSS, UNIT_PRICE)}": 70,
+        f"(?:list|listen|retail|standard|regular|catalog){PRICE}|msrp|rrp|uvp": 40,
+        "itemcost": 30,  # WooCommerce's word for the price paid
+    },
+    "discount_percent": {
+        f"(?:{LINE}|unitprice)?(?:{DISCOUNT}{PERCENT}|{PERCENT}{DISCOUNT}|{DISCOUNT}applied{PERCENT})": 100
+    },
+    "discount_amount": {f"{LINE}?(?:{DISCOUNT}{AMOUNT}|{AMOUNT}{DISCOUNT})": 100},
+    "discount": {f"{LINE}{DISCOUNT}": 110, f"(?:unitprice)?{DISCOUNT}(?:applied)?": 100},
+    "tax": {f"{LINE}?(?:total|sales)?{TAX}(?:{AMOUNT}|\\d+pct)?|{AMOUNT}{TAX}": 100},
+    "cost": {
+        f"(?:total|line|ext|extended|gesamt)(?:product)?{COST}|{COST}{AMOUNT}(?:actual)?|cogs|wavwr"
+        "|costgoods(?:sold)?|costsales|wareneinsatz": 100,
+        COST: 80,
+    },
+    "unit_cost": {
+        f"(?:product)?(?:unit|standard|stuck|product|average){COST}|{COST}(?:price|perunit|unitaire"
+        "|unitario)|(?:einkaufs|einstands|ek|purchase|buy)(?:preis|price)|ek|prix(?:achat|revient)"
+        "|precio(?:coste|costo|compra)": 100
+    },
+    "profit": {"(?:gross|total|line)?profit|gewinn|rohertrag|deckungsbeitrag|benefice|beneficio": 100},
+    "currency": {
+        f"(?:{ORDER}|deal)?(?:currency|curr|ccy|wahrung|devise|moneda|divisa)(?:{ID}|isocode)?"
+        "|waerk|waers|wkz(?:umsatz)?": 100
+    },
+    "industry": {
+        f"(?:{CUSTOMER}|account|company)?(?:industry|industrie|industria|branche|sector|secteur"
+        f"(?:activite)?|vertical|wirtschaftszweig|brsch){NAME}?": 100,
+        "businesstype|activite|actividad|(?:industry|sic|naics|nace|naf)(?:code)?": 80,
+        f"{CUSTOMER}(?:type|typ|group|gruppe|segment|category)|(?:type|tipo){CUSTOMER}": 50,
+    },
+    "turnover": {
+        f"(?:annual|yearly|company|account|jahres|firmen){SALES}|{SALES}(?:annuel|anual(?:es)?)": 100,
+        "turnover": 60,
+        SALES: 50,
+    },
+    "industry_growth": {
+        f"(?:industry|sector|market|branchen|markt)?(?:growth|wachstums?){PERCENT}*"
+        f"|{PERCENT}?(?:croissance|crecimiento)(?:secteur|sector)?{PERCENT}?": 100
+    },
+    "employees": {
+        "(?:number|num|no|anzahl|nombre|numero)?(?:employees|mitarbeiter|beschaftigte|employes"
+        "|salaries|empleados)(?:count|zahl|anzahl)?|employeecount|headcount|staff|effectifs?": 100
+    },
+    "region": {
+        f"(?:{CUSTOMER}|sales|vertriebs|verkaufs)?(?:region|territory|gebiet|territoire|territorio"
+        f"|zona|zone){NAME}?": 100,
+        f"(?:{CUSTOMER}|billing|billto|sellto|po)?(?:country(?:region)?|land|pays|pais)(?:{NAME}|code|billing)?"
+        "|land1|officelocation": 80,
+        f"(?:{CUSTOMER}|billing)?(?:state(?:province)?|province|provincia|bundesland|county|kanton"
+        f"|departement){NAME}?": 70,
+        "(?:ship|shipping|shipto)(?:country|state|region)|location|standort": 50,
+    },
+    "owner": {
+        "(?:(?:account|company|customer)(?:owner|manager|executive)|sales(?:rep(?:resentative)?|person|man"
+        "|agent|employee|executive)|rep|vertreter|verkaufer|(?:kunden)?betreuer|aussendienst"
+        "|vertriebsmitarbeiter|commercial|vendeur|representante?|vendedor|comercial)"
+        f"{NAME}?": 100,
+        f"(?:opportunity|deal)?owner{NAME}?|agente?|responsable|seller|employee{NAME}?|mitarbeiter": 80,
+        f"(?:owner|(?:sales)?(?:rep|person|agent)|employee|vertreter|verkaufer){ID}": 60,
+    },
+    "latitude": {"(?:billing|geo)?(?:latitude|lat|breitengrad|latitud)": 100},
+    "longitude": {"(?:billing|geo)?(?:longitude|lon|lng|long|langengrad|longitud)": 100},
+    "category": {
+        f"(?:english)?(?:{PRODUCT}|item|waren)?(?:main|haupt|ober|sub|unter|sous)?{GROUP}"
+        f"(?:{PRODUCT}|{NAME}|{TEXT})?(?:l|level)?\\d?|(?:{PRODUCT}|item)(?:line|linie|type|typ)"
+        f"|(?:type|tipo|linea|ligne){PRODUCT}": 100,
+        f"(?:{PRODUCT}|item|waren)?(?:sub|unter|sous)?{GROUP}{ID}|matkl": 50,
+    },
+    "discontinued": {
+        "(?:is)?(?:discontinued|inactive|obsolete|archived|blocked)|ausgelaufen|auslauf(?:artikel)?"
+        "|gesperrt|inaktiv|descatalogado|arrete": 100,
+        "(?:is)?(?:active|aktiv|actif|activo)": 50,
+    },
+    "status": {
+        f"(?:{ORDER}|{DEAL}|financial|payment|fulfill?ment|pipeline)?(?:status|stage|statut|etat|etape"
+        f"|estado|etapa|phase|outcome)(?:name|{ORDER}|{DEAL})?|(?:is)?(?:closed)?won": 100,
+        "(?:is)?(?:cancell?ed|voided|storniert|storno|annule|anulad[ao])": 90,
+        "state": 50,
+    },
+    "document_type": {
+        f"(?:{ORDER}|billing|entry|move)?(?:type|typ|art)|(?:type|tipo){ORDER}?|fkart|vorgang": 100,
+        "sollhaben(?:kennzeichen|kz)?|sh|shkz|shkzg|debitcredit": 90,
+    },
+    "debit": {"debit|soll|debe": 100},
+    "credit": {"credit|haben|haber": 100},
+}  # fmt: skip
+
+# A header that merely contains such a word is a last resort, unless it holds a decoy too.
+HINTS = {
+    "customer": "customer|client|kunde|debitor",
+    "product": "product|produ[ik]t|artikel|article|articulo|sku",
+    "date": "date|datum|fecha|time|zeit",
+    "revenue": "revenue|sales|amount|total|value|umsatz|betrag|erlos|wert|montant|vente|importe|venta",
+    "quantity": "quantit|qty|menge|cantidad",
+    "price": "price|preis|prix|precio",
+}
+NOT_MONEY = (
+    "tax|vat|gst|mwst|steuer|tva|iva|impuesto|cost|kosten|cout|cogs|einkauf|achat|compra|profit"
+    "|marg|gewinn|disc|rabatt|remise|descuento|freight|ship|versand|fracht|envio|fee|commission"
+    "|provision|balance|saldo|solde|due|paid|payment|open|offen|outstanding|refund|return|weight"
+    "|gewicht|poids|peso|pct|budget|target|forecast|expected|plan|quota|annual|ytd|lastyear|prior"
+    "|vorjahr|cumul|kumul|running|average|avg|limit|lifetime|compare|original|old|suggested"
+)
+NOT_A_KEY = (
+    "type|typ|tipo|group|grupp|categ|kateg|class|segment|rating|review|since|status|city|country"
+    "|state|region|address|zip|post|phone|mail|gender|age$|count|po$|order|note|comment|line$"
+    "|brand|colou?r|size|weight|url|image|first|last|contact|price|cost|qty|quantit|date|amount"
+)
+DECOYS = {
+    "customer": NOT_A_KEY,
+    "product": NOT_A_KEY,
+    "date": "ship|deliver|liefer|livr|entrega|envio|due|fallig|echeance|vencim|requir|request|paid"
+    "|pay|zahl|modif|updat|ander|cancel|expir|engage|print|export|valid|return",
+    "revenue": f"{NOT_MONEY}|qty|quantit|units|menge|count|items|(?:id|key|no|nr|number|code|rep)$"
+    "|order$|org|document|person|channel|territory|date|year|month|unit|rank",
+    "quantity": "stock|hand|lager|bestand|return|min|max|perunit|unit$|open|back|cancel|remain",
+    "price": NOT_MONEY,
+}
+NEVER_A_SALE_DATE = (
+    "birth|dob|geburt|naissance|nacimiento|signup|regist|join|since|first|last|found"
+)
+
+TOTAL_WORDS = (
+    r"(?:grand |sub-? ?|sous-|gran )?total(?:s|es|e)?(?: g[eé]n[eé]ral)?|totaux|sum|suma"
+    r"|(?:gesamt|zwischen|end)?(?:summe|ergebnis)|gesamt|insgesamt|[uü]bertrag|(?:overall )?result"
+)
