@@ -1,4 +1,4 @@
-"""Opening a database, bringing it up to date, and the two kinds of transaction."""
+"""Opening a database, and the two kinds of transaction."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -7,25 +7,27 @@ from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 
-from db.errors import InputError
+from db.errors import Busy, InputError
 
-BUSY_SECONDS = 60
-WRITER_LOCK = 0x5753  # any number will do, so long as every writer takes the same one
+BUSY_SECONDS = 60.0
+BRIEF_SECONDS = 0.5
+# PostgreSQL advisory locks. Any numbers will do, so long as all writers agree on them.
+WRITER_LOCK, BRIEF_LOCK = 0x5753, 0x5754
+DISK_FAULTS = ("disk is full", "disk I/O error", "No space left on device")
 
 
 class Database:
     """A Whitespot database, migrated to this release's format when it is opened."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, *, migrate: bool = True) -> None:
+        from db.upgrade import bring_up_to_date
+
         self.url = url
         self.engine = _create_engine(url)
         try:
-            self._migrate()
+            if migrate:
+                bring_up_to_date(self)
         except sa.exc.DBAPIError as error:
             self.close()
             raise InputError(
@@ -38,6 +40,12 @@ class Database:
         """The address without its password, for messages."""
         return self.engine.url.render_as_string(hide_password=True)
 
+    @property
+    def file(self) -> Path | None:
+        """The SQLite file; None on PostgreSQL."""
+        url = self.engine.url
+        return Path(url.database or "") if url.get_backend_name() == "sqlite" else None
+
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
         """A transaction that sees one state of the database from start to end."""
@@ -48,52 +56,43 @@ class Database:
                 yield connection
 
     @contextmanager
-    def write(self) -> Iterator[sa.Connection]:
-        """A transaction that lands whole or not at all. Writers take turns."""
-        with self.engine.connect() as connection:
-            connection.execution_options(writes=True)
-            try:
-                transaction = connection.begin()
-            except sa.exc.OperationalError as error:
-                if "locked" not in str(error.orig):
-                    raise
-                raise InputError(
-                    "The database is busy with another load or analysis. Try again when it ends."
+    def write(self, *, brief: bool = False) -> Iterator[sa.Connection]:
+        """A transaction that lands whole or not at all. Writers take turns.
+
+        A `brief` one touches only tables that loads and runs leave alone. On PostgreSQL it need
+        not wait for them; on SQLite it soon gives up with `Busy`.
+        """
+        try:
+            with self.engine.connect() as connection:
+                connection.execution_options(patience=BRIEF_SECONDS if brief else BUSY_SECONDS)
+                with connection.begin():
+                    if connection.dialect.name == "postgresql":
+                        lock = BRIEF_LOCK if brief else WRITER_LOCK
+                        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(lock)))
+                    yield connection
+        except (sa.exc.OperationalError, sqlite3.OperationalError) as error:
+            cause = str(getattr(error, "orig", error))
+            if "database is locked" in cause:
+                raise Busy(
+                    "The database is busy with a load or an analysis. Try again when it ends."
                 ) from error
-            with transaction:
-                if connection.dialect.name == "postgresql":
-                    connection.execute(sa.select(sa.func.pg_advisory_xact_lock(WRITER_LOCK)))
-                yield connection
+            if any(fault in cause for fault in DISK_FAULTS):
+                raise InputError(
+                    f"Cannot write to {self.name}: {cause}. Nothing was changed. Free some disk "
+                    "space and try again."
+                ) from error
+            raise
 
     def close(self) -> None:
         self.engine.dispose()
 
-    def _migrate(self) -> None:
-        config = Config()
-        config.set_main_option("script_location", "db:migrations")
-        scripts = ScriptDirectory.from_config(config)
-        with self.read() as connection:
-            found = MigrationContext.configure(connection).get_current_revision()
-            foreign = found is None and sa.inspect(connection).get_table_names()
-        if found == scripts.get_current_head():
-            return
-        if foreign:
-            raise InputError(
-                f"{self.name} holds another program's tables. Point --db at an empty database."
-            )
-        if found and found not in {script.revision for script in scripts.walk_revisions()}:
-            raise InputError(
-                f"{self.name} was written by a newer Whitespot (format {found}) and was left "
-                "untouched. Upgrade Whitespot to open it."
-            )
-        with self.write() as connection:
-            config.attributes["connection"] = connection
-            command.upgrade(config, "head")
-
 
 def _create_engine(url: str) -> sa.Engine:
     try:
-        address = sa.make_url(url if "://" in url else f"sqlite:///{Path(url).expanduser()}")
+        if "://" in url:
+            address = sa.make_url(url)
+        else:
+            address = sa.URL.create("sqlite", database=str(Path(url).expanduser()))
     except (sa.exc.ArgumentError, ValueError) as error:
         raise InputError("--db must be a file name or a URL such as sqlite:///sales.db.") from error
     backend = address.get_backend_name()
@@ -101,12 +100,14 @@ def _create_engine(url: str) -> sa.Engine:
         raise InputError(f"Whitespot keeps its data in SQLite or PostgreSQL, not in {backend}.")
     if backend == "postgresql":
         try:
-            return sa.create_engine(address, pool_pre_ping=True)
+            return sa.create_engine(address, pool_pre_ping=True, max_overflow=20)
         except ModuleNotFoundError as error:
             raise InputError(
                 "PostgreSQL needs its driver: install Whitespot with the extra [postgresql]."
             ) from error
-    engine = sa.create_engine(address, connect_args={"timeout": BUSY_SECONDS})
+    if address.database in (None, "", ":memory:"):
+        raise InputError("A database in memory would keep nothing. Give --db a file name.")
+    engine = sa.create_engine(address, connect_args={"timeout": BUSY_SECONDS}, max_overflow=20)
     sa.event.listen(engine, "connect", _prepare_sqlite)
     sa.event.listen(engine, "begin", _begin_sqlite)
     return engine
@@ -115,9 +116,9 @@ def _create_engine(url: str) -> sa.Engine:
 def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
     # The driver's own transactions skip DDL and reads, so `_begin_sqlite` opens them instead.
     connection.isolation_level = None
-    connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA cache_size = -64000")
+    connection.execute("PRAGMA journal_size_limit = 67108864")  # or the log stays load-sized
     # SQLite's lower() knows only ASCII, and a search for "müller" must find "MÜLLER".
     connection.create_function("lower", 1, _lower, deterministic=True)
 
@@ -128,5 +129,6 @@ def _lower(value: Any) -> Any:
 
 def _begin_sqlite(connection: sa.Connection) -> None:
     # A deferred transaction that reads and then writes fails at once, despite the busy timeout.
-    writes = connection.get_execution_options().get("writes")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+    patience = connection.get_execution_options().get("patience")
+    connection.exec_driver_sql(f"PRAGMA busy_timeout = {(patience or BUSY_SECONDS) * 1000:.0f}")
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if patience else "BEGIN")

@@ -1,5 +1,9 @@
-"""The one error that users are meant to read."""
+"""The errors that users are meant to read."""
 
 
 class InputError(Exception):
     """Bad input. The message names the cause and the remedy, and is shown as it is."""
+
+
+class Busy(InputError):
+    """Another writer holds the database."""

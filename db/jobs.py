@@ -10,9 +10,12 @@ from contextlib import contextmanager, suppress
 import filelock
 import sqlalchemy as sa
 
+from db import outbox
+from db.audit import audit_entry
 from db.clock import utc_now
 from db.database import Database
 from db.errors import InputError
+from db.schema.access import audit_log
 from db.schema.jobs import jobs
 
 JOB_LOCK = 0x574A
@@ -21,7 +24,7 @@ KILLED = "It was stopped before it finished. The data and results from before it
 
 
 @contextmanager
-def exclusive_job(database: Database, label: str) -> Iterator[None]:
+def job_lock_or_refusal(database: Database) -> Iterator[None]:
     """Run the block as the only job on this database, or refuse, naming the one under way."""
     with _job_lock(database, PATIENCE_SECONDS) as held:
         if not held:
@@ -31,8 +34,16 @@ def exclusive_job(database: Database, label: str) -> Iterator[None]:
                 f"Another job is under way on this database ({other or 'just starting'}). "
                 "Try again when it has finished."
             )
+        yield
+
+
+@contextmanager
+def exclusive_job(database: Database, label: str) -> Iterator[None]:
+    """Run the block under the job lock, and log who started it and how it ended."""
+    with job_lock_or_refusal(database):
         with database.write() as connection:
             _fail_running(connection)
+            connection.execute(audit_log.insert().values(audit_entry("job started", label)))
             start = jobs.insert().values(label=label, state="running", started_at=utc_now())
             job_id = connection.execute(start.returning(jobs.c.id)).scalar_one()
         try:
@@ -44,6 +55,7 @@ def exclusive_job(database: Database, label: str) -> Iterator[None]:
                 _finish(database, job_id, "failed", str(error) if expected else repr(error)[:500])
             raise
         _finish(database, job_id, "done", None)
+    outbox.deliver(database)
 
 
 def settle_dead_jobs(database: Database) -> None:
@@ -71,7 +83,7 @@ def _finish(database: Database, job_id: int, state: str, message: str | None) ->
 
 @contextmanager
 def _job_lock(database: Database, seconds: float) -> Iterator[bool]:
-    if database.engine.dialect.name == "postgresql":
+    if database.file is None:
         deadline = time.monotonic() + seconds
         attempt = sa.select(sa.func.pg_try_advisory_xact_lock(JOB_LOCK))
         with database.engine.begin() as connection:
@@ -79,7 +91,7 @@ def _job_lock(database: Database, seconds: float) -> Iterator[bool]:
                 time.sleep(0.1)
             yield bool(held)
         return
-    lock = filelock.FileLock(f"{database.engine.url.database}-job")
+    lock = filelock.FileLock(f"{database.file}-job")
     with suppress(filelock.Timeout):
         lock.acquire(timeout=seconds)
     try:

@@ -1,4 +1,4 @@
-"""Saving and undoing marks."""
+"""Making, storing and undoing marks. Pages send them through `db.outbox`."""
 
 import secrets
 from datetime import date, timedelta
@@ -7,7 +7,6 @@ from typing import Any
 import sqlalchemy as sa
 
 from db.clock import utc_now
-from db.database import Database
 from db.errors import InputError
 from db.queries.marks import STATUSES
 from db.queries.offers import OFFERS
@@ -47,19 +46,17 @@ def new_mark(
     }
 
 
-def save_mark(database: Database, mark: dict[str, Any]) -> None:
-    with database.write() as connection:
-        if connection.scalar(sa.select(marks.c.id).filter_by(token=mark["token"])) is None:
-            connection.execute(marks.insert().values(mark | {"undone": False, "latest": False}))
-            _elect_latest(connection, mark)
+def store_mark(connection: sa.Connection, mark: dict[str, Any]) -> None:
+    if connection.scalar(sa.select(marks.c.id).filter_by(token=mark["token"])) is None:
+        connection.execute(marks.insert().values(mark | {"undone": False, "latest": False}))
+        _elect_latest(connection, mark)
 
 
-def undo_mark(database: Database, customer_id: str, token: str) -> None:
-    """Take a mark back; the one before it, if any, counts again."""
-    with database.write() as connection:
-        undo = marks.update().filter_by(customer_id=customer_id, token=token).values(undone=True)
-        for case in connection.execute(undo.returning(*marks.c[CASE])).all():
-            _elect_latest(connection, case._asdict())
+def undo_mark(connection: sa.Connection, mark: dict[str, Any]) -> None:
+    """Take back the mark with this `customer_id` and `token`; the one before it counts again."""
+    undo = marks.update().filter_by(**mark).values(undone=True)
+    for case in connection.execute(undo.returning(*marks.c[CASE])).all():
+        _elect_latest(connection, case._asdict())
 
 
 def _elect_latest(connection: sa.Connection, mark: dict[str, Any]) -> None:

@@ -14,6 +14,7 @@ from db.errors import InputError
 from db.schema.runs import run_parts, runs
 from db.schema.sales import loads
 from db.settings import get_setting
+from db.territory import confine
 from db.viewer import EVERYONE, Viewer
 
 TOTALS = "totals"  # the part that every run has
@@ -66,6 +67,11 @@ class Snapshot:
             raise NoResult(found.problem)
         return found
 
+    @property
+    def problems(self) -> list[str]:
+        """Why parts of the current results are missing."""
+        return list(dict.fromkeys(part.problem for part in self._parts.values() if part.problem))
+
     @cached_property
     def currency(self) -> str | None:
         return get_setting(self.connection, "currency")
@@ -87,4 +93,6 @@ class Snapshot:
 @contextmanager
 def take_snapshot(database: Database, viewer: Viewer = EVERYONE) -> Iterator[Snapshot]:
     with database.read() as connection:
+        if viewer.role == "rep":
+            confine(connection, viewer.owner or "")
         yield Snapshot(connection, viewer)

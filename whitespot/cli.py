@@ -6,7 +6,7 @@ import sys
 import typer
 
 from db.errors import InputError
-from whitespot.commands import analyze, demo, export, load, serve, status
+from whitespot.commands import analyze, backup, demo, export, load, serve, status, user
 
 app = typer.Typer(
     help="Turn a sales history into customer segments and a call list.",
@@ -21,6 +21,9 @@ app.command()(status.status)
 app.command()(analyze.analyze)
 app.command()(export.export)
 app.command()(serve.serve)
+app.add_typer(user.app, name="user")
+app.command()(backup.backup)
+app.command()(backup.restore)
 
 
 def main() -> None:

@@ -4,20 +4,20 @@ import sqlalchemy as sa
 
 from analytics.reports.customers import CUSTOMER_COLUMNS, PRODUCT_COLUMNS
 from analytics.reports.report import Column, Params, Report
-from db.queries.products import catalogue, catalogue_run, find_item
+from db.queries.products import catalogue, catalogue_run, find_item, product_figures
 from db.queries.purchases import buyers
 from db.schema.follow_up import companions
-from db.schema.runs import product_totals
 from db.snapshot import Snapshot
 from db.sql import contains_text
 
 
 def _products(snapshot: Snapshot, params: Params) -> sa.Select:
-    query, product = catalogue(snapshot), product_totals.c
+    product = product_figures(snapshot).subquery().c
+    query = sa.select(*product)
     if params.get("category"):
         query = query.where(product.category == params["category"])
     for word in params.get("q", "").split():
-        named = contains_text(product.name, word)
+        named = contains_text(product.product_name, word)
         query = query.where(named | contains_text(product.product_id, word))
     return query
 

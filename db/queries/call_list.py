@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from db.queries.customers import account_conditions, accounts
-from db.queries.offers import CALL_LIST, OFFERS, TO_DO, offers
+from db.queries.offers import CALL_LIST, OFFERS, TO_DO, is_excluded, offers
 from db.queries.ranking import current_ranking
 from db.schema.coclusters import ALL_CUSTOMERS, coclusters, customer_groups
 from db.schema.follow_up import marks, offer_totals
-from db.schema.recommendations import product_choices, recommendations
+from db.schema.recommendations import recommendations
 from db.snapshot import Snapshot
 
 FIRST_LOOK = 3  # candidates per account wanted
@@ -28,7 +28,7 @@ class Call:
 
 
 def calls(snapshot: Snapshot, params: Mapping[str, str], *, start: int, size: int) -> list[Call]:
-    """A page of accounts. An account's priority is its offers' sum, or in the paper's view the best."""
+    """A page of accounts. An account's priority sums its offers', or is the paper's best."""
     offer = offers(snapshot, params).subquery()
     paper = params.get("view") == "paper"
     priority = (sa.func.max if paper else sa.func.sum)(offer.c.priority).label("priority")
@@ -69,9 +69,7 @@ def open_worth(snapshot: Snapshot) -> float:
     )
     excluded = sa.select(sa.func.sum(recommendations.c.worth)).where(
         recommendations.c.run_id == snapshot.require(OFFERS).run_id,
-        recommendations.c.product_id.in_(
-            sa.select(product_choices.c.product_id).where(product_choices.c.excluded)
-        ),
+        is_excluded,
     )
     total = snapshot.require(CALL_LIST).summary["worth"]
     return total - (snapshot.scalar(closed) or 0) - (snapshot.scalar(excluded) or 0)

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from db.params import whole_number
 from db.queries.segments import segment_list, segment_members
 from db.schema.lists import customer_list_members, customer_lists
-from db.schema.runs import customer_totals
+from db.schema.runs import RunId, customer_totals
 from db.schema.sales import customers
 from db.snapshot import TOTALS, Snapshot
 from db.sql import contains_text
@@ -20,7 +20,10 @@ customer_name = sa.func.coalesce(customers.c.name, customers.c.id)
 def accounts(snapshot: Snapshot) -> sa.Subquery:
     """One row per analysed customer: what is known of it, its totals, and its segment."""
     segmented = snapshot.part("segments")
-    segments_run = segmented.run_id if segmented else None
+    return accounts_of(snapshot.require(TOTALS).run_id, segmented.run_id if segmented else None)
+
+
+def accounts_of(totals_run: RunId, segments_run: RunId) -> sa.Subquery:
     members, segments = segment_members(segments_run), segment_list(segments_run)
     joined = (
         customer_totals.join(customers, customers.c.id == customer_totals.c.customer_id)
@@ -37,7 +40,7 @@ def accounts(snapshot: Snapshot) -> sa.Subquery:
             segments.c.colour.label("segment_colour"),
         )
         .select_from(joined)
-        .where(customer_totals.c.run_id == snapshot.require(TOTALS).run_id)
+        .where(customer_totals.c.run_id == totals_run)
         .subquery()
     )
 
@@ -77,7 +80,13 @@ def filter_choices(snapshot: Snapshot) -> dict[str, dict[str, str]]:
     if snapshot.viewer.owner is not None:
         # A key account's segment bears its name, which is not every rep's to see.
         named = named.where(segments.c.segment.in_(sa.select(accounts(snapshot).c.segment)))
-        del choices["owner"]
+        mine = customers.c
+        choices = {name: _present(snapshot, mine[name]) for name in ("industry", "region")}
     for name, query in (("segment", named), ("list", lists)):
         choices[name] = {str(key): label for key, label in snapshot.rows(query)}
     return choices
+
+
+def _present(snapshot: Snapshot, column: sa.ColumnElement[str]) -> dict[str, str]:
+    values = sa.select(column).where(column.is_not(None)).distinct().order_by(column)
+    return {value: value for (value,) in snapshot.rows(values)}

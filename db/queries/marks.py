@@ -1,7 +1,5 @@
 """Marks, with what later sales say about them."""
 
-from datetime import date
-
 import sqlalchemy as sa
 
 from db.queries.customers import accounts
@@ -55,7 +53,7 @@ def status_of(mark: sa.FromClause) -> sa.ColumnElement[str]:
     return sa.case(
         (mark.c.id.is_(None), "open"),
         (revenue_since(mark) >= HALF_CENT, "bought"),
-        (mark.c.snoozed_until <= date.today(), "open"),
+        (mark.c.snoozed_until <= sa.func.current_date(), "open"),
         else_=mark.c.status,
     )
 

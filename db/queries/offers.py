@@ -32,6 +32,20 @@ OFFER_FILTERS = (
 
 # What a mark is keyed by, beside the customer and the product.
 lapse = sa.func.coalesce(sa.cast(recommendations.c.last_purchase, sa.Text), "")
+# An exclusion by hand holds at once, without waiting for the next run.
+is_excluded = recommendations.c.product_id.in_(
+    sa.select(product_choices.c.product_id).where(product_choices.c.excluded)
+)
+
+
+def latest_mark(mark: sa.FromClause) -> sa.ColumnElement[bool]:
+    """Joins an alias of `marks` to `recommendations`."""
+    return sa.and_(
+        mark.c.customer_id == recommendations.c.customer_id,
+        mark.c.product_id == recommendations.c.product_id,
+        mark.c.lapse == lapse,
+        mark.c.latest,
+    )
 
 
 def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
@@ -50,13 +64,7 @@ def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
     joined = (
         recommendations.join(account, account.c.customer_id == rows.customer_id)
         .join(product_totals, (product.run_id == run_id) & (product.product_id == rows.product_id))
-        .outerjoin(
-            mark,
-            (mark.c.customer_id == rows.customer_id)
-            & (mark.c.product_id == rows.product_id)
-            & (mark.c.lapse == lapse)
-            & mark.c.latest,
-        )
+        .outerjoin(mark, latest_mark(mark))
     )
     clustered = snapshot.part("coclusters")
     joined, cocluster = join_cocluster(
@@ -64,9 +72,8 @@ def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
     )
     score, status = ranking.score(account), status_of(mark)
     priority = score * cocluster.c.importance if paper else rows.worth * ranking.factor(account)
-    excluded = sa.select(product_choices.c.product_id).where(product_choices.c.excluded)
 
-    conditions = [rows.run_id == run_id, rows.product_id.not_in(excluded)]
+    conditions = [rows.run_id == run_id, ~is_excluded]
     conditions += account_conditions(account, params)
     exact = {"kind": rows.kind, "product": rows.product_id, "category": product.category}
     conditions += [column == params[name] for name, column in exact.items() if params.get(name)]

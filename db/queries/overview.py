@@ -8,6 +8,7 @@ from db.queries.customers import accounts
 from db.queries.items import until
 from db.queries.purchases import revenue_by_month
 from db.schema.runs import monthly_revenue
+from db.schema.sales import customers, lines
 from db.snapshot import TOTALS, Snapshot
 
 REVENUES = ("revenue", "revenue_last_year", "revenue_year_before")
@@ -29,6 +30,8 @@ def headline(snapshot: Snapshot) -> dict[str, Any]:
 def months(snapshot: Snapshot) -> list[sa.Row]:
     run = snapshot.require(TOTALS)
     if snapshot.viewer.owner is not None:
-        return snapshot.rows(revenue_by_month(until(run.as_of)))
+        # The snapshot confines the lines anyway; saying so lets the query use their index.
+        theirs = lines.c.customer_key.in_(sa.select(customers.c.key))
+        return snapshot.rows(revenue_by_month(until(run.as_of), theirs))
     stored = sa.select(*monthly_revenue.c["month", "revenue"]).filter_by(run_id=run.run_id)
     return snapshot.rows(stored)

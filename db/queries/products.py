@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from db.errors import InputError
-from db.queries.items import PRODUCT_LEVEL
+from db.queries.items import HALF_CENT, PRODUCT_LEVEL, items_at, until
 from db.queries.offers import OFFERS
 from db.schema.runs import product_totals
-from db.schema.sales import hierarchy, levels, products
+from db.schema.sales import customers, hierarchy, levels, lines, products
 from db.snapshot import TOTALS, Snapshot, StoredPart
 
 
@@ -30,6 +30,38 @@ def catalogue_run(snapshot: Snapshot) -> StoredPart:
 def catalogue(snapshot: Snapshot) -> sa.Select:
     query = sa.select(product_totals, product_totals.c.name.label("product_name"))
     return query.where(product_totals.c.run_id == catalogue_run(snapshot).run_id)
+
+
+def product_figures(snapshot: Snapshot) -> sa.Select:
+    """The catalogue with its totals. A rep gets their accounts' share, never the company's."""
+    if snapshot.viewer.owner is None:
+        return catalogue(snapshot)
+    run, listed = catalogue_run(snapshot), catalogue(snapshot).subquery()
+    items, sold = items_at(run.level), sa.case((lines.c.revenue > 0, lines.c.date))
+    cells = (
+        sa.select(
+            items.c.product_id,
+            sa.func.sum(lines.c.revenue).label("spend"),
+            sa.func.min(sold).label("first"),
+            sa.func.max(sold).label("last"),
+        )
+        .join_from(lines, items, items.c.product_key == lines.c.product_key)
+        .where(until(run.as_of), lines.c.customer_key.in_(sa.select(customers.c.key)))
+        .group_by(items.c.product_id, lines.c.customer_key)
+        .subquery()
+    )
+    named = listed.c["product_id", "product_name", "category"]
+    return (
+        sa.select(
+            *named,
+            sa.func.coalesce(sa.func.sum(cells.c.spend), 0.0).label("revenue"),
+            sa.func.count().filter(cells.c.spend >= HALF_CENT).label("buyers"),
+            sa.func.min(cells.c.first).label("first_date"),
+            sa.func.max(cells.c.last).label("last_date"),
+        )
+        .outerjoin_from(listed, cells, cells.c.product_id == listed.c.product_id)
+        .group_by(*named)
+    )
 
 
 def find_item(snapshot: Snapshot, product_id: str) -> Item:

@@ -7,6 +7,9 @@ import sqlalchemy as sa
 
 from db.schema.base import metadata
 
+# A run, as its id or as an expression that finds it. None stands for no run.
+RunId = int | sa.ColumnElement[int] | None
+
 runs = sa.Table(
     "runs",
     metadata,

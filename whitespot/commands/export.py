@@ -34,6 +34,7 @@ def export(
     """Write a report of the current results as CSV or Excel."""
     from analytics.reports import all_reports
     from analytics.reports.files import csv_chunks, write_excel
+    from db import audit
     from db.database import Database
     from db.snapshot import take_snapshot
 
@@ -47,7 +48,10 @@ def export(
     report = offered[name]
     params = dict(_parameter(report, text) for text in filters or ())
 
-    with take_snapshot(Database(db)) as snapshot:
+    database = Database(db)
+    with take_snapshot(database) as snapshot:
+        report.select(snapshot, params)  # a bad filter fails here, before anything is written
+        audit.record_export(database, name, params)
         chunks = csv_chunks(report, snapshot, params, semicolons=semicolons)
         if out is None:
             sys.stdout.buffer.writelines(chunks)
