@@ -39,6 +39,21 @@
   });
   window.addEventListener("popstate", show);
 
+  // Dash only logs a callback that got no answer. The user has to learn of it too.
+  const send = window.fetch;
+  const complain = (children) =>
+    dash.set_props("toast", { header: "That did not work", icon: "danger", duration: null, is_open: true, children });
+  window.fetch = async (resource, options) => {
+    if (!String(resource).includes("_dash-update-component")) return send(resource, options);
+    const response = await send(resource, options).catch((error) => {
+      if (error.name !== "AbortError") complain("The server cannot be reached. Check your connection and try again.");
+      throw error;
+    });
+    if (response.status === 401) location.reload(); // the sign-in has ended
+    else if (!response.ok) complain("The server refused that. Reload the page and try again.");
+    return response;
+  };
+
   dash.shell = {
     address,
     go: (request) => go(request.address),

@@ -9,15 +9,16 @@ import flask
 import sqlalchemy as sa
 from werkzeug.exceptions import HTTPException
 
-from dashboard import downloads, shell
+from dashboard import downloads, responses, shell
+from dashboard.access import gate, sign_in
 from dashboard.actions import notify
 from dashboard.background import Background
 from dashboard.components import grid, task
+from dashboard.hosting import Hosting, under_prefix
 from dashboard.pages import all_pages
 from dashboard.site import Site
 from db.database import Database
 from db.errors import InputError
-from db.viewer import EVERYONE
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -29,10 +30,23 @@ STYLESHEETS = ("bootstrap.min.css", "font/bootstrap-icons.min.css")
 log = logging.getLogger(__name__)
 
 
-def create_app(database: Database, *, prefix: str = "") -> dash.Dash:
-    """The dashboard on `database`. `prefix`, such as "/sales", is its path behind a proxy."""
-    server = flask.Flask(__name__, static_folder=_bootstrap_folder(), static_url_path="/vendor")
+def create_app(database: Database, hosting: Hosting | None = None) -> dash.Dash:
+    hosting = hosting or Hosting()
+    prefix = hosting.prefix
+    server = flask.Flask(
+        __name__,
+        static_folder=_bootstrap_folder(),
+        static_url_path="/vendor",
+        template_folder="access/templates",
+    )
     server.config["PATH_PREFIX"] = prefix
+    server.wsgi_app = under_prefix(server.wsgi_app, prefix)  # type: ignore[assignment,method-assign]
+    gate.install(server, database, hosting)
+    sign_in.install(server, database, hosting)
+    if hosting.provider:
+        from dashboard.access import single_sign_on
+
+        single_sign_on.install(server, database, hosting, hosting.provider)
     app = dash.Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -49,11 +63,7 @@ def create_app(database: Database, *, prefix: str = "") -> dash.Dash:
         on_error=_show_error,
     )
     app.layout = shell.layout()
-    site = Site(app, database, Background())
-
-    @server.before_request
-    def identify() -> None:
-        flask.g.viewer = EVERYONE
+    site = Site(app, database, hosting, Background())
 
     @server.get("/healthz")
     def health() -> flask.Response:
@@ -73,6 +83,7 @@ def create_app(database: Database, *, prefix: str = "") -> dash.Dash:
     for page in pages:
         if page.register:
             page.register(site.requiring(page.role))
+    responses.install(app)
     return app
 
 

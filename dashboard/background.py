@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any, Literal
 
+from db import audit
 from db.errors import InputError
 
 MOST_RUNNING = 4
@@ -54,7 +55,7 @@ class Background:
                 del self._tasks[key]
             receiver, sender = spawn.Pipe(duplex=False)
             process = spawn.Process(
-                target=_work, args=(sender, function, args, kwargs), daemon=True
+                target=_work, args=(sender, audit.actor.get(), function, args, kwargs), daemon=True
             )
             process.start()
             sender.close()
@@ -93,8 +94,13 @@ def _follow(task: Task, receiver: Connection) -> None:
 
 
 def _work(
-    sender: Connection, function: Callable[..., Any], args: tuple, kwargs: dict[str, Any]
+    sender: Connection,
+    actor: str,
+    function: Callable[..., Any],
+    args: tuple,
+    kwargs: dict[str, Any],
 ) -> None:
+    audit.actor.set(actor)
     threading.Thread(target=_die_with_server, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(5)  # people browsing come first

@@ -10,6 +10,7 @@ from analytics.reports import all_reports
 from analytics.reports.files import csv_chunks, write_excel
 from analytics.reports.report import Report
 from dashboard.site import Site
+from db import audit
 from db.settings import get_setting
 from db.snapshot import take_snapshot
 
@@ -38,6 +39,7 @@ def register(site: Site) -> None:
 
         chunks = stream()
         first = next(chunks)  # so that a bad filter is an error, not a broken file
+        _log(site, report)
         headers = {"Content-Disposition": f'attachment; filename="{report.name}.csv"'}
         return flask.Response(chain([first], chunks), mimetype="text/csv", headers=headers)
 
@@ -47,5 +49,10 @@ def register(site: Site) -> None:
         book = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
         with site.read() as snapshot:
             write_excel(report, snapshot, flask.request.args.to_dict(), book)
+        _log(site, report)
         book.seek(0)
         return flask.send_file(book, as_attachment=True, download_name=f"{report.name}.xlsx")
+
+
+def _log(site: Site, report: Report) -> None:
+    audit.record_export(site.database, report.name, flask.request.args.to_dict())

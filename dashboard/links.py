@@ -15,10 +15,12 @@ def href(path: str, params: Params | None = None) -> str:
 
 
 def page_of(target: Target, key: object) -> str:
-    """The page of one customer, product, segment or co-cluster."""
+    """The page of one customer, product, segment, co-cluster or saved list."""
     text = str(key)
     if target == "cocluster":
         return href("/coclusters", {"cocluster": text})
+    if target == "list":
+        return href(f"/explore/lists/{text}")
     # Browsers drop the steps "." and "..", and proxies mangle encoded slashes.
     if not text.strip(".") or "/" in text or "\\" in text:
         return href(f"/{target}s/-", {"id": text})

@@ -56,7 +56,7 @@ def register(site: Site, pages: list[Page]) -> None:
         path = "/" + address["path"].removeprefix(href("")).strip("/")
         open_to_viewer = [page for page in pages if site.viewer.may(page.role)]
         with site.read() as snapshot:
-            if not snapshot.data_version and not path.startswith("/data"):
+            if not snapshot.data_version and not path.startswith(("/data", "/profile")):
                 path = UPLOAD_ROUTE
             page, params = _match(pages, path)
             params |= dict(parse_qsl(address["search"].removeprefix("?")))
@@ -109,11 +109,15 @@ def _menu(snapshot: Snapshot, pages: list[Page], current: str) -> list[Any]:
         if any(page.section == section for page in pages)
     ]
     generated = get_setting(snapshot.connection, GENERATED)
+    name = snapshot.viewer.name
     logo = html.Img(src=href("/assets/logo.svg"), alt="")
     return [
         html.A([logo, "Whitespot"], href=href("/"), className="brand"),
         html.Nav(links, **{"aria-label": "Sections"}),  # type: ignore[arg-type]
         html.Span("Generated demo data", className="demo-label") if generated else None,
+        html.A([icon("person-circle"), html.Span(name)], href=href("/profile"), className="who")
+        if name
+        else None,
     ]
 
 

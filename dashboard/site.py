@@ -10,6 +10,7 @@ import dash
 import flask
 
 from dashboard.background import Background
+from dashboard.hosting import Hosting
 from db.database import Database
 from db.snapshot import Snapshot, take_snapshot
 from db.viewer import Role, Viewer
@@ -23,6 +24,7 @@ class Site:
 
     app: dash.Dash
     database: Database
+    hosting: Hosting
     background: Background
     role: Role = "admin"
 

@@ -14,7 +14,8 @@ from dashboard.components.controls import field, select
 from dashboard.components.grid import table_card
 from dashboard.components.offers import account_title, follow_up, follow_up_id, offer_key
 from dashboard.site import Site
-from db.marks import NOTE_LENGTH, SNOOZE_DAYS, new_mark, save_mark, undo_mark
+from db import outbox
+from db.marks import NOTE_LENGTH, SNOOZE_DAYS, new_mark
 from db.queries.evidence import find_offer
 from db.queries.offers import OFFERS
 from db.queries.products import catalogue
@@ -27,6 +28,7 @@ OUTCOMES = {
     "snoozed": ("Snooze", "alarm"),
     "dismissed": ("Dismiss", "x-circle"),
 }
+LATER = "It is saved, and lists will show it once the load or analysis under way has ended."
 SNOOZES = {"7": "a week", str(SNOOZE_DAYS): "a month", "91": "three months"}
 
 
@@ -53,7 +55,9 @@ def register(site: Site) -> None:
                 return _dialog(offer, _evidence(snapshot, offer)), "lg", True
         if request["action"] == "mark":
             return _dialog(offer, _mark_form()), "md", True
-        undo_mark(site.database, offer.customer_id, request["token"])
+        undone = {"customer_id": offer.customer_id, "token": str(request["token"])}
+        if not outbox.submit(site.database, "undo", undone):
+            notify(f"The mark is undone. {LATER}")
         with site.read() as snapshot:
             _show_status(request, dict(find_offer(snapshot, request)._mapping))
         return no_update
@@ -72,10 +76,10 @@ def register(site: Site) -> None:
         with site.read() as snapshot:
             offer = find_offer(snapshot, request)
             made = new_mark(snapshot, offer, status, note=note, snooze_days=int(days))
-        save_mark(site.database, made)
+        at_once = outbox.submit(site.database, "mark", made)
         _show_status(request, dict(offer._mapping) | made)
         set_props("offer-dialog", {"is_open": False})
-        notify(f"{offer.product_name} is marked {status}.")
+        notify(f"{offer.product_name} is marked {status}. {'' if at_once else LATER}")
 
 
 def _show_status(key: dict[str, str], offer: dict[str, Any]) -> None:

@@ -1,0 +1,44 @@
+"""What is added to every response: safety headers, and a line in the log."""
+
+import logging
+import time
+
+import dash
+import flask
+
+SLOW_SECONDS = 2.0
+QUIET_PATHS = ("/_dash", "/assets/", "/vendor/", "/healthz")
+
+log = logging.getLogger("whitespot.requests")
+
+
+def install(app: dash.Dash) -> None:
+    server = app.server
+    # Plotly's WebGL traces compile their shaders with eval. No inline script of a user's can run.
+    scripts = " ".join(["'self'", "'unsafe-eval'", *app.csp_hashes()])
+    headers = {
+        "Content-Security-Policy": (
+            f"script-src {scripts}; worker-src 'self' blob:; object-src 'none'; "
+            "base-uri 'none'; frame-ancestors 'none'"
+        ),
+        "X-Content-Type-Options": "nosniff",
+        "Referrer-Policy": "same-origin",
+    }
+
+    @flask.request_started.connect_via(server, weak=False)
+    def start_clock(_server: flask.Flask) -> None:
+        flask.g.started = time.perf_counter()
+
+    @server.after_request
+    def finish(response: flask.Response) -> flask.Response:
+        request, seconds = flask.request, time.perf_counter() - flask.g.started
+        response.headers.update(headers)
+        if "shared" in flask.g:  # not a static file
+            response.headers["Cache-Control"] = "no-store"
+        routine = request.path.startswith(QUIET_PATHS) and response.status_code < 400
+        level = logging.DEBUG if routine and seconds < SLOW_SECONDS else logging.INFO
+        who = flask.g.viewer.name if "viewer" in flask.g else None
+        # The query string is left out: it can hold search words and sign-in codes.
+        line = (request.remote_addr, who or "-", request.method, request.path)
+        log.log(level, "%s %s %s %r %d %.0f ms", *line, response.status_code, seconds * 1000)
+        return response
