@@ -11,6 +11,7 @@ COCLUSTER_METHODS = {
 }
 MOST_GROUPS = 200
 MOST_SEGMENTS = 100
+MOST_HORIZON = 3650
 BALANCES = {"revenue": "Revenue", "customers": "Number of accounts", "margin": "Margin"}
 SIMILARITIES = {
     "mix": "Product mix, whatever the size",

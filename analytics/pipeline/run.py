@@ -7,11 +7,13 @@ from dataclasses import asdict, replace
 
 from analytics.days import to_date
 from analytics.errors import NotEnoughData
-from analytics.options import PARTS, Options
+from analytics.options import MOST_HORIZON, PARTS, Options
 from analytics.pipeline import call_list, coclusters, explore, recommendations, segments, totals
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.inputs import read_history, resolve_level
+from analytics.pipeline.saved_options import save_options, saved_options
 from db.database import Database
+from db.errors import InputError
 from db.jobs import exclusive_job
 from db.progress import Progress, silent
 from db.queries.explore import EXPLORE
@@ -30,12 +32,24 @@ STEPS: dict[str, Callable[[RunContext], Part]] = {
 }
 
 
-def analyze(database: Database, options: Options, progress: Progress = silent) -> list[Part]:
-    """Compute the parts that `options` asks for and make them current, all at once."""
+def analyze(
+    database: Database,
+    options: Options | None = None,
+    progress: Progress = silent,
+    *,
+    remember: bool = False,
+) -> list[Part]:
+    """Compute the parts that `options` asks for and make them current, all at once.
+
+    Without options the saved ones apply; `remember` saves these, if the run succeeds.
+    """
+    if options and not 1 <= options.horizon <= MOST_HORIZON:
+        raise InputError(f"The horizon is 1 to {MOST_HORIZON:,} days, not {options.horizon:,}.")
     started = time.perf_counter()
     with exclusive_job(database, "Analysis"):
         progress("Reading sales")
         with take_snapshot(database) as snapshot:
+            options = options or saved_options(snapshot.connection)
             options = replace(options, level=resolve_level(snapshot.connection, options.level))
             history = read_history(snapshot.connection, level=options.level, as_of=options.as_of)
             context = RunContext(database, history, options, snapshot.currency, progress)
@@ -51,6 +65,8 @@ def analyze(database: Database, options: Options, progress: Progress = silent) -
 
         progress("Saving the results")
         with database.write() as connection:
+            if remember:
+                save_options(connection, options)
             write_run(
                 connection,
                 parts,
@@ -61,6 +77,11 @@ def analyze(database: Database, options: Options, progress: Progress = silent) -
                 seconds=time.perf_counter() - started,
             )
     return parts
+
+
+def analyze_at(url: str, options: Options, *, remember: bool, progress: Progress) -> None:
+    """`analyze` for a background process."""
+    analyze(Database(url), options, progress, remember=remember)
 
 
 def _compute(name: str, context: RunContext) -> Part:

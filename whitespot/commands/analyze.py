@@ -1,5 +1,6 @@
 """`whitespot analyze`."""
 
+from dataclasses import asdict
 from datetime import datetime
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def analyze(
+    context: typer.Context,
     only: Annotated[
         list[str] | None,
         typer.Option(metavar="PART", help=f"Compute one of {', '.join(PARTS)}; may repeat."),
@@ -48,7 +50,7 @@ def analyze(
         str, typer.Option(metavar="NAME", help="`product`, or a level of the product hierarchy.")
     ] = Options.level,
     horizon: Annotated[
-        int, typer.Option(min=1, max=3650, metavar="DAYS", help="How far ahead to predict.")
+        int, typer.Option(metavar="DAYS", help="How far ahead to predict.")
     ] = Options.horizon,
     as_of: Annotated[
         datetime | None,
@@ -59,7 +61,11 @@ def analyze(
     ] = Options.seed,
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
-    """Compute segments, co-clusters and recommendations from the loaded sales."""
+    """Compute segments, co-clusters and recommendations from the loaded sales.
+
+    Options that a manager chose on the Data page take the place of the defaults shown here.
+    """
+    from analytics.pipeline.saved_options import saved_options
     from db.database import Database
 
     for part in only or ():
@@ -80,11 +86,19 @@ def analyze(
         as_of=as_of.date() if as_of else None,
         seed=seed,
     )
-    run_analysis(Database(db), options)
+    typed = {
+        name: value
+        for name, value in asdict(options).items()
+        if (source := context.get_parameter_source(name)) and source.name != "DEFAULT"
+    }
+    database = Database(db)
+    with database.read() as connection:
+        options = saved_options(connection, **typed)
+    run_analysis(database, options)
 
 
-def run_analysis(database: "Database", options: Options) -> None:
-    """Analyse with progress, then print a line on each part."""
+def run_analysis(database: "Database", options: Options | None = None) -> None:
+    """Analyse with progress, by default with the saved options, then print a line on each part."""
     from analytics.pipeline import run
 
     with show_progress() as progress:

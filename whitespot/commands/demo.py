@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analytics.options import Options
 from db.errors import InputError
 from db.progress import Progress, silent
 from whitespot.commands.analyze import run_analysis
@@ -40,7 +39,7 @@ def demo(
         with show_progress() as progress:
             load_demo(database, progress=progress)
     if not (loaded and analysed):
-        run_analysis(database, Options())
+        run_analysis(database)
     run_server(database, LOOPBACK, port)
 
 

@@ -1,0 +1,159 @@
+"""The Data page: what is analysed, and starting a run."""
+
+from datetime import date
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, State, ctx, html, no_update
+
+from analytics import formats
+from analytics.options import (
+    BALANCES,
+    COCLUSTER_METHODS,
+    MOST_HORIZON,
+    MOST_SEGMENTS,
+    SIMILARITIES,
+    Options,
+    segment_count,
+)
+from analytics.pipeline.run import analyze_at
+from analytics.pipeline.saved_options import saved_options
+from analytics.reports.operations import JOBS, RUNS
+from analytics.reports.report import Params
+from dashboard.components.blocks import (
+    button,
+    button_link,
+    card,
+    columns,
+    empty_state,
+    notice,
+    page_header,
+    stat,
+    stats,
+)
+from dashboard.components.controls import field, filter_bar, select
+from dashboard.components.grid import table_card
+from dashboard.components.task import task_panel
+from dashboard.links import href
+from dashboard.page import Page
+from dashboard.site import Site
+from db.errors import InputError
+from db.jobs import settle_dead_jobs
+from db.params import whole_number
+from db.queries.history import level_names
+from db.queries.items import PRODUCT_LEVEL
+from db.snapshot import TOTALS, Snapshot
+
+TASK = "Analysis"
+USUAL_MOST_SEGMENTS = 30
+
+
+def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
+    header = page_header("Analysis", "What is on show stays there until a new run has finished.")
+    if not snapshot.data_version:
+        add = button_link("Add your sales", href("/data/add")) if site.viewer.may("admin") else None
+        return [header, empty_state("No sales yet", "An admin can add them in a minute.", add)]
+    settle_dead_jobs(site.database)
+    running = site.background.running(TASK)
+    start = card(
+        "Start a run",
+        *_form(snapshot),
+        button("Analyse now", id="start-analysis", primary=True),
+        html.Div(task_panel(running) if running else None, id="analysis-task"),
+        subtitle="Your choices become the defaults, for nightly runs too.",
+    )
+    history = columns(
+        table_card("Runs kept", RUNS, rows=5, empty="None yet."),
+        table_card("Loads and analyses", JOBS, rows=5, empty="None yet."),
+    )
+    return [header, *_status(snapshot), start, history]
+
+
+def register(site: Site) -> None:
+    @site.callback(
+        Output("analysis-task", "children"),
+        Input("start-analysis", "n_clicks"),
+        State({"option": ALL}, "value"),
+        prevent_initial_call=True,
+    )
+    def start(clicks: int | None, _values: list[Any]) -> Any:
+        if not clicks:
+            return no_update
+        if running := site.background.running(TASK):
+            return task_panel(running)
+        typed = {item["id"]["option"]: str(item.get("value") or "") for item in ctx.states_list[0]}
+        with site.read() as snapshot:
+            options = _options(snapshot, typed)
+        return task_panel(
+            site.background.start(TASK, analyze_at, site.database.url, options, remember=True)
+        )
+
+
+def _status(snapshot: Snapshot) -> list[Any]:
+    run = snapshot.part(TOTALS)
+    if run is None:
+        return [notice("The sales are loaded. Start a run to get segments and a call list.")]
+    summary, stale = run.summary, run.data_version != snapshot.data_version
+    span = None
+    if summary["first_date"]:
+        ends = (date.fromisoformat(summary[end]) for end in ("first_date", "last_date"))
+        span = " to ".join(map(formats.day, ends))
+    figures = stats(
+        stat("Sales lines analysed", formats.count(summary["lines"]), span),
+        stat("Revenue", formats.money(summary["revenue"], snapshot.currency), "net of returns"),
+        stat("Customers", formats.count(summary["customers"])),
+        stat("Products", formats.count(summary["products"])),
+    )
+    changed = notice("The sales have changed since this run. Start another.", tone="warning")
+    problems = (notice(problem, tone="warning") for problem in snapshot.problems)
+    return [changed if stale else None, *problems, figures]
+
+
+def _form(snapshot: Snapshot) -> list[Any]:
+    saved = saved_options(snapshot.connection)
+    counts = {"auto": "Choose for me"} | {str(k): str(k) for k in range(2, USUAL_MOST_SEGMENTS + 1)}
+    counts |= {str(k): str(k) for k in range(40, MOST_SEGMENTS + 1, 10)}
+    levels = {
+        name: name.capitalize() for name in (PRODUCT_LEVEL, *level_names(snapshot.connection))
+    }
+
+    def choose(name: str, label: str, choices: dict[str, str]) -> html.Label:
+        return select(label, choices, getattr(saved, name), id={"option": name})
+
+    def enter(name: str, label: str, hint: str, **props: Any) -> html.Label:
+        box = dbc.Input(id={"option": name}, value=getattr(saved, name), size="sm", **props)
+        return field(label, box, hint)
+
+    days = {"type": "number", "min": 1, "max": MOST_HORIZON}
+    return [
+        filter_bar(
+            choose("segments", "Number of segments", counts),
+            choose("balance", "Make segments equal in", BALANCES),
+            choose("similarity", "Compare customers by", SIMILARITIES),
+            choose("cocluster_method", "Co-clusters", COCLUSTER_METHODS),
+        ),
+        filter_bar(
+            choose("level", "Analyse by", levels),
+            enter("horizon", "Days to look ahead", "The period of chances and values", **days),
+            enter("as_of", "Ignore sales after", "For this run only; usually empty", type="date"),
+        ),
+    ]
+
+
+def _options(snapshot: Snapshot, typed: dict[str, str]) -> Options:
+    try:
+        as_of = date.fromisoformat(typed["as_of"]) if typed["as_of"] else None
+    except ValueError:
+        raise InputError("Pick a date to ignore sales after, or leave it empty.") from None
+    if not typed["horizon"]:
+        raise InputError(f"Look 1 to {MOST_HORIZON:,} days ahead.")
+    return saved_options(
+        snapshot.connection,
+        segments=segment_count(typed["segments"]),
+        horizon=whole_number(typed, "horizon"),
+        as_of=as_of,
+        **{name: typed[name] for name in ("balance", "similarity", "cocluster_method", "level")},
+    )
+
+
+PAGES = (Page("/data", "Analysis", render, role="manager", register=register, tab=0),)
