@@ -10,6 +10,7 @@ ROWS_PER_SLICE = 20_000
 
 # Anything that works like the built-in `map` and keeps the order.
 Mapper = Callable[..., Iterable[Any]]
+Labels = tuple[np.ndarray, np.ndarray]  # of the rows, and of the columns
 
 
 def row_slices(matrix: sp.csr_array) -> Iterator[sp.csr_array]:
@@ -48,6 +49,15 @@ def pool(values: np.ndarray, labels: np.ndarray, groups: int) -> np.ndarray:
     items = len(labels)
     members = sp.csc_array((np.ones(items), labels, np.arange(items + 1)), shape=(groups, items))
     return members @ values
+
+
+def block_totals(
+    matrix: sp.csr_array, rows: np.ndarray, columns: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each block's sum and its number of cells, both (row groups, column groups)."""
+    by_row_group = sum_by_row_group(matrix, rows, group_count(rows))
+    sums = pool(by_row_group.T, columns, group_count(columns)).T
+    return sums, np.outer(np.bincount(rows), np.bincount(columns))
 
 
 def compact(labels: np.ndarray) -> np.ndarray:

@@ -112,15 +112,21 @@ def name_coclusters(
     Co-clusters with one theme are told apart by their customers: by the trait, then by what else
     they buy, then by a number.
     """
-    names: list[str] = []
+    buys = defaultdict(list)
+    for customers, group in result.listed:
+        buys[customers].append(themes[group].split(", ")[0])
+    named: dict[str, int] = {}  # each name with its customer group
     for (customers, group), trait in zip(result.listed, traits, strict=True):
         base = f"{themes[group]} · {trait}" if trait else themes[group]
-        others = [other for same, other in result.listed if same == customers]
-        others = [other for other in others if themes[other] != themes[group]]
-        choices = [base, *(f"{base} · with {themes[other].split(', ')[0]}" for other in others)]
-        choices += [f"{base} ({copy})" for copy in range(2, len(names) + 2)]
-        names.append(next(name for name in choices if name not in names))
-    return names
+        own, theirs = buys[customers], buys[named.get(base, customers)]
+        choices = [
+            base,
+            *(f"{base} · with {theme}" for theme in own if theme not in theirs),
+            *(f"{base} · without {theme}" for theme in theirs if theme not in own),
+            *(f"{base} ({copy})" for copy in range(2, len(named) + 2)),
+        ]
+        named[next(name for name in choices if name not in named)] = customers
+    return list(named)
 
 
 def _phrases(name: str) -> dict[str, None]:
@@ -140,12 +146,13 @@ def _phrases(name: str) -> dict[str, None]:
 
 def _join(parts: list[str], *, more: bool = False) -> str:
     kept = [" ".join(part.split()) for part in parts]
-    kept = [part.capitalize() if part.islower() or _shouts(part) else part for part in kept]
+    kept = [part.capitalize() if part.islower() else calm(part) for part in kept]
     while len(kept) > 1 and len(", ".join(kept)) > MAX_LENGTH:
         kept, more = kept[:-1], True
     return ", ".join(kept) + ("…" if more else "")
 
 
-def _shouts(text: str) -> bool:
-    """Upper-case words, as opposed to a code such as AB-12."""
-    return text.isupper() and (" " in text or not any(map(str.isdigit, text)))
+def calm(text: str) -> str:
+    """Upper-case words in sentence case; a code such as AB-12 stays as it is."""
+    code = " " not in text and any(map(str.isdigit, text))
+    return text.capitalize() if text.isupper() and not code else text

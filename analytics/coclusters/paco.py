@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from scipy.spatial.distance import pdist
 from scipy.stats import entropy
 
-from analytics.coclusters.counting import compact, group_count, pool, sum_by_row_group
+from analytics.coclusters.counting import block_totals, compact, pool
 from analytics.coclusters.seeding import k_means
 
 ANOMALY_DEVIATIONS = 3
@@ -28,9 +28,7 @@ def paco_groups(
         k_means(side, max_groups, rng, iterations=LLOYD_ITERATIONS)
         for side in (bought, bought.T.tocsr())
     )
-    buyers = sum_by_row_group(bought, rows, group_count(rows))
-    ones = pool(buyers.T, columns, group_count(columns)).T
-    row_into, column_into = merge_phase(ones, np.outer(np.bincount(rows), np.bincount(columns)))
+    row_into, column_into = merge_phase(*block_totals(bought, rows, columns))
     return row_into[rows], column_into[columns]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from analytics.coclusters.counting import (
+    Labels,
     Mapper,
     compact,
     group_count,
@@ -25,8 +26,6 @@ SWEEPS = 4
 ROUNDS = 8
 RESTARTS = 3
 OVERDISPERSED = 2.0
-
-Labels = tuple[np.ndarray, np.ndarray]
 
 
 def search_groups(

@@ -57,7 +57,8 @@ def compute(context: RunContext) -> Part:
     frames[cocluster_scopes] += failed
 
     tables = {table: pd.concat(parts, ignore_index=True) for table, parts in frames.items()}
-    summary = {"method": options.cocluster_method, "spots_per_member": per_member}
+    unknown = [name for name in ("industry", "owner") if history.customers[name].isna().all()]
+    summary = {"spots_per_member": per_member, "unknown": unknown}
     return Part("coclusters", summary, tables, arrays, headline=_headline(scopes))
 
 

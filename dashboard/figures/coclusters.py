@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
+from analytics.coclusters.names import calm
 from analytics.coclusters.picture import Tiles, Window
 from analytics.formats import currency_prefix, money
 from dashboard.figures.theme import INK, MUTED, RULE, SHADES, SPOT, new_figure, plain
@@ -69,7 +70,7 @@ def _shading(tiles: Tiles, shading: str, currency: str | None) -> dict[str, Any]
     if shading == "density":
         values, low, high = tiles.density, 0, _nearly_highest(tiles.density[tiles.ones > 0])
         # Leaves bought cells a blue against which the red ones stand out.
-        high, ticks = (1.5 if tiles.single_cells else high), {"tickformat": ".0%"}
+        high, ticks = (2.1 if tiles.single_cells else high), {"tickformat": ".0%"}
     elif shading == "lift":
         values, low, ticks = tiles.lift, 1, {"ticksuffix": "×"}
         high = max(2, _nearly_highest(values[values > 1]))
@@ -91,7 +92,7 @@ def _shading(tiles: Tiles, shading: str, currency: str | None) -> dict[str, Any]
 
 def _nearly_highest(values: np.ndarray) -> float:
     """So that one outlier does not leave the rest pale."""
-    return float(np.quantile(values, 0.99)) if values.size else 1.0
+    return float(np.quantile(values, 0.995)) if values.size else 1.0
 
 
 def _hover(heatmap: Heatmap, currency: str | None) -> dict[str, Any]:
@@ -168,14 +169,14 @@ def _labels(heatmap: Heatmap) -> list[dict[str, Any]]:
             if label.chosen
             else {"size": 10.5, "color": MUTED}
         )
-        return {"text": plain(label.text, limit), "font": font, "showarrow": False}
+        return {"text": plain(calm(label.text), limit), "font": font, "showarrow": False}
 
     window = heatmap.window
     beside = {"xref": "paper", "x": 0, "xanchor": "right", "xshift": -3}
     above = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "bottom", "xshift": -8}
     return [
         *(
-            look(label, 22) | beside | {"y": label.position}
+            look(label, 20) | beside | {"y": label.position}
             for label in spaced(heatmap.row_labels, window.top, window.bottom)
         ),
         *(
@@ -197,13 +198,13 @@ def spaced(labels: list[Label], start: int, stop: int) -> list[Label]:
 
 
 def _outline(block: Window | None) -> list[dict[str, Any]]:
-    """A frame, and bands that lead from it to its labels."""
+    """A frame, and a thread up to its label that makes a small one easy to find."""
     if block is None:
         return []
     corners = {"x0": block.left, "x1": block.right, "y0": block.top, "y1": block.bottom}
-    band = {"type": "rect", "fillcolor": CHOSEN, "opacity": 0.13, "line": {"width": 0}, **corners}
+    middle = (block.left + block.right) / 2
+    thread = {"x0": middle, "x1": middle, "y0": 0, "y1": block.top}
     return [
-        band | {"x0": 0, "x1": block.left},
-        band | {"y0": 0, "y1": block.top},
-        {"type": "rect", "line": {"color": CHOSEN, "width": 2}, **corners},
+        {"type": "line", "line": {"color": CHOSEN, "width": 1, "dash": "dot"}, **thread},
+        {"type": "rect", "line": {"color": CHOSEN, "width": 2.5}, **corners},
     ]

@@ -1,16 +1,18 @@
 """Choosing a co-cluster, zooming, and redrawing what depends on them."""
 
+from dataclasses import astuple
 from typing import Any
 
 from dash import Input, Output, State, ctx, html, no_update
 
 from analytics import formats
+from analytics.coclusters.picture import Window
 from dashboard.actions import navigate
 from dashboard.figures.coclusters import LEGENDS, SHADINGS, Heatmap, heatmap_figure
 from dashboard.links import href
 from dashboard.pages.coclusters import details, zoom
 from dashboard.pages.coclusters.layout import CHOSEN, SHADING, TAB, ZOOM
-from dashboard.pages.coclusters.matrix import Matrix, read_window, window_text
+from dashboard.pages.coclusters.matrix import Matrix, read_window
 from dashboard.site import Site
 
 HEATMAP = "cocluster-heatmap"
@@ -28,45 +30,53 @@ def register(site: Site) -> None:
     @site.callback(
         Output(CHOSEN, "value"),
         Output(ZOOM, "data"),
-        Output(HEATMAP, "clickData"),  # cleared, so that a second click on a block is heard too
+        # Events are cleared once heard, or Dash would swallow an equal one that follows.
+        Output(HEATMAP, "clickData"),
+        Output(HEATMAP, "relayoutData"),
         Input(CHOSEN, "value"),
         Input(HEATMAP, "clickData"),
         Input(HEATMAP, "relayoutData"),
-        *(Input(f"cocluster-{name}", "n_clicks") for name in ("zoom-in", "zoom-out", "whole")),
         State(ZOOM, "data"),
         SCOPE,
         prevent_initial_call=True,
     )
-    def steer(chosen: str, click: Any, change: Any, *rest: Any) -> tuple[Any, Any, None]:
-        *_, before, industry = rest
+    def point(
+        chosen: str, click: Any, change: Any, before: str | None, industry: str | None
+    ) -> Any:
         with site.read() as snapshot:
             matrix = Matrix(snapshot, industry)
-        window, picked = read_window(matrix, before), chosen
-        source = ctx.triggered[0]["prop_id"] if ctx.triggered[0]["value"] else ""
-        if source.endswith(".clickData"):
-            point = click["points"][0]
-            picked = matrix.cocluster_at(point["y"], point["x"]) or ""
-        block = matrix.block(matrix.coclusters[picked]) if picked in matrix.coclusters else None
+        window, picked = read_window(matrix, before), None
+        if change and any("range" in key for key in change):
+            return no_update, _text(matrix, zoom.dragged(window or matrix.home, change)), None, None
+        if click:
+            picked = matrix.cocluster_at(click["points"][0]["y"], click["points"][0]["x"])
+            follow = picked == chosen and window is None
+        else:
+            follow = ctx.triggered_id == CHOSEN and window is not None
+        block = _block(matrix, chosen)
+        after = _text(matrix, zoom.around(block)) if follow and block else no_update
+        return picked if picked not in (None, chosen) else no_update, after, None, None
 
-        again = source.endswith(".clickData") and picked == chosen and window is None
-        if again or source.startswith("cocluster-zoom-in"):
-            window = zoom.closer(window or matrix.home, block)
-        elif source.startswith("cocluster-zoom-out"):
-            window = zoom.further(window, matrix.home)
-        elif source.startswith("cocluster-whole"):
-            window = None
-        elif source.endswith(".relayoutData") and any("range" in key for key in change):
-            window = zoom.dragged(window or matrix.home, change)
-        elif source.endswith(".value") and window and block:
-            window = zoom.around(block)
-        after = window_text(window and matrix.fit(window))
-        # A double click leaves Plotly's own range, which only a redraw puts right.
-        unmoved = after == before and not (change or {}).get("xaxis.autorange")
-        return (
-            picked if picked not in ("", chosen) else no_update,
-            no_update if unmoved else after,
-            None,
-        )
+    @site.callback(
+        Output(ZOOM, "data", allow_duplicate=True),
+        *(Input(f"cocluster-{name}", "n_clicks") for name in ("zoom-in", "zoom-out", "whole")),
+        State(CHOSEN, "value"),
+        State(ZOOM, "data"),
+        SCOPE,
+        prevent_initial_call=True,
+    )
+    def step(*values: Any) -> Any:
+        *clicks, chosen, before, industry = values
+        if not any(clicks):
+            return no_update
+        with site.read() as snapshot:
+            matrix = Matrix(snapshot, industry)
+        window = read_window(matrix, before)
+        if ctx.triggered_id == "cocluster-zoom-in":
+            return _text(matrix, zoom.closer(window or matrix.home, _block(matrix, chosen)))
+        if ctx.triggered_id == "cocluster-zoom-out":
+            return _text(matrix, zoom.further(window, matrix.home, matrix.everything))
+        return None
 
     @site.callback(
         Output(HEATMAP, "figure"),
@@ -106,12 +116,20 @@ def register(site: Site) -> None:
             return cocluster and details.tab_content(snapshot, cocluster, tab)
 
 
+def _block(matrix: Matrix, chosen: str) -> Window | None:
+    return matrix.block(matrix.coclusters[chosen]) if chosen in matrix.coclusters else None
+
+
+def _text(matrix: Matrix, window: Window | None) -> str | None:
+    return "-".join(map(str, astuple(matrix.fit(window)))) if window else None
+
+
 def _caption(matrix: Matrix, heatmap: Heatmap, shading: str) -> list[Any]:
     window = heatmap.window
     shown = (
         f"{formats.counted(window.height, 'account')} × {formats.counted(window.width, 'product')}"
     )
-    if window == matrix.home and window.width < matrix.scope.products:
+    if window == matrix.home and window != matrix.everything:
         shown += f", without {matrix.scope.long_tail:,} seldom bought"
     single = heatmap.tiles.single_cells
     shade = "Bought" if single and shading == "density" else LEGENDS[shading]

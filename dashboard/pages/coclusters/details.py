@@ -71,7 +71,8 @@ def tab_content(snapshot: Snapshot, cocluster: sa.Row, tab: str) -> Any:
 
 
 def white_spot_table(snapshot: Snapshot, cocluster: sa.Row) -> html.Section:
-    most = snapshot.require("coclusters").summary["spots_per_member"]
+    stored = snapshot.require("coclusters").summary
+    most = stored["spots_per_member"]
     return table_card(
         f"White spots in {cocluster.name}",
         reports.WHITE_SPOTS,
@@ -80,6 +81,7 @@ def white_spot_table(snapshot: Snapshot, cocluster: sa.Row) -> html.Section:
             f"Up to {formats.counted(most, 'gap')} for each account, those that most of its peers "
             "buy first. Filter by offer or rep for a narrower campaign."
         ),
+        hide=stored["unknown"],
         empty="These accounts already buy all of it.",
     )
 

@@ -1,6 +1,5 @@
 """One scope's stored matrix, and what the heatmap shows of it in a window."""
 
-from dataclasses import astuple
 from functools import cached_property
 from itertools import groupby, pairwise
 
@@ -35,6 +34,10 @@ class Matrix:
         """Everything, less a long tail that would squeeze the themes."""
         products, tail = self.scope.products, self.scope.long_tail
         return Window(0, self.scope.customers, 0, products - tail * (tail > products / 4))
+
+    @property
+    def everything(self) -> Window:
+        return Window(0, self.scope.customers, 0, self.scope.products)
 
     def fit(self, window: Window) -> Window:
         return window.within(self.scope.customers, self.scope.products)
@@ -161,7 +164,3 @@ def read_window(matrix: Matrix, text: str | None) -> Window | None:
     if len(edges) != 4 or not all(edge.isdecimal() and len(edge) < 10 for edge in edges):
         return None
     return matrix.fit(Window(*map(int, edges)))
-
-
-def window_text(window: Window | None) -> str | None:
-    return "-".join(map(str, astuple(window))) if window else None

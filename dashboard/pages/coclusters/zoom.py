@@ -29,10 +29,10 @@ def closer(window: Window, block: Window | None) -> Window:
     return replace(closer, left=left, right=min(left + width, window.right))
 
 
-def further(window: Window | None, home: Window) -> Window | None:
+def further(window: Window | None, home: Window, everything: Window) -> Window | None:
     """A step out. From the whole picture, this reveals a long tail that it leaves out."""
     if window is None:
-        return home.widened(STEP)
+        return everything if everything != home else None
     wider = window.widened(1)
     return None if wider.height >= home.height and wider.width >= home.width else wider
 
