@@ -1,5 +1,6 @@
 """`whitespot analyze`."""
 
+from contextlib import nullcontext
 from dataclasses import asdict
 from datetime import datetime
 from typing import TYPE_CHECKING, Annotated
@@ -59,12 +60,16 @@ def analyze(
     seed: Annotated[
         int, typer.Option(min=0, max=2**31 - 1, metavar="N", help="The same seed, the same result.")
     ] = Options.seed,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Spread the work over a Dask cluster.")
+    ] = None,
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Compute segments, co-clusters and recommendations from the loaded sales.
 
     Options that a manager chose on the Data page take the place of the defaults shown here.
     """
+    from analytics.pipeline.cluster import on_cluster
     from analytics.pipeline.saved_options import saved_options
     from db.database import Database
 
@@ -94,7 +99,8 @@ def analyze(
     database = Database(db)
     with database.read() as connection:
         options = saved_options(connection, **typed)
-    run_analysis(database, options)
+    with on_cluster(scheduler) if scheduler else nullcontext():
+        run_analysis(database, options)
 
 
 def run_analysis(database: "Database", options: Options | None = None) -> None:
