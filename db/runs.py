@@ -2,7 +2,7 @@
 
 import io
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -24,7 +24,7 @@ class Part:
 
     name: str
     summary: dict[str, Any] = field(default_factory=dict)
-    tables: dict[sa.Table, pd.DataFrame] = field(default_factory=dict)
+    tables: Mapping[sa.Table, pd.DataFrame | Iterable[pd.DataFrame]] = field(default_factory=dict)
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
     problem: str | None = None
     headline: str = ""  # one line for the terminal
@@ -59,8 +59,9 @@ def write_run(
                 run_id=run_id, part=part.name, summary=part.summary, problem=part.problem
             )
         )
-        for table, frame in part.tables.items():
-            insert_frame(connection, table, frame.assign(run_id=run_id))
+        for table, frames in part.tables.items():
+            for frame in [frames] if isinstance(frames, pd.DataFrame) else frames:
+                insert_frame(connection, table, frame.assign(run_id=run_id))
         for name, array in part.arrays.items():
             connection.execute(
                 run_arrays.insert().values(run_id=run_id, name=name, data=pack_array(array))
