@@ -23,8 +23,6 @@ from db.runs import Part
 from db.schema.segments import segment_customers
 from db.snapshot import take_snapshot
 
-# Up to here every pair of customers is compared; 6,000 customers' pairs take 144 MB.
-EXACT_CUSTOMERS, EXACT_SEQUENCES = 6000, 2500
 SETTINGS = ("segments", "balance", "similarity", "level", "seed", "drop_common", "drop_negligible")
 
 
@@ -44,7 +42,7 @@ def compute(context: RunContext) -> Part:
     similarity = measures.build_similarity(
         history, options.similarity, selection.customers, selection.products
     )
-    exact = len(ids) <= (EXACT_SEQUENCES if options.similarity == "sequence" else EXACT_CUSTOMERS)
+    exact = measures.compares_all_pairs(options.similarity, len(ids))
     affinity = choose_affinity(similarity, exact=exact)
     found = opossum(
         affinity,
@@ -179,7 +177,7 @@ def _notes(options: Options, found: Segmentation, weights: np.ndarray) -> list[s
     notes, measure = [], BALANCES[options.balance].lower()
     if options.segments not in ("auto", found.count):
         notes.append(
-            f"{formats.counted(np.count_nonzero(weights), 'account')} cannot fill "
+            f"{formats.counted(len(weights[weights > 0]), 'account')} cannot fill "
             f"{options.segments} segments, so {formats.counted(found.count, 'segment')} "
             f"{'was' if found.count == 1 else 'were'} made."
         )

@@ -124,11 +124,17 @@ def _as_query(table: pd.DataFrame) -> sa.Select:
 
 VALUE_COLUMNS = (
     Column("attribute", "Attribute"),
-    Column("value", "Value", width=1.6),
+    Column("value", "Value", width=1.3),
     Column("customers", "Accounts", "count", width=0.9),
     Column("share", "Here", "percent", width=0.75),
     Column("overall_share", "Overall", "percent", width=0.8),
-    Column("q_value", kind="number"),
+    Column(
+        "q_value",
+        "Risk of luck",
+        "chance",
+        help="The false discovery rate, which allows for how many attributes were tested.",
+        width=1.25,
+    ),
 )
 OVER_REPRESENTED = Report(
     "segment_attributes", VALUE_COLUMNS, _over_represented, ("q_value", "attribute", "value")

@@ -96,7 +96,8 @@ class CentroidAffinity:
         directions, logs = self.similarity.directions, np.log(self.similarity.lengths)
         if self.similarity.formula == "cosine":
             logs = np.zeros_like(logs)
-        edges = np.linspace(*np.quantile(logs, [0.002, 0.9995]), SIZE_CLASSES + 1)[1:-1]
+        shortest, longest = np.quantile(logs, [0.002, 0.9995])
+        edges = np.linspace(shortest, longest, SIZE_CLASSES + 1)[1:-1]
         _, class_of = np.unique(np.searchsorted(edges, logs), return_inverse=True)
         middles = np.bincount(class_of, logs) / np.bincount(class_of)
         factors = (0.5 / np.cosh(middles[:, None] - middles)).astype(np.float32)

@@ -85,7 +85,7 @@ def _categories(column: pd.Series) -> tuple[np.ndarray, list[str]]:
     if frequency[common].sum() * 4 < frequency.sum() or not len(common):
         return np.full(len(column), -1), []
     codes = common.get_indexer(column)
-    labels = [_short(value) if isinstance(value, float) else str(value) for value in common]
+    labels = [f"{value:.15g}" if isinstance(value, float) else str(value) for value in common]
     if len(common) < len(frequency):
         codes[(codes < 0) & column.notna().to_numpy()] = len(labels)
         labels.append(OTHER)
@@ -93,4 +93,4 @@ def _categories(column: pd.Series) -> tuple[np.ndarray, list[str]]:
 
 
 def _short(value: float) -> str:
-    return formats.money(value, None, compact=True) if abs(value) >= 10_000 else f"{value:g}"
+    return formats.money(value, None, compact=True) if abs(value) >= 10_000 else f"{value:,g}"

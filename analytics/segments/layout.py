@@ -1,5 +1,6 @@
 """A segmentation as groups of cells: what a manager merges, splits and renames."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, count
@@ -12,7 +13,8 @@ from analytics.segments import naming
 from analytics.segments.opossum import CELLS
 from analytics.segments.quality import mean_similarity
 
-MERGE_FROM, SPLIT_UP_TO = 0.7, 0.55  # relatedness
+MERGE_FROM, SPLIT_UP_TO = 0.75, 0.7  # relatedness
+TELLING_SIZE = 2  # revenue per account, as a multiple or a fraction of everyone's
 SMALLEST_SUGGESTED = 5  # customers in each half of a suggested split
 
 
@@ -136,18 +138,19 @@ def with_names(layout: Layout, cells: Cells, themes: naming.Themes) -> Layout:
     named = {segment.number: segment.name for segment in layout if segment.name}
     typed = [segment.typed for segment in layout if segment.typed]
     usual = cells.revenue.sum() / cells.sizes.sum()
-
-    def strength(segment: Segment) -> float:
-        return naming.standing_out(themes, segment.cells)[1].max(initial=0)
-
-    for segment in sorted((each for each in layout if not each.name), key=strength, reverse=True):
+    leads = {segment.number: naming.lead(themes, segment.cells) for segment in layout}
+    uses = Counter(label for label, _ in leads.values())
+    unnamed = (segment for segment in layout if not segment.name)
+    for segment in sorted(unnamed, key=lambda each: -leads[each.number][1]):
         if is_key_account(segment.cells, cells):
             name = f"Key account: {naming.tidy(cells.key_account[segment.cells[0]])}"
         elif len(layout) == 1:
             name = "All customers"
         else:
-            average = cells.revenue[segment.cells].sum() / cells.sizes[segment.cells].sum()
-            size = "larger accounts" if average > usual else "smaller accounts"
+            # Balance often parts customers of one taste by their size, which then tells them apart.
+            scale = cells.revenue[segment.cells].sum() / cells.sizes[segment.cells].sum() / usual
+            telling = uses[leads[segment.number][0]] > 1 and max(scale, 1 / scale) >= TELLING_SIZE
+            size = f"{'large' if scale > 1 else 'small'} accounts" if telling else ""
             name = naming.name_for(themes, segment.cells, [*named.values(), *typed], size=size)
         named[segment.number] = f"{name} ({segment.number})" if name in named.values() else name
     return [replace(segment, name=named[segment.number]) for segment in layout]
@@ -156,10 +159,12 @@ def with_names(layout: Layout, cells: Cells, themes: naming.Themes) -> Layout:
 def suggest(layout: Layout, cells: Cells, *, most: int = 2) -> list[Suggestion]:
     """Segments nearly as like each other as themselves, then those whose halves are unlike."""
     related = relatedness([segment.cells for segment in layout], cells)
+    # Where all customers share a core of products, as in a grocer's, all segments are fairly alike.
+    typical = np.median(related[np.triu_indices(len(layout), 1)]) if len(layout) > 3 else 0
     merges = [
         Suggestion((layout[a].number, layout[b].number), float(related[a, b]))
         for a, b in combinations(range(len(layout)), 2)
-        if related[a, b] >= MERGE_FROM
+        if related[a, b] >= max(MERGE_FROM, (1 + typical) / 2)
     ]
     splits = []
     for segment in layout:

@@ -10,6 +10,9 @@ from analytics.history import History
 from analytics.segments.sequences import sequence_similarity
 from analytics.segments.similarity import Similarity, vector_similarity
 
+EXACT_CUSTOMERS = 6000  # their pairs take 144 MB
+EXACT_SEQUENCES = 2500
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -48,6 +51,11 @@ def build_similarity(
     return sequence_similarity(
         owners[used], items.to_numpy()[used], amounts.to_numpy()[used], len(customers)
     )
+
+
+def compares_all_pairs(measure: str, customers: int) -> bool:
+    """Whether there are few enough customers for OPOSSUM proper, rather than FASTOPOSSUM."""
+    return customers <= (EXACT_SEQUENCES if measure == "sequence" else EXACT_CUSTOMERS)
 
 
 def balance_weights(history: History, balance: str, customers: np.ndarray) -> np.ndarray:

@@ -13,14 +13,14 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 from analytics.segments.opossum import CELLS
 from analytics.segments.quality import membership
 
-LABEL_LENGTH, NAME_LENGTH = 32, 44
+LABEL_LENGTH, NAME_LENGTH = 32, 40
 NAMED_PRODUCTS = 5000  # the best-sellers whose names are read
 THEMES_PER_CELL = 15
 # A category or a phrase tells a reader more than a lone word does.
 LEVEL_MERIT, PRODUCT_MERIT, PHRASE_MERITS = 1.4, 1.2, (0.75, 1.15, 1.25)
 LEAST_LIFT, SECOND_SHARE, SAME_THING = 1.15, 0.35, 0.4
 FAINT = 0.03  # a segment whose best theme scores less is a mixed bag, and its name says so
-BROAD, MIXED = "Broad range", "Mixed, more "
+BROAD, MIXED = "Broad range", "Mixed: "
 WORD = re.compile(r"[^\s,;:/()]+")
 FILLERS = ENGLISH_STOP_WORDS | {
     *("set", "pack", "piece", "assorted", "design", "misc", "other", "item", "product"),
@@ -77,21 +77,28 @@ def still_fits(themes: Themes, cells: list[int], name: str) -> bool:
     return any(name.removeprefix(MIXED).startswith(label) for label in leading)
 
 
-def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: str = "") -> str:
-    """One or two themes. Where that name is taken: another second theme, then `size`, a number."""
+def lead(themes: Themes, cells: list[int]) -> tuple[str, float]:
+    """What a name for these cells begins with, and how strongly that marks them."""
     order, scores = standing_out(themes, cells)
-    first = themes.labels[order[0]] if len(order) else BROAD
-    if len(order) and scores[0] < FAINT:
-        first = MIXED + first
+    if not len(order):
+        return BROAD, 0
+    return (MIXED if scores[0] < FAINT else "") + themes.labels[order[0]], scores[0]
+
+
+def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: str = "") -> str:
+    """The leading theme with `size`, or with a strong second theme, or alone. Where those names
+    are taken: with a weaker second theme, and last with a number."""
+    order, scores = standing_out(themes, cells)
+    first, best = lead(themes, cells)
     seconds = [
-        (f"{first} + {themes.labels[theme]}", score / scores[0])
+        (f"{first} + {themes.labels[theme]}", score / best)
         for theme, score in zip(order, scores, strict=True)
         if not themes.related[order[0], theme]
     ]
     seconds = [(name, share) for name, share in seconds if len(name) <= NAME_LENGTH]
-    strong = [name for name, share in seconds if share >= SECOND_SHARE]
-    weak = [name for name, share in seconds if SECOND_SHARE > share >= SECOND_SHARE / 4]
-    choices = [*strong[:1], first, *strong[1:3], *weak[:1], *([f"{first}, {size}"] if size else [])]
+    strong = [name for name, share in seconds[:1] if share >= SECOND_SHARE]
+    choices = [f"{first}, {size}"] if size else []
+    choices += [*strong, first, *(name for name, _ in seconds[:3])]
     choices += [f"{first} {copy}" for copy in range(2, len(taken) + 3)]
     # "A + B" and "B + A" read as one name.
     used = {frozenset(name.casefold().split(" + ")) for name in taken}
@@ -101,7 +108,7 @@ def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: 
 def tidy(text: str) -> str:
     """Short, and out of capitals; codes such as AB-12 stay as they are."""
     words = text.split()
-    if text.isupper() and (len(words) > 1 or (text.isalpha() and len(text) > 3)):
+    if text.isupper() and len(text) > 3:
         words = [word if any(map(str.isdigit, word)) else word.lower() for word in words]
     label = " ".join(words)
     if len(label) > LABEL_LENGTH:

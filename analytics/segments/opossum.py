@@ -52,7 +52,7 @@ class Segmentation:
 def opossum(
     affinity: Affinity,
     weights: np.ndarray,
-    count: int | Literal["auto"],
+    wanted: int | Literal["auto"],
     *,
     seed: int = 0,
     start: Start | None = None,
@@ -60,11 +60,13 @@ def opossum(
 ) -> Segmentation:
     """Segment customers whose `weights` are not negative and not all zero."""
     rng, curve = np.random.default_rng(seed), []
-    if count == "auto":
+    if wanted == "auto":
         progress("Choosing the number of segments")
         curve = quality_curve(affinity, weights, rng)
-        count = _best_count(curve, start)
-    count = min(count, np.count_nonzero(weights))
+        wanted = _best_count(curve, start)
+    # Too few customers for that many: aim at two to a segment, rather than one each.
+    weighty = int(np.count_nonzero(weights))
+    count = wanted if wanted <= weighty else max(weighty // 2, 1)
 
     progress("Finding segments")
     keys = key_accounts(weights, count)

@@ -11,7 +11,7 @@ from scipy.special import entr
 
 def membership(labels: np.ndarray, count: int, dtype: type = np.float64) -> sp.csc_array:
     """(count, customers), with a one where a customer belongs. Multiplying by it sums rows."""
-    ones = np.ones(len(labels), dtype=dtype)
+    ones: np.ndarray = np.ones(len(labels), dtype=dtype)
     return sp.csc_array((ones, labels, np.arange(len(labels) + 1)), shape=(count, len(labels)))
 
 
@@ -52,7 +52,7 @@ def move_gains(affinity: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> np
     degree = affinity.sum(axis=1)
 
     # A segment's term is linear in its two sums, so joining and leaving are a slope and an offset.
-    def slopes(step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def slopes(step: int) -> tuple[np.ndarray, ...]:
         per_inside, per_total = _terms(np.ones(count), np.full(count, 2), sizes + step, size)
         per_inside = ratio * per_inside + per_total
         offset = step * (per_inside * inside - per_total * total - now)

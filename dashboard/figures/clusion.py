@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from analytics.segments import clusion
 from analytics.segments.layout import Layout
-from dashboard.figures.theme import MUTED, SPOT, new_figure, plain, segment_colour
+from dashboard.figures.theme import INK, SPOT, new_figure, plain, segment_colour
 
 PIXELS = 420
 NARROWEST = 0.4  # of an equal part, so that a segment of three accounts can be seen and clicked
@@ -74,6 +74,7 @@ def similarity_picture(
     axis = {
         "tickvals": middles if labelled else middles[:1],
         "ticktext": [str(band.number) for band in bands] if labelled else [" "],
+        "ticks": "",
         "showgrid": False,
         "zeroline": False,
         "showline": False,
@@ -99,32 +100,30 @@ def clicked_block(click: dict) -> tuple[int, int]:
 
 
 def block_histograms(samples: Sequence[tuple[str, str, np.ndarray]]) -> go.Figure:
-    """For each name, colour and similarities: how they spread, on one scale."""
+    """For each name, colour and similarities a histogram, one under the other on one scale."""
     edges, shares = clusion.histograms([values for _, _, values in samples])
-    lines = [
-        go.Scatter(
-            x=edges,
-            y=np.r_[share, share[-1]],
-            name=plain(name, 30),
-            mode="lines",
-            line={"shape": "hv", "color": colour, "width": 2},
-            fill="tozeroy",
-            fillcolor="rgba(90,103,128,0.06)",
-            hovertemplate="%{y:.0%} of pairs",
+    bars, titles, axes = [], [], {}
+    for row, ((name, colour, values), share) in enumerate(zip(samples, shares, strict=True)):
+        suffix, top = str(len(samples) - row).removeprefix("1"), 1 - row / len(samples)
+        bars.append(
+            go.Bar(
+                x=(edges[:-1] + edges[1:]) / 2,
+                y=share,
+                yaxis=f"y{suffix}",
+                marker={"color": colour, "cornerradius": 1},
+                hovertemplate="%{y:.0%} of pairs at about %{x:.2f}<extra></extra>",
+            )
         )
-        for (name, colour, values), share in zip(samples, shares, strict=True)
-        if len(values)
-    ]
+        average = f"average {values.mean():.2f}" if len(values) else "no pair to compare"
+        place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "yanchor": "top"}
+        titles.append(place | {"text": f"{plain(name)}: {average}", "showarrow": False})
+        axes[f"yaxis{suffix}"] = {
+            "domain": [top - 0.999 / len(samples), top - 0.1],
+            "visible": False,
+        }
+    xaxis = {"title": {"text": "Similarity of two accounts", "standoff": 4}, "showline": True}
     return new_figure(
-        *lines,
-        height=190,
-        showlegend=True,
-        hovermode="x",
-        xaxis={
-            "title": {"text": "Similarity of two accounts", "standoff": 4},
-            "hoverformat": ".2f",
-        },
-        yaxis={"tickformat": ".0%", "rangemode": "tozero"},
+        *bars, height=256, showlegend=False, bargap=0.1, annotations=titles, xaxis=xaxis, **axes
     )
 
 
@@ -140,11 +139,11 @@ def _blocks(
             return f"<b>{names[row]}</b>{hints[0]}"
         return f"{names[row]}<br>{names[column]}<br>{related[row, column]:.0%} alike{hints[1]}"
 
-    index = np.arange(len(bands))
+    index = range(len(bands))
     return go.Heatmap(
         x=edges,
         y=edges,
-        z=(index[:, None] * 2**16 + index).tolist(),
+        z=[[row * 2**16 + column for column in index] for row in index],
         text=[[hover(row, column) for column in index] for row in index],
         hoverinfo="text",
         opacity=0,
@@ -153,17 +152,17 @@ def _blocks(
 
 
 def _shapes(bands: Sequence[Band], edges: np.ndarray, chosen: Sequence[int]) -> list[dict]:
-    def box(x0: float, x1: float, y0: float, y1: float, **look: object) -> dict:
-        return {"type": "rect", "x0": x0, "x1": x1, "y0": y0, "y1": y1, **look}
+    def box(x: np.ndarray, y: np.ndarray, **look: object) -> dict:
+        return {"type": "rect", "x0": x[0], "x1": x[1], "y0": y[0], "y1": y[1], **look}
 
     first, last = edges[0], edges[-1]
     grid = "".join(f"M{at},{first}L{at},{last}M{first},{at}L{last},{at}" for at in edges)
-    shapes = [{"type": "path", "path": grid, "line": {"color": MUTED, "width": 0.7}}]
+    shapes = [{"type": "path", "path": grid, "line": {"color": INK, "width": 0.8}}]
     spans = {band.number: edges[at : at + 2] for at, band in enumerate(bands)}
     for band in bands:
         if band.colour:
             fill = {"fillcolor": band.colour, "line": {"width": 0}}
-            shapes += [box(*spans[band.number], -8, -2, **fill)]
-            shapes += [box(-8, -2, *spans[band.number], **fill)]
+            span, margin = spans[band.number], np.array([-8, -2])
+            shapes += [box(span, margin, **fill), box(margin, span, **fill)]
     outline = {"color": SPOT, "width": 2}
-    return shapes + [box(*spans[a], *spans[b], line=outline) for a in chosen for b in chosen]
+    return shapes + [box(spans[a], spans[b], line=outline) for a in chosen for b in chosen]

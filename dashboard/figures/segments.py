@@ -72,7 +72,7 @@ def confusion(counts: pd.DataFrame, layout: Layout) -> go.Figure:
     )
 
     def axis(labels: list[str]) -> dict:
-        ticks = {"tickvals": list(range(len(labels))), "ticktext": labels}
+        ticks = {"tickvals": list(range(len(labels))), "ticktext": labels, "ticks": ""}
         return ticks | {"showgrid": False, "zeroline": False, "fixedrange": True}
 
     return new_figure(

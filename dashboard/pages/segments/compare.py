@@ -76,7 +76,7 @@ def _figures(stored: StoredSegments, pair: tuple[Segment, ...]) -> html.Table:
             formats.count(cells.sizes[segment.cells].sum()),
             formats.money(cells.revenue[segment.cells].sum(), stored.snapshot.currency),
             *parts.behaviour_texts(stored, segment.cells),
-            "\n".join(f"{row.value} ({row.share:.0%})" for row in traits.itertuples())
+            "\n".join(f"{t.attribute}: {t.value} ({t.share:.0%})" for t in traits.itertuples())
             or formats.MISSING,
         ]
 

@@ -105,9 +105,9 @@ def _attributes(stored: StoredSegments, this: Params) -> html.Section | None:
         "Who they are",
         OVER_REPRESENTED,
         this,
-        subtitle="More common here than chance explains, allowing for the many things tested.",
+        subtitle="Attributes more common here than luck explains.",
         rows=5,
-        empty="No attribute is more common here than chance explains.",
+        empty="No attribute is more common here than luck explains.",
     )
 
 

@@ -106,7 +106,7 @@ def profile_tables(
         DESCRIPTIVE: ("Spends most on", "The highest average spend per account."),
         DISCRIMINATIVE: (
             "Stands out for",
-            f"Spend as a multiple of everyone's, given at least {formats.counted(support, 'buyer')}.",
+            f"Spend over everyone's average, with at least {formats.counted(support, 'buyer')}.",
         ),
     }
     cards = (

@@ -101,7 +101,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         dcc.Store(id=DRAFT, data=draft),
         page_header(
             "Workbench",
-            html.Span(id="bench-status", role="status"),
+            html.Span(_status(0), id="bench-status", role="status"),
             button("Undo", id="bench-undo", disabled=True),
             button("Discard", id="bench-discard", disabled=True),
             button("Publish", id="bench-publish", disabled=True, primary=True),

@@ -58,24 +58,26 @@ def inspector(stored: StoredSegments, chosen: list[Segment]) -> list[Any]:
     cells, first = stored.cells, chosen[0]
     if len(chosen) == 2:
         groups = [segment.cells for segment in chosen]
-        legend = [(f"Within {each.number}", segment_colour(each.colour)) for each in chosen]
+        legend = [(f"Within segment {each.number}", segment_colour(each.colour)) for each in chosen]
         subject = "The two are"
         action = edit_button("Merge them", "merge", *(segment.number for segment in chosen))
     elif halves := layouts.halves(first.cells, cells):
         groups = list(halves)
-        legend = [("Within one half", segment_colour(first.colour)), ("The other", MUTED)]
+        legend = [(f"Within {h}", segment_colour(first.colour)) for h in ("one half", "the other")]
         sizes = " and ".join(formats.count(cells.sizes[half].sum()) for half in halves)
         subject = f"Its halves, of {sizes} accounts, are"
         action = edit_button("Split it", "split", first.number)
     else:
         groups = [first.cells, np.delete(np.arange(len(cells.sizes)), first.cells).tolist()]
-        legend = [("Within it", segment_colour(first.colour)), ("All others", MUTED)]
+        legend = [("Within it", segment_colour(first.colour)), ("Among all others", MUTED)]
         subject, action = "It cannot be split further. It and the others are", None
     picture = stored.picture(parts.own_measure(stored))
     a, b = (np.isin(picture.cells, group) for group in groups)
     samples = [
         (*look, clusion.block_values(picture.pairs, *block))
-        for look, block in zip([*legend, ("Between", INK)], [(a, a), (b, b), (a, b)], strict=True)
+        for look, block in zip(
+            [*legend, ("Between them", INK)], [(a, a), (b, b), (a, b)], strict=True
+        )
     ]
     text = f"{subject} {layouts.relatedness(groups, cells)[0, 1]:.0%} alike."
     return [
@@ -88,6 +90,7 @@ def suggestions(stored: StoredSegments, layout: Layout) -> list[Any]:
     names = {segment.number: html.Strong(segment.label) for segment in layout}
     rows = []
     for each in layouts.suggest(layout, stored.cells):
+        text: list[Any]
         first, *second = (names[number] for number in each.numbers)
         if second:
             text = [first, " and ", second[0], f" are {each.relatedness:.0%} alike."]
