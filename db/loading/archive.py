@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 
+from db.errors import InputError
 from db.loading.findings import Findings
 from db.reading.table import Column
 from db.schema.sales import load_parts
@@ -69,8 +70,10 @@ def pack_set_aside(findings: Findings) -> bytes:
     return _pack(pa.Table.from_arrays(arrays, [*SET_ASIDE_COLUMNS, *headers]))
 
 
-def set_aside_rows(connection: sa.Connection, load_id: int) -> pa.Table | None:
-    return next((_unpack(data) for _, data in read_parts(connection, SET_ASIDE, [load_id])), None)
+def set_aside_rows(connection: sa.Connection, load_id: int) -> pa.Table:
+    for _, data in read_parts(connection, SET_ASIDE, [load_id]):
+        return _unpack(data)
+    raise InputError(f"Load {load_id} set no rows aside, or is no longer there.")
 
 
 def _pack(table: pa.Table) -> bytes:

@@ -60,13 +60,15 @@ class Changes:
 class Directory:
     """Worked out while reading, so that the write transaction only has to apply it."""
 
-    def __init__(self, connection: sa.Connection, known: Known) -> None:
+    def __init__(
+        self, connection: sa.Connection, known: Known, *, growth: dict[str, float] | None = None
+    ) -> None:
         # A customer table knows better than the address on an order.
         said = {party: facts.combine([known.sold[party], known.listed[party]]) for party in PARTIES}
-        if typed := get_setting(connection, GROWTH):
+        if typed := get_setting(connection, GROWTH) if growth is None else growth:
             firms = said["customer"].reindex(columns=["industry", GROWTH])
-            growth = firms["industry"].map(typed).astype(float).fillna(firms[GROWTH])
-            said["customer"] = said["customer"].assign(industry_growth=growth)
+            rates = firms["industry"].map(typed).astype(float).fillna(firms[GROWTH])
+            said["customer"] = said["customer"].assign(industry_growth=rates)
         self.changes = {
             party: _changes(connection, TABLES[party], said[party]) for party in PARTIES
         }

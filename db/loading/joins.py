@@ -130,7 +130,7 @@ def key_column(roles: Roles, party: str, known: Collection[str]) -> str | None:
         header
         for header, column in table.columns.items()
         if header not in named and len(column.values) >= 0.9 * len(table)
-        if not meanings(header) or "order" in meanings(header) and header == table.headers[0]
+        if not meanings(header) or ("order" in meanings(header) and header == table.headers[0])
     ]
     for headers in (named, others):
         hits = [matching(table[header], known) for header in headers]

@@ -34,7 +34,7 @@ def guess_kind(table: Table) -> str | None:
             table
         )
         return (
-            "orders" if one_each and not listed_once("customer") or order and one_each else "sales"
+            "orders" if (one_each and not listed_once("customer")) or (order and one_each) else "sales"
         )
     if max(customer, product) >= 60:
         return "customers" if customer > product else "products"

@@ -43,7 +43,7 @@ class Plan:
 def plan_load(
     connection: sa.Connection, batch: Batch, known: Known, earlier: list[int], findings: Findings
 ) -> Plan:
-    _require_unchanged(connection, earlier)
+    require_unchanged(connection, earlier)
     merged = Known(
         listed={p: facts.combine([known.listed[p], batch.listed[p]]) for p in PARTIES},
         sold={p: facts.combine([known.sold[p], batch.sold[p]]) for p in PARTIES},
@@ -128,7 +128,7 @@ def write_load(
         "layouts": memory | {reading.layout: reading.memory for reading in findings.readings},
     }
     with database.write() as connection:
-        _require_unchanged(connection, plan.after)
+        require_unchanged(connection, plan.after)
         load_id = connection.execute(
             loads.insert().values(record).returning(loads.c.id)
         ).scalar_one()
@@ -161,7 +161,7 @@ def _clear(connection: sa.Connection, *, keep: int, was_loaded: bool) -> None:
         set_setting(connection, GENERATED, None)
 
 
-def _require_unchanged(connection: sa.Connection, expected: list[int]) -> None:
+def require_unchanged(connection: sa.Connection, expected: list[int]) -> None:
     if load_ids(connection) != expected:
         raise InputError("Another load changed the data meanwhile. Nothing was written; try again.")
 
@@ -182,7 +182,7 @@ def undo_load(database: Database, load_id: int, *, progress: Progress = silent) 
             live, holders = _replay(connection, stored, others)
     progress("Removing its lines")
     with database.write() as connection:
-        _require_unchanged(connection, before)
+        require_unchanged(connection, before)
         if stored:
             ledger.set_live(connection, stored, np.where(holders > 0, live, stored.live))
             heirs = np.where(stored.load_ids == load_id, holders, 0)

@@ -93,7 +93,9 @@ def load(
         )
     _report(outcome)
     if analyze and not dry_run:
-        run_analysis(database, Options())
+        from analytics.pipeline.repeat import last_options
+
+        run_analysis(database, Options() if replace else last_options(database))
 
 
 def _report(outcome: "Outcome") -> None:
@@ -107,7 +109,7 @@ def _report(outcome: "Outcome") -> None:
     for note in findings.notes:
         print(note)
     if aside := summary.rows_set_aside(findings):
-        command = f" (`whitespot loads set-aside {outcome.load_id}` lists them)"
+        command = f" (`whitespot loads --set-aside {outcome.load_id}` lists them)"
         print(f"Set aside{command if outcome.load_id else ''}:", *aside, sep="\n  ")
     print(f"{'Loaded' if outcome.load_id else 'Would load'} {summary.headline(outcome)}.")
     if overlap := summary.overlap(outcome):
