@@ -6,7 +6,7 @@ import sys
 import typer
 
 from db.errors import InputError
-from whitespot.commands import analyze, backup, demo, export, load, serve, status, user
+from whitespot.commands import analyze, backup, demo, export, load, loads, serve, status, user
 
 app = typer.Typer(
     help="Turn a sales history into customer segments and a call list.",
@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 app.command()(demo.demo)
 app.command()(load.load)
+app.command()(loads.loads)
 app.command()(status.status)
 app.command()(analyze.analyze)
 app.command()(export.export)
