@@ -1,16 +1,14 @@
-"""Segments beside their peers: quality, balance and time in one run.
+"""Segments beside their peers.
 
-python benchmarks/segments.py sales FILE...       against plain METIS, and each similarity's profiles
-python benchmarks/segments.py yahoo COUNTS LABELS the paper's news articles
-python benchmarks/segments.py scale [CUSTOMERS]   generated customers, against k-means
+python -m benchmarks.segments sales FILE...        quality beside METIS; each similarity's profiles
+python -m benchmarks.segments yahoo COUNTS LABELS  purity on the paper's news articles
+python -m benchmarks.segments speed [FILE]         time beside METIS on FILE, and beside k-means
 """
 
 import argparse
 import tempfile
-import time
-from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,29 +16,25 @@ import pymetis
 import scipy.sparse as sp
 from scipy.special import rel_entr
 from sklearn.cluster import KMeans
-from sklearn.metrics import adjusted_rand_score
 
 from analytics.history import History
 from analytics.options import SIMILARITIES, Options
 from analytics.pipeline.inputs import read_history
 from analytics.segments import quality
 from analytics.segments.affinity import choose_affinity
+from analytics.segments.balance import LARGEST
 from analytics.segments.measures import build_similarity, compares_all_pairs, select
 from analytics.segments.opossum import opossum
 from analytics.segments.similarity import vector_similarity
+from benchmarks.generated import generate
+from benchmarks.measure import HEADER, Comparison, measure
 from db.database import Database
 from db.loading.load import load_files
 
 
-def timed(function: Callable[..., Any], *args: Any) -> tuple[Any, float]:
-    """The result and the processor seconds, of all threads."""
-    started = time.process_time()
-    return function(*args), time.process_time() - started
-
-
-def segment(spend: sp.csr_array, weights: np.ndarray, count: int, measure: str) -> np.ndarray:
-    exact = compares_all_pairs(measure, len(weights))
-    affinity = choose_affinity(vector_similarity(spend, measure), exact=exact)
+def segment(spend: sp.csr_array, weights: np.ndarray, count: int, name: str) -> np.ndarray:
+    exact = compares_all_pairs(name, len(weights))
+    affinity = choose_affinity(vector_similarity(spend, name), exact=exact)
     return opossum(affinity, weights, count).labels
 
 
@@ -66,16 +60,24 @@ def plain_metis(spend: sp.csr_array, count: int) -> tuple[np.ndarray, np.ndarray
     return np.asarray(found.vertex_part), pairs
 
 
+def judge(pairs: np.ndarray, labels: np.ndarray) -> float:
+    members = quality.membership(labels, labels.max() + 1)
+    return quality.quality(members @ (members @ pairs).T, members.sum(axis=1))
+
+
 def against_metis(spend: sp.csr_array) -> None:
     revenue = spend.sum(axis=1)
     for count in (10, 20):
-        (theirs, pairs), their_time = timed(plain_metis, spend, count)
-        ours, our_time = timed(segment, spend, revenue, count, "jaccard")
-        for name, labels in (("plain METIS", theirs), ("Whitespot", ours)):
-            members = quality.membership(labels, count)
-            value = quality.quality(members @ (members @ pairs).T, members.sum(axis=1))
+        theirs, pairs = plain_metis(spend, count)
+        sampled = choose_affinity(vector_similarity(spend, "jaccard"), exact=False)
+        results = {
+            "plain METIS": theirs,
+            "all pairs": segment(spend, revenue, count, "jaccard"),
+            "FASTOPOSSUM": opossum(sampled, revenue, count).labels,
+        }
+        for name, labels in results.items():
+            value = judge(pairs, labels)
             print(f"  k={count} {name:12} quality {value:.3f}, {spread(labels, revenue)}")
-        print(f"  k={count} time {our_time:.2f} s, {our_time / their_time:.2f} of plain METIS's")
 
 
 def distinctness(history: History) -> None:
@@ -96,22 +98,24 @@ def distinctness(history: History) -> None:
         joint /= joint.sum()
         return rel_entr(joint, np.outer(joint.sum(axis=1), joint.sum(axis=0))).sum() / np.log(2)
 
-    for measure in SIMILARITIES:
-        similarity = build_similarity(past, measure, chosen.customers, chosen.products)
-        affinity = choose_affinity(similarity, exact=compares_all_pairs(measure, len(revenue)))
+    for name in SIMILARITIES:
+        similarity = build_similarity(past, name, chosen.customers, chosen.products)
+        affinity = choose_affinity(similarity, exact=compares_all_pairs(name, len(revenue)))
         labels = opossum(affinity, revenue, 10).labels
         shuffled = np.mean([bits(np.random.default_rng(s).permutation(labels)) for s in range(5)])
-        print(f"  {measure:10} {bits(labels) - shuffled:.3f} bits on later sales")
+        print(f"  {name:10} {bits(labels) - shuffled:.3f} bits on later sales")
+
+
+def read_sales(path: Path) -> History:
+    with tempfile.TemporaryDirectory() as folder, closing(Database(f"{folder}/a.db")) as database:
+        load_files(database, [path])
+        with database.read() as connection:
+            return read_history(connection, level="product", as_of=None)
 
 
 def sales(paths: list[Path]) -> None:
     for path in paths:
-        with tempfile.TemporaryDirectory() as folder:
-            database = Database(f"{folder}/bench.db")
-            load_files(database, [path])
-            with database.read() as connection:
-                history = read_history(connection, level="product", as_of=None)
-            database.close()
+        history = read_sales(path)
         print(path.name)
         against_metis(history.spend[select(history).customers])
         distinctness(history)
@@ -128,37 +132,50 @@ def yahoo(counts_path: Path, labels_path: Path) -> None:
         labels = segment(counts, np.ones(len(truth)), count, "cosine")
         confusion = pd.crosstab(labels, truth.to_numpy()).to_numpy()
         purity, entropy = (
-            np.average(measure(confusion), weights=confusion.sum(axis=1))
-            for measure in (quality.purity, quality.entropy)
+            np.average(score(confusion), weights=confusion.sum(axis=1))
+            for score in (quality.purity, quality.entropy)
         )
         print(f"  k={count} purity {purity:.3f}, entropy {entropy:.3f}")
 
 
-def generated(customers: int, tastes: int = 10) -> tuple[sp.csr_array, np.ndarray]:
-    """20 lines each on 2,000 products, 60% of them in the customer's taste; heavy-tailed sizes."""
-    rng = np.random.default_rng(0)
-    taste = rng.integers(tastes, size=customers, dtype=np.int32)
-    rows = np.repeat(np.arange(customers, dtype=np.int32), 20)
-    skewed = rng.random(len(rows)) ** 2
-    own = rng.random(len(rows)) < 0.6
-    products = np.where(own, (taste[rows] + skewed) / tastes, skewed) * 2000
-    amounts = rng.lognormal(0, 1.2, customers)[rows] * rng.lognormal(3, 0.7, len(rows))
-    return sp.csr_array((amounts, (rows, products.astype(np.int32)))), taste
+def speed(online_retail: Path | None) -> list[Comparison]:
+    rows = [] if online_retail is None else [_beside_metis(read_sales(online_retail))]
+    return [*rows, _beside_kmeans(100_000)]
 
 
-def scale(customers: int) -> None:
-    spend, taste = generated(customers)
+def _beside_metis(history: History) -> Comparison:
+    spend = history.spend[select(history).customers]
+    ours = measure(lambda: segment(spend, spend.sum(axis=1), 10, "jaccard"), repeats=2)
+    peer = measure(lambda: plain_metis(spend, 10), repeats=2)
+    labels, pairs = peer.result
+    our_quality, their_quality = judge(pairs, ours.result), judge(pairs, labels)
+    return Comparison(
+        "Segment Online Retail",
+        ours,
+        "dense similarity and plain METIS",
+        peer,
+        1,
+        f"quality {our_quality:.3f} against {their_quality:.3f}",
+        our_quality > their_quality,
+    )
+
+
+def _beside_kmeans(customers: int) -> Comparison:
+    lines = generate(customers)
+    cells = tuple(lines[name].cat.codes.astype(np.int32) for name in ("customer_id", "product_id"))
+    spend = sp.csr_array((lines["revenue"], cells))
     revenue = spend.sum(axis=1)
-    print(f"{customers:,} generated customers")
-    runs = {
-        f"Whitespot, {Options.similarity}": lambda: segment(spend, revenue, 10, Options.similarity),
-        "Whitespot, jaccard": lambda: segment(spend, revenue, 10, "jaccard"),
-        "KMeans(n_init=10)": lambda: KMeans(10, n_init=10, random_state=0).fit_predict(spend),
-    }
-    for name, run in runs.items():
-        labels, seconds = timed(run)
-        recovered = adjusted_rand_score(taste, labels)
-        print(f"  {name:20} {seconds:6.1f} s, {spread(labels, revenue)}, ARI {recovered:.2f}")
+    ours = measure(lambda: segment(spend, revenue, 10, Options.similarity))
+    peer = measure(lambda: KMeans(10, n_init=10, random_state=0).fit_predict(spend))
+    return Comparison(
+        f"Segment {customers:,} customers",
+        ours,
+        "`KMeans(n_init=10)`",
+        peer,
+        1,
+        f"{spread(ours.result, revenue)} against {spread(peer.result, revenue)}",
+        np.bincount(ours.result, revenue).max() * 10 <= LARGEST * revenue.sum(),
+    )
 
 
 def main() -> None:
@@ -171,9 +188,9 @@ def main() -> None:
     command.add_argument("counts", type=Path, help="CSV of doc, term, count")
     command.add_argument("labels", type=Path, help="CSV of doc, label")
     command.set_defaults(run=lambda args: yahoo(args.counts, args.labels))
-    command = commands.add_parser("scale")
-    command.add_argument("customers", nargs="?", type=int, default=100_000)
-    command.set_defaults(run=lambda args: scale(args.customers))
+    command = commands.add_parser("speed")
+    command.add_argument("file", nargs="?", type=Path)
+    command.set_defaults(run=lambda args: print(HEADER, *speed(args.file), sep="\n"))
     args = parser.parse_args()
     args.run(args)
 

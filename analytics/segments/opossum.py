@@ -81,7 +81,8 @@ def opossum(
     if earlier is not None:
         found = _carry_on(affinity, earlier // CELLS, weights[rest], limits, regular)
     if found is None or found.excess or not (start and start.binding):
-        fresh = partition(affinity.take(np.arange(len(rest))), weights[rest], limits, regular, rng)
+        anew = affinity.take(np.arange(len(rest)))  # forgets landmarks of the earlier segments
+        fresh = partition(anew, weights[rest], limits, regular, rng)
         if found is None or fresh.beats(found, by=WORTH_RESTARTING):
             found, earlier = fresh, None
 

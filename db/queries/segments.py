@@ -8,7 +8,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from db.bulk import insert_frame
-from db.schema.runs import run_arrays
+from db.schema.runs import RunId, run_arrays
 from db.schema.segments import (
     segment_cells,
     segment_customers,
@@ -18,7 +18,7 @@ from db.schema.segments import (
 )
 
 
-def segment_members(run_id: int | None) -> sa.Subquery:
+def segment_members(run_id: RunId) -> sa.Subquery:
     """`customer_id` and `segment`, which is null for a customer with no positive spend."""
     # A scalar subquery, unlike a join, lets SQLite flatten this on the right of an outer join.
     segment = (
@@ -34,7 +34,7 @@ def segment_members(run_id: int | None) -> sa.Subquery:
     )
 
 
-def segment_list(run_id: int | None) -> sa.Subquery:
+def segment_list(run_id: RunId) -> sa.Subquery:
     """One row per segment. Order by `position` to keep related segments adjacent."""
     typed = (
         sa.select(segment_names.c.name)
