@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import sqlalchemy as sa
 
 from analytics import formats
 from analytics.history import History
@@ -21,7 +22,7 @@ from db.errors import InputError
 from db.queries.segments import last_publication_id, typed_names
 from db.runs import Part
 from db.schema.segments import segment_customers
-from db.snapshot import take_snapshot
+from db.snapshot import Snapshot, take_snapshot
 
 SETTINGS = ("segments", "balance", "similarity", "level", "seed", "drop_common", "drop_negligible")
 
@@ -57,17 +58,25 @@ def compute(context: RunContext) -> Part:
     described = digest(history, selection, found, affinity, weights, seed=options.seed)
     product_ids = history.products["id"].to_numpy(dtype=object)[described.baskets.products]
     described = replace(described, baskets=replace(described.baskets, products=product_ids))
-    cells, revenue = described.cells, history.spend.sum(axis=1)
-    arrays = _arrays(described, ids, found)
-    groups, followed, edited = continuity.computed_groups(cells), None, False
-    if earlier:
-        spent = revenue[selection.customers]
-        moves = continuity.count_moves(found.cells, spent, len(cells.sizes), earlier)
-        followed, edited = (earlier.layout, moves), start is not None and earlier.edited
+    arrays, spent = _arrays(described, ids, found), history.spend.sum(axis=1)[selection.customers]
+    edited = bool(start and earlier and earlier.edited)
+    layout, moves = continuity.follow(
+        earlier, found.cells, spent, described.cells, described.themes, typed, edited=edited
+    )
+    if moves:
         arrays |= store.as_arrays("moves", moves)
-        if edited:
-            groups = continuity.edited_groups(cells, moves, earlier)
-    layout = continuity.lay_out(groups, cells, described.themes, typed, followed)
+
+    def catch_up(connection: sa.Connection, run_id: int) -> None:
+        """Carry over what a manager published while this run was under way."""
+        if last_publication_id(connection) == publication:
+            return
+        stored = store.StoredSegments(Snapshot(connection))
+        latest, same = _carry_over(store.read_predecessor(stored.snapshot), ids, weights, settings)
+        edited = bool(same and latest and latest.edited)
+        caught_up, _ = continuity.follow(
+            latest, found.cells, spent, stored.cells, stored.themes, stored.typed, edited=edited
+        )
+        stored.publish(caught_up)
 
     notes = _notes(options, found, weights)
     if before and before.adopted and not start:
@@ -84,15 +93,23 @@ def compute(context: RunContext) -> Part:
         "metis": has_metis(),
         "curve": found.curve,
         "count": found.count,
-        "unassigned": len(revenue) - len(ids),
+        "unassigned": history.shape[0] - len(ids),
         "too_common": selection.too_common,
         "negligible": selection.negligible,
         "notes": notes,
     }
-    tables = store.layout_tables(layout, cells, described.baskets)
+    tables = store.layout_tables(layout, described.cells, described.baskets)
     tables[segment_customers] = _customers(history, selection.customers, found, earlier)
     headline = _headline(layout, described, options, edited=edited)
-    return Part(store.PART, summary, tables, arrays, headline=headline, warnings=tuple(notes))
+    return Part(
+        store.PART,
+        summary,
+        tables,
+        arrays,
+        headline=headline,
+        warnings=tuple(notes),
+        finish=catch_up,
+    )
 
 
 def _check(options: Options) -> None:

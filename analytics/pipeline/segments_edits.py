@@ -1,16 +1,14 @@
 """A manager's draft, as a list of edits to the published segments, and publishing it."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
-from analytics.pipeline import segments_store as store
 from analytics.pipeline.segments_store import StoredSegments
 from analytics.segments import layout as layouts
 from analytics.segments.layout import Layout, Segment
 from db.database import Database
 from db.errors import InputError
-from db.queries.segments import publish_layout
 from db.snapshot import Snapshot
 
 MOST_EDITS, LONGEST_NAME = 200, 60
@@ -65,15 +63,7 @@ def publish(database: Database, draft: str) -> None:
     """Make the draft what every page, report and rep sees, and what later runs carry on."""
     with database.write() as connection:
         stored = StoredSegments(Snapshot(connection))
-        layout = apply_edits(stored, read_draft(stored, draft))
-        publish_layout(
-            connection,
-            stored.run_id,
-            tables=store.layout_tables(layout, stored.cells, stored.baskets),
-            names={segment.number: segment.typed for segment in layout},
-            layout={"settings": stored.summary["settings"], "segments": list(map(asdict, layout))},
-            arrays=(store.CUSTOMER_IDS, store.CUSTOMER_CELLS),
-        )
+        stored.publish(apply_edits(stored, read_draft(stored, draft)))
 
 
 def _apply(stored: StoredSegments, layout: Layout, edit: Edit) -> Layout:

@@ -1,7 +1,7 @@
 """A run's segments in the database: its digest, its published layout, and the run before."""
 
 import json
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -105,6 +105,17 @@ class StoredSegments:
     def array(self, name: str) -> np.ndarray:
         return decode(read_array(self.snapshot.connection, self.run_id, name))
 
+    def publish(self, layout: Layout) -> None:
+        """Replace the published layout. The snapshot's connection must be in a write."""
+        queries.publish_layout(
+            self.snapshot.connection,
+            self.run_id,
+            tables=layout_tables(layout, self.cells, self.baskets),
+            names={segment.number: segment.typed for segment in layout},
+            layout={"settings": self.summary["settings"], "segments": list(map(asdict, layout))},
+            arrays=(CUSTOMER_IDS, CUSTOMER_CELLS),
+        )
+
     def _read(self, name: str, kind: type[Record]) -> Record:
         names = (field.name for field in fields(kind))  # type: ignore[arg-type]
         return kind(*(self.array(f"{PART}/{name}/{field}") for field in names))
@@ -144,8 +155,6 @@ class Predecessor:
 
 
 def read_predecessor(snapshot: Snapshot) -> Predecessor | None:
-    # A publication can be newer than the current run, even if made on the one before: a manager
-    # may publish while a run is under way.
     published = queries.last_publication_id(snapshot.connection)
     current = snapshot.part(PART)
     if current and current.summary["publication"] >= published:

@@ -85,7 +85,7 @@ class CentroidAffinity:
         return all_pairs(self.similarity.take(rows))
 
     def _prepare(self, count: int) -> tuple[np.ndarray, list[sp.csr_array]]:
-        """The factor between classes, and blocks of rows in which each class has its own columns."""
+        """The factors between classes, and blocks of rows with each class in its own columns."""
         rows, logs = self.similarity.directions, np.log(self.similarity.lengths)
         classes, factors = np.zeros(len(logs), dtype=np.int32), np.ones((1, 1))
         if self.similarity.formula == "jaccard":

@@ -45,8 +45,31 @@ class Moves:
     revenue: np.ndarray
 
 
-def count_moves(labels: np.ndarray, revenue: np.ndarray, count: int, earlier: Earlier) -> Moves:
-    """`labels` and `revenue` are each customer's new cell and spend; `count` counts the cells."""
+def follow(
+    earlier: Earlier | None,
+    labels: np.ndarray,
+    revenue: np.ndarray,
+    cells: Cells,
+    themes: naming.Themes,
+    typed: Mapping[int, str],
+    *,
+    edited: bool,
+) -> tuple[Layout, Moves | None]:
+    """A run's segments in order, with numbers, colours and names; and who came from where.
+
+    `labels` and `revenue` are each customer's new cell and spend, and `typed` is every name typed
+    so far. With `edited`, the cells are grouped as the earlier segments were.
+    """
+    groups = _group_by(np.arange(len(cells.sizes)) // CELLS, cells)
+    if earlier is None:
+        return _lay_out(groups, cells, themes, typed, None), None
+    moves = _count_moves(labels, revenue, len(cells.sizes), earlier)
+    if edited:
+        groups = _edited_groups(cells, moves, earlier)
+    return _lay_out(groups, cells, themes, typed, (earlier.layout, moves)), moves
+
+
+def _count_moves(labels: np.ndarray, revenue: np.ndarray, count: int, earlier: Earlier) -> Moves:
     width = len(earlier.layout) + 1
     slots = labels * width + earlier.positions % width
     return Moves(
@@ -57,12 +80,7 @@ def count_moves(labels: np.ndarray, revenue: np.ndarray, count: int, earlier: Ea
     )
 
 
-def computed_groups(cells: Cells) -> list[list[int]]:
-    """The run's own segments."""
-    return _group_by(np.arange(len(cells.sizes)) // CELLS, cells)
-
-
-def edited_groups(cells: Cells, moves: Moves, earlier: Earlier) -> list[list[int]]:
+def _edited_groups(cells: Cells, moves: Moves, earlier: Earlier) -> list[list[int]]:
     """The manager's segments again: each cell joins the one that most of its customers were in."""
     votes = moves.customers[:, :-1].astype(float)
     whole = votes.reshape(-1, CELLS, votes.shape[1]).sum(axis=1).repeat(CELLS, axis=0)
@@ -76,14 +94,13 @@ def edited_groups(cells: Cells, moves: Moves, earlier: Earlier) -> list[list[int
     return _group_by(np.where(apart, own, targets), cells)
 
 
-def lay_out(
+def _lay_out(
     groups: list[list[int]],
     cells: Cells,
     themes: naming.Themes,
     typed: Mapping[int, str],
     before: tuple[Layout, Moves] | None,
 ) -> Layout:
-    """Order, number, colour and name the groups. `typed` has every name typed so far."""
     groups = seriate(groups, cells)
     old = before[0] if before else []
     heirs = _heirs(groups, before[1]) if before else {}

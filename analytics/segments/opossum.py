@@ -196,9 +196,9 @@ def _divide(
         return np.zeros(len(weights), dtype=np.int64)
     half = parts // 2
     weights = weights if weights.any() else np.ones(len(weights))
-    limits = Limits.around(weights.sum() / 2, *HALF_LIMITS)
-    sides, rounds = earlier // half, 0
+    sides, limits, rounds = earlier // half, Limits(0, 2 * weights.sum()), 0
     if not ((sides == 0).any() and (sides == 1).any()):
+        limits = Limits.around(weights.sum() / 2, *HALF_LIMITS)
         rows = np.sort(rng.permutation(len(weights))[:BISECTION_SAMPLE])
         order = np.argsort(fiedler_vector(affinity.pairs(rows), rng), kind="stable")
         sides, rounds = np.full(len(weights), UNKNOWN), BISECTION_ROUNDS

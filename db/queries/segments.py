@@ -1,13 +1,13 @@
 """The published segmentation of a run, with managers' edits and names applied."""
 
 from collections.abc import Mapping
-from datetime import UTC, datetime
 from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
 
 from db.bulk import insert_frame
+from db.clock import utc_now
 from db.schema.runs import RunId, run_arrays
 from db.schema.segments import (
     segment_cells,
@@ -97,8 +97,7 @@ def publish_layout(
         sa.select(run_arrays.c.data).filter_by(run_id=run_id, name=name).scalar_subquery()
         for name in arrays
     )
-    now = datetime.now(UTC).replace(tzinfo=None)
-    values = {"published_at": now, "layout": layout, "customer_ids": ids, "cells": cells}
+    values = {"published_at": utc_now(), "layout": layout, "customer_ids": ids, "cells": cells}
     superseded = last_publication_id(connection)
     connection.execute(segment_publications.insert().values(values))
     connection.execute(segment_publications.delete().where(segment_publications.c.id <= superseded))
