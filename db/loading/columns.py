@@ -1,7 +1,7 @@
 """Which column plays which role: by its header, checked against what it holds."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +17,9 @@ from db.reading.vocabulary import NEVER_A_SALE_DATE, NOT_A_KEY
 NUMERIC = {
     "revenue", "quantity", "price", "discount", "discount_percent", "discount_amount", "tax",
     "cost", "unit_cost", "profit", "turnover", "industry_growth", "employees", "latitude",
-    "longitude", "debit", "credit",
+    "longitude", "debit", "credit", "price_base",
 }  # fmt: skip
+LINE_AMOUNTS = NUMERIC - set(CUSTOMER_ROLES)
 LEDGER_ACCOUNT = re.compile(
     r"(?i)\b(?:sales|income|revenues?|receivable|erl[oö]se|ventes|ventas|ingresos|fees billed)\b"
 )
@@ -36,12 +37,12 @@ class Candidate(NamedTuple):
     header: str
 
 
-def candidates(table: Table, meaning: str, *, taken: object = ()) -> list[Candidate]:
+def candidates(table: Table, meaning: str, *, taken: Container[str] = ()) -> list[Candidate]:
     """The columns that could mean this, the likeliest first."""
     found = [
         Candidate(meanings(header)[meaning], header)
         for header, column in table.columns.items()
-        if meaning in meanings(header) and header not in taken  # type: ignore[operator]
+        if meaning in meanings(header) and header not in taken
         if column.filled and _holds(column, meaning, meanings(header)[meaning])
     ]
     return sorted(found, key=lambda found: -found.score)
@@ -106,6 +107,8 @@ def find_sales_roles(table: Table, chosen: dict[str, str]) -> Roles:
     """Every role of a sales table but those of money, which `revenue` settles."""
     roles = Roles(table, chosen)
     roles.settle("order", least=80, test=lambda column: not is_dated(column) or is_numeric(column))
+    if roles.open("order"):
+        _by_content(roles, "order", lambda column: column.share(ORDER_NUMBER.match) > 0.9)
     for party in ("customer", "product"):
         find_party(roles, party)
     if "customer" in roles and roles.open("customer_name"):
@@ -114,8 +117,6 @@ def find_sales_roles(table: Table, chosen: dict[str, str]) -> Roles:
     _find_date(roles)
     for role in ("quantity", "price", "currency"):
         roles.settle(role)
-    if roles.open("order"):
-        _by_content(roles, "order", lambda column: column.share(ORDER_NUMBER.match) > 0.9)
     return roles
 
 
@@ -126,10 +127,15 @@ def find_party(roles: Roles, party: str) -> None:
         ids, names = roles.free(party), roles.free(name_role)
         if len(ids + names) > 1:
             ids = [found for found in ids if not _numbers_lines(table[found.header], roles)]
+        if party == "customer":
+            sparse = _sparse([found for found in ids + names if found.score >= 60], roles)
+            ids, names = ([c for c in found if c not in sparse] for found in (ids, names))
         # A bare "Customer" beside "Account No" is the name, so the latter is the id.
         best = max(ids[:1] + names[:1], default=None, key=lambda found: found.score)
         if best and not (best in ids and is_numeric(table[best.header])):
-            twins = (c for c in ids if c != best and _is_id_of(table[c.header], table[best.header]))
+            least = 40 if party == "product" and best.score <= 80 else 68
+            rivals = (c for c in ids if c != best and c.score >= least)
+            twins = (c for c in rivals if _is_id_of(table[c.header], table[best.header]))
             best = next(twins, best) if best.score < 95 else best
         if best:
             roles[party] = best.header
@@ -139,9 +145,20 @@ def find_party(roles: Roles, party: str) -> None:
         _find_name(roles, party, least=51 if party == "customer" else 0)
 
 
+def _sparse(found: list[Candidate], roles: Roles) -> list[Candidate]:
+    """Columns such as a shop's Company, which many orders leave empty while another is filled."""
+    if len(found) < 2 or found[0].score >= 88:
+        return []
+    order = roles.column("order")
+    filled = (~roles.table[candidate.header].blank for candidate in found)
+    orders = [len(np.unique(order.codes[rows])) if order else rows.sum() for rows in filled]
+    fullest = max(orders)
+    return [c for c, n in zip(found, orders, strict=True) if c.score < 88 and n < 0.8 * fullest]
+
+
 def _is_id_of(key: Column, name: Column) -> bool:
     coded = key.share(lambda text: re.search(r"\d|@|^\S+$", text)) > 0.8
-    return coded and min(determines(key, name), determines(name, key)) >= 0.6
+    return coded and determines(key, name) >= 0.6 and determines(name, key) >= 0.8
 
 
 def _find_name(roles: Roles, party: str, *, least: int) -> None:
@@ -186,12 +203,16 @@ def _find_date(roles: Roles) -> None:
         if header not in roles.values() and possible(header)
         if is_dated(column, plain_numbers="date" in meanings(header))
     ]
-    dated.sort(key=lambda h: (is_decoy(h, "date"), -len(roles.table[h].values)))
+    dated.sort(key=lambda h: (is_decoy(h, "date"), -meanings(h).get("date", 0)))
     exact = dated and not is_decoy(dated[0], "date") and not roles.chosen.get("year")
     if "year" in split and ({"month", "day"} <= set(split) or not exact):
         roles.update(split)
     elif dated:
         roles["date"] = dated[0]
+    else:  # so that the load stops at its cells, rather than going on without dates
+        named = (h for h in roles.table.headers if meanings(h).get("date", 0) >= 95)
+        if header := next((h for h in named if roles.table[h].matches("[1-9]").any()), None):
+            roles["date"] = header
 
 
 def guess_parties(roles: Roles) -> list[str]:

@@ -25,7 +25,7 @@ def _code(text: str) -> str:
 
 
 def currency_of_rows(roles: Roles, values: Values) -> Column:
-    """Each row's currency by its own sign, the header, or the currency column; "" for unknown."""
+    """Each row's currency by its sign, the header or the currency column; empty if unknown."""
     table = roles.table
     header = roles.get("revenue") or roles.get("price")
     named = header_currency(header) if header else None

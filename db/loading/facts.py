@@ -62,9 +62,9 @@ def gather(
         wanted["discontinued"] = roles.get("discontinued") or _retired_status(roles, on_lines)
     for header, column in table.columns.items():
         taken = header in roles.values() or header in wanted.values()
-        if not taken and column.filled and not UNNAMED.match(header):
-            if not on_lines or _describes(party, roles, header):
-                wanted[f"{FURTHER}{header}"] = header
+        spare = not taken and column.filled and not UNNAMED.match(header)
+        if spare and (not on_lines or _describes(party, roles, header)):
+            wanted[f"{FURTHER}{header}"] = header
     facts = pd.DataFrame(index=pd.Index(ids.values.to_pandas()))
     for name, header in wanted.items():
         if header:

@@ -6,14 +6,12 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from db.loading.choices import Answer, Unclear
-from db.loading.columns import NUMERIC, Roles, candidates, determines
+from db.loading.columns import LINE_AMOUNTS, Roles, candidates, determines
 from db.loading.findings import Findings, Reading, counted, listed
 from db.reading.ids import clean_ids, fold
 from db.reading.meanings import meanings, same_header, squeeze
 from db.reading.table import Column, Table
 from db.reading.vocabulary import ID
-
-LINE_AMOUNTS = NUMERIC - {"turnover", "industry_growth", "employees", "latitude", "longitude"}
 
 
 def rows_by_key(wanted: Column, keys: Column) -> np.ndarray:
@@ -22,10 +20,9 @@ def rows_by_key(wanted: Column, keys: Column) -> np.ndarray:
     first = np.zeros(len(keys.values), int)
     first[keys.codes[::-1]] = np.arange(len(keys))[::-1]
     exact = dict(zip(keys.texts, first.tolist(), strict=True)) | {"": -1}
-    rows = [exact.get(text) for text in wanted.texts]
-    if None in rows:
-        folded = {fold(text): row for text, row in exact.items()}
-        rows = [exact.get(text, folded.get(fold(text), -1)) for text in wanted.texts]
+    inexact = any(text not in exact for text in wanted.texts)
+    folded = {fold(text): row for text, row in exact.items()} if inexact else {}
+    rows = [exact[text] if text in exact else folded.get(fold(text), -1) for text in wanted.texts]
     return np.array(rows, int)[wanted.codes]
 
 

@@ -29,13 +29,9 @@ def guess_kind(table: Table) -> str | None:
         return "customers" if firm and not (order or dated) else "sales"
     if product >= 80 and customer >= 68 and (order or dated):
         return "sales"
-    if customer >= 60 and (order or dated) and product < 80:
-        one_each = listed_once("order") or len(next(iter(table.columns.values())).values) == len(
-            table
-        )
-        return (
-            "orders" if (one_each and not listed_once("customer")) or (order and one_each) else "sales"
-        )
+    if customer >= 60 and product < 80 and (order or (dated and not listed_once("customer"))):
+        first = table[table.headers[0]]
+        return "orders" if listed_once("order") or len(first.values) == len(table) else "sales"
     if max(customer, product) >= 60:
         return "customers" if customer > product else "products"
     if best("category"):

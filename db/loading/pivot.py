@@ -117,7 +117,7 @@ def ask_if_pivot(table: Table) -> None:
     if len(longest) >= 2:
         span = f"{longest[0]}:{longest[-1]}"
         raise Unclear(
-            f'{table.name} looks like a pivot table, with amounts in the columns from "{longest[0]}" '
+            f'{table.name} looks like a pivot table, with amounts from "{longest[0]}" '
             f'to "{longest[-1]}" rather than a row per sale.',
             [Answer(f"Yes: read {longest[0]} to {longest[-1]} as amounts", "wide", span)],
             f'If so, add --wide "{span}"; if not, name the columns with --column ROLE=HEADER',

@@ -5,21 +5,24 @@ import re
 import numpy as np
 
 from db.errors import InputError
-from db.loading.columns import NUMERIC, Roles, candidates
+from db.loading.columns import LINE_AMOUNTS, NUMERIC, Roles, candidates
 from db.loading.findings import Findings, counted
 from db.reading.header import is_figure
 from db.reading.ids import fold
 from db.reading.meanings import meanings
+from db.reading.numbers import parse_numbers
 from db.reading.table import Column, Table
 from db.reading.vocabulary import TOTAL_WORDS
 
 HEADING = "Group heading"
 HEADING_NAME = "Group heading's name"
 TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*(]|$)|\s(?:{TOTAL_WORDS})[\s:*]*$"
+ONLY_TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})[\s:*]*$"
 AROUND_NAME = re.compile(
     rf"(?i)^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*]+|$)(?:(?:for|für|pour|de|para)\s+)?"
     rf"|[-\s]+(?:{TOTAL_WORDS})[\s:*]*$|\s*\(\d+(?: \w+)?\)$"
 )
+LINE_FIELDS = {"product", "product_name", "category", *LINE_AMOUNTS}
 RULER = r"^(?:[-=_*+]{4,}|\(\d+ rows?(?: affected)?\))?$"
 
 
@@ -64,21 +67,40 @@ def total_rows(roles: Roles) -> np.ndarray:
         labelled |= column.matches(TOTAL)
     if not labelled.any():
         return labelled
-    parties = [column for role in ("customer", "product") if (column := roles.column(role))]
-    bare = np.zeros(len(table), bool)
-    for column in parties:
-        bare |= _names_a_total(column, table)
     lacking = table[roles["product"]].blank if "product" in roles else ~dated
-    return labelled & (lacking | (bare & ~dated))
+    totals, doubtful = labelled & ~_sold(roles, dated), np.zeros(len(table), bool)
+    for column in filter(None, map(roles.column, ("customer", "product", "product_name"))):
+        totals |= column.matches(ONLY_TOTAL) & (lacking | ~dated)
+        doubtful |= column.matches(TOTAL) & (lacking | ~dated)
+    return totals | _add_up(roles, doubtful & ~totals, totals)
 
 
-def _names_a_total(column: Column, table: Table) -> np.ndarray:
-    """Cells that say "Total" or "Total Acme" where Acme occurs, but not "Total Care Shampoo"."""
-    texts = [column.texts[code] for code in np.unique(column.codes[column.matches(TOTAL)])]
-    rests = {text: AROUND_NAME.sub("", text) for text in texts}
-    sought = set(rests.values())
-    known = {"", *(t for other in table.columns.values() for t in other.texts if t in sought)}
-    return column.among([text for text, rest in rests.items() if rest in known and rest != text])
+def _sold(roles: Roles, otherwise: np.ndarray) -> np.ndarray:
+    """The rows that name a product, by its id or its name."""
+    columns = filter(None, map(roles.column, ("product", "product_name")))
+    return np.any([~column.blank for column in columns] or [otherwise], axis=0)
+
+
+def _add_up(roles: Roles, doubtful: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """ "Total Acme" is the sum of the rows above it, and "Total Care Shampoo" is not."""
+    found = np.zeros(len(doubtful), bool)
+    amounts = [roles.get("revenue"), *(c.header for c in candidates(roles.table, "revenue"))]
+    header = next(filter(None, [*amounts, roles.get("quantity")]), None)
+    if not doubtful.any() or not header:
+        return found
+    parsed = parse_numbers(roles.table[header])
+    amount = np.nan_to_num(parsed.read("," if parsed.marks == {","} else "."))
+    sums = np.cumsum(np.where(totals, 0, amount)) - np.where(totals, 0, amount)
+    starts, counted_twice = [0.0], 0.0
+    for row in np.flatnonzero(doubtful | totals).tolist():
+        so_far = sums[row] - counted_twice
+        spans = so_far - np.array([0, *starts[-200:]])
+        if doubtful[row] and amount[row] and np.isclose(spans, amount[row], 0, 0.051).any():
+            found[row] = True
+            counted_twice += amount[row]
+        if found[row] or totals[row]:
+            starts.append(so_far)
+    return found
 
 
 def read_headings(roles: Roles, totals: np.ndarray) -> np.ndarray:
@@ -89,6 +111,8 @@ def read_headings(roles: Roles, totals: np.ndarray) -> np.ndarray:
     table = roles.table
     nothing = np.zeros(len(table), bool)
     party = next((role for role in ("customer", "product") if roles.open(role)), None)
+    if party is None and "product" not in roles.chosen and "memo" in roles["product"].lower():
+        party = "product"  # QuickBooks' report by product names the item only in its headings
     party = next((role for role, header in roles.chosen.items() if header == HEADING), party)
     if party is None:
         return nothing
@@ -149,12 +173,11 @@ def _heading(cells: list[str]) -> tuple[str, str, str]:
 
 
 def fill_down(roles: Roles, skipped: np.ndarray, findings: Findings) -> None:
-    """Hand fields that stand only on the first line of an order or a customer to its other lines."""
+    """Hand what stands only on the first line of an order or a customer to its other lines."""
     customer, product, order, date = map(roles.column, ("customer", "product", "order", "date"))
     if customer is None or product is None:
         return
-    sale = ~product.blank & ~skipped
-    orphans = sale & customer.blank
+    sale = _sold(roles, skipped) & ~skipped
     heads = [column.blank for column in (customer, order, date) if column is not None]
     following = sale & np.all(heads, axis=0)
     if order is not None:
@@ -176,7 +199,8 @@ def fill_down(roles: Roles, skipped: np.ndarray, findings: Findings) -> None:
     in_step = date is not None and order is None and np.array_equal(orphans, sale & date.blank)
     once = np.bincount(customer.codes[named]).max() == 1
     often = np.count_nonzero(orphans) / np.count_nonzero(sale)
-    if headed or (in_step and often > 0.1) or (once and often >= 0.4):
+    outline = once and (often >= 0.4 or np.count_nonzero(skipped) >= np.count_nonzero(named))
+    if headed or outline or (in_step and often > 0.1):
         _fill(roles, orphans, named, all_fields=in_step)
         (findings.note if headed else findings.warn)(
             f"{roles.table.name} names each customer only once above its lines, so "
@@ -191,7 +215,7 @@ def _fill(roles: Roles, targets: np.ndarray, sources: np.ndarray, all_fields: bo
     filled = {}
     for header, column in table.columns.items():
         own = {role for role, taken in roles.items() if taken == header} or set(meanings(header))
-        if own & (NUMERIC - {"turnover", "industry_growth", "employees"} | LINE_FIELDS):
+        if own & LINE_FIELDS:
             continue
         if column.filled in (0, 1) or not (all_fields or own - {"date", "order"}):
             continue
@@ -202,6 +226,3 @@ def _fill(roles: Roles, targets: np.ndarray, sources: np.ndarray, all_fields: bo
         if gaps.any():
             filled[header] = column.take(np.where(gaps, nearest, rows))
     roles.table = table.having(filled)
-
-
-LINE_FIELDS = {"product", "product_name", "category"}

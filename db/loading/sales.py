@@ -16,11 +16,13 @@ from db.loading.findings import Findings, Reading, counted, header_named, listed
 from db.loading.joins import join_orders
 from db.loading.keys import Spellings
 from db.loading.lines import Lines
+from db.loading.money.cost import read_cost, read_quantity
+from db.loading.money.figures import Figures
+from db.loading.money.revenue import read_revenue
 from db.loading.pivot import ask_if_pivot, unpivot
-from db.loading.revenue import Amounts
 from db.loading.rows import HEADING, drop_non_rows, fill_down, read_headings, total_rows
 from db.loading.status import apply_where, check_status, credit_signs
-from db.loading.values import Values, as_date
+from db.loading.values import Values, as_date, complete_dates
 from db.reading.ids import clean_ids
 from db.reading.meanings import HINTED, is_decoy, meanings
 from db.reading.table import Column, Table
@@ -41,7 +43,7 @@ class Sales:
 
 def shape_sales(table: Table, orders: Sequence[tuple[Table, Reading]], findings: Findings) -> Sales:
     reading = findings.begin(table, "sales")
-    table = drop_non_rows(table, findings)
+    table = complete_dates(drop_non_rows(table, findings))
     if orders:
         keys = (c for c in findings.choices.columns if c.role == "order" and c.kind != "orders")
         stated = next(filter(None, (header_named(table, choice.header) for choice in keys)), None)
@@ -70,9 +72,9 @@ def _require_parties(roles: Roles, findings: Findings) -> None:
     table = roles.table
     priced = {"revenue", "price", "quantity"} & set(roles)
     only_total = all(c.header.lower().endswith("total") for c in candidates(table, "revenue"))
-    if not priced and only_total and not table.headless:
-        if "product" not in roles or not candidates(table, "revenue"):
-            ask_if_pivot(table)
+    complete = "product" in roles and candidates(table, "revenue")
+    if only_total and not (priced or complete or table.headless):
+        ask_if_pivot(table)
     guessed = guess_parties(roles)
     for party in PARTIES:
         if party not in roles:
@@ -128,13 +130,12 @@ def read_sales(
     roles, table = sales.roles, sales.roles.table
     values = Values(table, sales.reading, findings)
     customer, product = (_respell(sales.ids[p], spellings[p], p, findings) for p in PARTIES)
-    check_status(roles, ~(customer.blank & product.blank), sales.reading, findings)
-    listed_as = catalogue.reindex(index=product.texts, columns=["price", "unit_cost"])
-    prices, costs = (listed_as[name].to_numpy(float)[product.codes] for name in listed_as)
-    amounts = Amounts(roles, values, prices, costs)
-    revenue = amounts.revenue()
+    check_status(roles, ~product.blank, sales.reading, findings)
+    figures = Figures(roles, values, customer, product, catalogue)
+    revenue = read_revenue(figures)
     revenue[np.abs(revenue) > LARGEST_AMOUNT] = np.nan
-    cost = amounts.cost(revenue)
+    quantity = read_quantity(figures, revenue)
+    cost = read_cost(figures, revenue, quantity)
     signs = credit_signs(roles, revenue, findings)
     days, undated = values.days(roles)
     find_attributes(roles, "sales")
@@ -152,7 +153,7 @@ def read_sales(
         day=days[rows],
         # Adding zero turns the -0.0 of a free return into 0.0.
         revenue=((revenue * signs)[rows] * factors).round(6) + 0.0,
-        quantity=np.where(signs < 0, -np.abs(amounts.quantity), amounts.quantity)[rows],
+        quantity=np.where(signs < 0, -np.abs(quantity), quantity)[rows],
         cost=(np.where(signs < 0, -np.abs(cost), cost)[rows] * factors).round(6) + 0.0,
     )
     _warn_of_oddities(lines, roles, findings)
@@ -211,7 +212,8 @@ def _sift(
         count = np.count_nonzero(own)
         if count and reason.startswith(("no ", "unreadable date")):
             findings.aside_revenue[reason] += float(np.nansum(revenue[own]))
-        if not count or reason in ("total or note", "no customer"):
+        usual = reason == "no customer" and count * 2 < len(table)  # walk-in and guest sales
+        if not count or usual or reason == "total or note":
             continue
         row = own.argmax()
         header = {"unreadable date": roles.get("date"), "unreadable amount": next(iter(amounts), 0)}

@@ -25,9 +25,11 @@ CANCELLED = (
     r"|rembours|reembols|erstattet"
 )
 CREDIT = (
-    r"credit|gutschrift|avoir|abono|rectificativa|refund|return|retour|devoluci|remboursement"
-    r"|^(?:sc|cn|crn|cm|g2|accreccredit)$"
+    r"credit[ _-]?(?:note|memo)|gutschrift|rechnungskorrektur|\bavoir\b|\babono\b|rectificativa"
+    r"|^(?:(?:sales?|out|cash|customer)[ _])?(?:refund|return|retoure?|devoluci[oó]n|remboursement)"
+    r"s?(?: receipt| order)?$|^(?:sc|cn|crn|cm|g2|accreccredit|sales credit)$"
 )
+INVOICE = r"invoice|receipt|sale|order|rechnung|auftrag|factur|commande|pedido"
 YES = r"^(?:1|1\.0|-1|true|t|yes|y|x|ja|j|wahr|oui|vrai|s[ií]|verdadero)$"
 FEW = 0.25
 
@@ -127,7 +129,8 @@ def _classify(
     """Which rows are won deals, which are not or not yet sales, and which were cancelled."""
     nothing = np.zeros(len(column), bool)
     if not is_status:
-        return nothing, column.matches(NOT_YET), nothing
+        # Without invoices beside it, "Payment" is a way to pay and no kind of document.
+        return nothing, column.matches(NOT_YET) & column.matches(INVOICE).any(), nothing
     if re.search(CANCELLED, squeeze(header)):
         return nothing, nothing, column.matches(YES)
     won = column.matches(YES if squeeze(header).endswith("won") else WON)
@@ -142,17 +145,17 @@ def credit_signs(roles: Roles, revenue: np.ndarray, findings: Findings) -> np.nd
     for header in _status_headers(roles, "document_type"):
         column = roles.table[header]
         if column.share(re.compile("(?i)^(?:[shdc]|soll|haben|debit|credit)$").match) > 0.9:
-            if meanings(header).get("document_type") == 100 or header in roles.chosen.values():
+            if meanings(header).get("document_type") == 100 and header not in roles.values():
                 continue  # a "Type" of debit or credit is how the customer paid
             credit = (column.codes != column.counts.argmax()) & ~column.blank
         else:
-            credit = column.matches(CREDIT) & ~column.matches("card|karte|carte|tarjeta|^credit$")
+            credit = column.matches(CREDIT)
         if (revenue[credit] > 0).any() and not (revenue[credit] < 0).any():
             roles["document_type"] = header
             findings.warn(
                 f'{counted(np.count_nonzero(credit), "line")} with "{header}" '
                 f"{listed(column.take(credit).texts)} had positive amounts, and count as returns. "
-                "To keep their sign, choose no document type (--column document_type=)."
+                "To keep their sign, add --column document_type=."
             )
             return np.where(credit, -1.0, 1.0)
     return 1.0

@@ -1,4 +1,4 @@
-"""Numbers and dates from a table's columns. Where a spelling has two readings, the user is asked."""
+"""Numbers and dates from a table's columns. A spelling with two readings is asked about."""
 
 import re
 from datetime import date, timedelta
@@ -71,8 +71,8 @@ class Values:
         code = parsed.column.codes[row]
         raise Unclear(
             f'{self.table.place(row)}: "{parsed.column[row]}" in "{header}" is '
-            f"{parsed.point[code]:g} with a decimal point and {parsed.comma[code]:g} with a decimal "
-            "comma, and the file does not show which it uses.",
+            f"{parsed.point[code]:g} with a decimal point and {parsed.comma[code]:g} with a "
+            "decimal comma, and the file does not show which it uses.",
             [
                 Answer(f"Decimal point: {parsed.point[code]:g}", "decimal", "point"),
                 Answer(f"Decimal comma: {parsed.comma[code]:g}", "decimal", "comma"),
@@ -84,12 +84,25 @@ class Values:
         if "date" in roles:
             dates = parse_dates(self.table[roles["date"]])
             days = dates.read(self._date_order(dates, roles["date"]))
+            self._warn_of_swapped(dates, roles["date"])
         elif "year" in roles:
             dates = parse_dates(self._joined_date(roles))
             days = dates.read("ymd")
         else:
             return np.full(len(self.table), np.nan), np.zeros(len(self.table), bool)
         return days, np.isnan(days) & ~dates.column.blank
+
+    def _warn_of_swapped(self, dates: Dates, header: str) -> None:
+        """Excel in the wrong language turns 03/04 into a wrong date, and leaves 13/04 as text."""
+        known = np.fmax.reduce(dates.days, axis=1)
+        iso = np.array([bool(re.match(r"\d{4}-", text)) for text in dates.column.texts])
+        days = np.nan_to_num(known).astype("datetime64[D]")
+        early = (days - days.astype("datetime64[M]")).astype(int) < 12
+        if min(iso.sum(), (~iso).sum()) >= 5 and (iso == early)[~np.isnan(known)].all():
+            self.findings.warn(
+                f'In "{header}", only the days up to the 12th are real dates, so Excel may have '
+                "swapped their day and month. Load the export as it was before Excel saved it."
+            )
 
     def _joined_date(self, roles: Roles) -> Column:
         first = Column.repeat("1", len(self.table))
@@ -166,6 +179,22 @@ class Values:
             ],
             "Load such files one by one, or add --date-order dmy or mdy to set the others aside",
         )
+
+
+def complete_dates(table: Table) -> Table:
+    """DATEV writes 5 March as 0503, and the first day of the financial year above the header."""
+    start = next((t for t in table.titles if re.fullmatch(r"20\d\d[01]\d[0-3]\d", t)), None)
+    if not start:
+        return table
+
+    def dated(text: str) -> str:
+        if not re.fullmatch(r"\d{3,4}", text):
+            return text
+        day, month = text.zfill(4)[:2], text[-2:]
+        return f"{int(start[:4]) + (month + day < start[4:])}-{month}-{day}"
+
+    headers = [header for header in table.headers if meanings(header).get("date", 0) >= 95]
+    return table.having({h: table[h].rename([dated(t) for t in table[h].texts]) for h in headers})
 
 
 def as_date(day: float) -> date:

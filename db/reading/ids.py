@@ -34,7 +34,9 @@ def _clean(values: pa.Array) -> pa.Array:
         )
     if count(r"^\d+[.,]\d*[1-9]\d*$"):  # article numbers such as 10.1, beside which 10.0 is meant
         return values
-    return pc.replace_substring_regex(values, r"^(\d+)[.,]00?$", r"\1")
+    return pc.replace_substring_regex(
+        values, r"^(?:(\d+)[.,]00?|(\d{4,})[.,]0+|(\d+)[.,]0{4,})$", r"\1\2\3"
+    )
 
 
 def fold(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Values that their source has typed (Excel, Parquet, SQL), written as text that has one reading."""
+"""Values that their source has typed (Excel, Parquet, SQL), as text that has one reading."""
 
 import re
 from collections.abc import Sequence

@@ -11,6 +11,7 @@ CUSTOMER = (
 ACCOUNT = (
     "(?:billto(?:customer|party)?|(?:associated|billing)?company|firma|firmen|unternehmen|societe"
     "|entreprise|empresa|(?:invoice|business)?partner|geschaftspartner|bp|card|tiers|comptetiers"
+    "|partenaire|herkunfts|billcustomer|orderaccount|rechnungsadresse|practice|institution"
     "|buyer|kaufer|acheteur|comprador|dealer|handler|retailer|distributor|organi[sz]ation|party"
     "|invoiceaccount|payer|rechnungsempfanger|shopper|purchaser|customervendor)"
 )
@@ -33,7 +34,10 @@ ID = (
 NAME = "(?:(?:full|display)?name1?|nom|nombre|title|titel|naam)"
 TEXT = "(?:description|desc|descripcion|bezeichnung|beschreibung|designation|libelle|(?:kurz)?text)"
 DATE = "(?:date|datum|fecha|data|dt|datetime|timestamp|time|datekey|dateid|day|tag)"
-LINE = "(?:(?:order|invoice|sales)?lines?(?:items?)?|item|positions?|pos|zeilen|row|ligne|linea)"
+LINE = (
+    "(?:(?:order|invoice|sales)?(?:lines?(?:items?)?|items?)|(?:auftrags|rechnungs)?(?:position(?:s|en)?"
+    "|zeilen?)|pos|row|lignes?(?:commande|facture)?|lineas?(?:pedido|factura)?)"
+)
 AMOUNT = "(?:amount|amt|value|val|total|sum|betrag|wert|summe|montant|valeur|importe|monto|valor)"
 SALES = (
     "(?:revenues?|sales?|turnover|umsatz(?:erlose?)?|erlose?|ventes?|ca|chiffreaffaires?|ventas?"
@@ -41,7 +45,10 @@ SALES = (
 )
 PRICE = "(?:price|preis|prix|precio|prezzo|tarif)"
 TAX = "(?:tax(?:es)?|vat|gst|mwst|ust|tva|iva|impuestos?|steuer)"
-NET = f"(?:net|nett|netto|neto|netas?|nets|ht|horstaxes?|untaxed|(?:ex|excl|excluding|ohne|sin|before|without){TAX})"
+NET = (
+    "(?:net|nett|netto|neto|netas?|nets|ht|horstaxes?|untaxed|afterdiscount"
+    f"|(?:ex|exc|excl|excluding|exkl|ohne|sin|before|without|pre){TAX})"
+)
 GROSS = f"(?:gross|brutto|bruto|brut|ttc|(?:inc|incl|including|inkl|mit|con|with){TAX})"
 MONEY = (
     f"{LINE}?(?:(?:total|gesamt)?{SALES}{AMOUNT}?|{AMOUNT}(?:{SALES}|{LINE}|sold)?|totalamount"
@@ -53,9 +60,7 @@ UNIT_PRICE = (
     "(?:vente|venta)?(?:each|(?:per|pro|por|par)?(?:unit|unite|unidad|stuck|einheit|item)|unitaire|unitario)?"
     "|unitamount|pu|vk|ep|pvp)"
 )
-QUANTITY = (
-    "(?:quantity|quantities|qty|menge|anzahl|quantites?|qte|cantidad|cant|units|unidades|stuckzahl)"
-)
+QUANTITY = "(?:quantity|quantities|qty|menge|anzahl|quantites?|qte|cantidad|cant|units|unidades|uds|stuckzahl)"
 COST = "(?:costs?|kosten|couts?|costes?|costos?)"
 DISCOUNT = "(?:discounts?|disc|rabatt|nachlass|remise|descuento|dto)"
 PERCENT = "(?:pct|percent(?:age)?|rate|prozent|satz|taux|porcentaje)"
@@ -83,14 +88,14 @@ MEANINGS: dict[str, dict[str, int]] = {
         CUSTOMER: 90,
         _keyed(ACCOUNT): 82,
         ACCOUNT: 78,
-        _keyed(LEDGER): 70,
+        f"{_keyed(LEDGER)}|sourceno|personenkonto": 70,
         LEDGER: 68,
         f"(?:{CUSTOMER}|billing|buyer|contact)?(?:email|mail|correo)(?:address|billing)?": 66,
         f"{_keyed(PERSON)}|{_keyed('contact')}": 64,
         f"{PERSON}|contact|kontakt|contacto": 45,
     },
     "customer_name": {
-        f"{_named(CUSTOMER)}|raisonsociale|razonsocial": 88,
+        f"{_named(CUSTOMER)}|intitule{CUSTOMER}|raisonsociale|razonsocial": 88,
         f"{_named(ACCOUNT)}|{_named(LEDGER)}|businessname": 77,
         "contactname": 72,
         f"{_named('billing')}|fullname(?:billing)?": 60,
@@ -119,14 +124,14 @@ MEANINGS: dict[str, dict[str, int]] = {
     "date": {
         f"(?:{ORDER}|{DEAL}|billing|posting|buchungs|purchase|kauf|facturation|achat|compra|emision"
         f"|issue){DATE}|{DATE}(?:{ORDER}|{DEAL}|facturation|achat|compra|emision|purchase|sold)"
-        "|fkdat|audat|budat|bldat|ordered(?:at|on)": 100,
+        f"|orderpurchase{DATE}|fkdat|audat|budat|bldat|ordered(?:at|on)": 100,
         f"{DATE}|dateheure": 95,
         f"(?:close|closed|closing|won|abschluss){DATE}|{DATE}(?:cloture|cierre)": 90,
         f"created?(?:at|on|{DATE})?|{DATE}(?:created|creation)|erdat|erstelltam|angelegtam": 80,
         "period|periode|periodo|month|monat|mois|mes|yearmonth|week|quarter": 30,
     },
     "year": {"(?:order|invoice|sales|calendar)?(?:year|yr|jahr|annee|ano|anio)(?:id)?": 100},
-    "month": {"(?:order|invoice|sales|calendar)?(?:month|monat|mois|mes)(?:id|number|no|name)?": 100},
+    "month": {"(?:order|invoice|sales|calendar)?(?:month|monat|mois|mes)(?:id|no|name)?": 100},
     "day": {"(?:order|invoice|sales)?(?:day|tag|jour|dia)(?:month)?": 100, "date": 50},
     # Revenue's scores are its kinds: net of tax, unspecified, and with tax or before discounts.
     "revenue": {
@@ -143,21 +148,22 @@ MEANINGS: dict[str, dict[str, int]] = {
         f"(?:shipped|delivered|liefer){QUANTITY}|{QUANTITY}shipped|pieces|pcs|stuck|stk|volume": 60,
     },
     "price": {
-        f"{_with(NET, UNIT_PRICE)}|netpr": 100,
+        f"{_with(NET, UNIT_PRICE)}|(?:discounted|actual|final){UNIT_PRICE}|netpr": 100,
         UNIT_PRICE: 90,
-        f"rate|{_with(GROSS, UNIT_PRICE)}": 70,
+        f"(?:item)?rate|{_with(GROSS, UNIT_PRICE)}": 70,
         f"(?:list|listen|retail|standard|regular|catalog){PRICE}|msrp|rrp|uvp": 40,
         "itemcost": 30,  # WooCommerce's word for the price paid
     },
+    "price_base": {"preiseinheit|pe|pricingunit|kpein|priceper|priceunitquantity": 100},
     "discount_percent": {
-        f"(?:{LINE}|unitprice)?(?:{DISCOUNT}{PERCENT}|{PERCENT}{DISCOUNT}|{DISCOUNT}applied{PERCENT})": 100
+        f"(?:{LINE}|unitprice)?(?:{DISCOUNT}(?:applied)?{PERCENT}|{PERCENT}{DISCOUNT})": 100
     },
     "discount_amount": {f"{LINE}?(?:{DISCOUNT}{AMOUNT}|{AMOUNT}{DISCOUNT})": 100},
     "discount": {f"{LINE}{DISCOUNT}": 110, f"(?:unitprice)?{DISCOUNT}(?:applied)?": 100},
     "tax": {f"{LINE}?(?:total|sales)?{TAX}(?:{AMOUNT}|\\d+pct)?|{AMOUNT}{TAX}": 100},
     "cost": {
         f"(?:total|line|ext|extended|gesamt)(?:product)?{COST}|{COST}{AMOUNT}(?:actual)?|cogs|wavwr"
-        "|costgoods(?:sold)?|costsales|wareneinsatz": 100,
+        "|costgoods(?:sold)?|costsales|wareneinsatz|einstandsbetrag": 100,
         COST: 80,
     },
     "unit_cost": {
@@ -165,7 +171,7 @@ MEANINGS: dict[str, dict[str, int]] = {
         "|unitario)|(?:einkaufs|einstands|ek|purchase|buy)(?:preis|price)|ek|prix(?:achat|revient)"
         "|precio(?:coste|costo|compra)": 100
     },
-    "profit": {"(?:gross|total|line)?profit|gewinn|rohertrag|deckungsbeitrag|benefice|beneficio": 100},
+    "profit": {"(?:gross|total|line)?profit|gewinn|rohertrag|deckungsbeitrag|benefic(?:e|io)": 100},
     "currency": {
         f"(?:{ORDER}|deal)?(?:currency|curr|ccy|wahrung|devise|moneda|divisa)(?:{ID}|isocode)?"
         "|waerk|waers|wkz(?:umsatz)?": 100
@@ -192,15 +198,16 @@ MEANINGS: dict[str, dict[str, int]] = {
     "region": {
         f"(?:{CUSTOMER}|sales|vertriebs|verkaufs)?(?:region|territory|gebiet|territoire|territorio"
         f"|zona|zone){NAME}?": 100,
-        f"(?:{CUSTOMER}|billing|billto|sellto|po)?(?:country(?:region)?|land|pays|pais)(?:{NAME}|code|billing)?"
-        "|land1|officelocation": 80,
+        f"(?:{CUSTOMER}|billing|billto|sellto|po)?(?:country(?:region)?|land|pays|pais)"
+        f"(?:{NAME}|code)?(?:billing)?|land1|officelocation": 80,
         f"(?:{CUSTOMER}|billing)?(?:state(?:province)?|province|provincia|bundesland|county|kanton"
         f"|departement){NAME}?": 70,
         "(?:ship|shipping|shipto)(?:country|state|region)|location|standort": 50,
     },
     "owner": {
-        "(?:(?:account|company|customer)(?:owner|manager|executive)|sales(?:rep(?:resentative)?|person|man"
-        "|agent|employee|executive)|rep|vertreter|verkaufer|(?:kunden)?betreuer|aussendienst"
+        "(?:(?:account|company|customer)(?:owner|manager|executive)|(?:kunden)?betreuer"
+        "|sales(?:rep(?:resentative)?|person|man|agent|employee|executive)|rep|vertreter|verkaufer"
+        "|aussendienst"
         "|vertriebsmitarbeiter|commercial|vendeur|representante?|vendedor|comercial)"
         f"{NAME}?": 100,
         f"(?:opportunity|deal)?owner{NAME}?|agente?|responsable|seller|employee{NAME}?|mitarbeiter": 80,
@@ -241,6 +248,7 @@ HINTS = {
     "revenue": "revenue|sales|amount|total|value|umsatz|betrag|erlos|wert|montant|vente|importe|venta",
     "quantity": "quantit|qty|menge|cantidad",
     "price": "price|preis|prix|precio",
+    "discount": "discount|rebate|rabatt|remise|descuento",
 }
 NOT_MONEY = (
     "tax|vat|gst|mwst|steuer|tva|iva|impuesto|cost|kosten|cout|cogs|einkauf|achat|compra|profit"
@@ -263,6 +271,7 @@ DECOYS = {
     "|order$|org|document|person|channel|territory|date|year|month|unit|rank",
     "quantity": "stock|hand|lager|bestand|return|min|max|perunit|unit$|open|back|cancel|remain",
     "price": NOT_MONEY,
+    "discount": "code|id$|group|gruppe|type|band|days|date|price|preis|prix|precio",
 }
 NEVER_A_SALE_DATE = (
     "birth|dob|geburt|naissance|nacimiento|signup|regist|join|since|first|last|found"

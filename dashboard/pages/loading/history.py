@@ -49,7 +49,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     return [
         page_header(
             "Loads",
-            "A line that several loads hold counts once. Undoing a load leaves what the others hold.",
+            "A line that several loads hold counts once. Undoing one leaves what the others hold.",
             download_link(LOADS.name),
             add,
         ),

@@ -1,0 +1,1 @@
+"""The money on a sales line: revenue, discounts and cost."""

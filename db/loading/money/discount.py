@@ -1,0 +1,73 @@
+"""Discounts, where revenue is worked out from quantity and price."""
+
+import numpy as np
+
+from db.loading.choices import Answer, Unclear
+from db.loading.money.figures import DISCOUNTS, Figures, agree
+from db.reading.meanings import squeeze
+
+
+def less_discount(gross: np.ndarray, figures: Figures) -> np.ndarray:
+    roles, values, reading = figures.roles, figures.values, figures.reading
+    if not any(roles.chosen.get(role) for role in DISCOUNTS) and not _price_is_net(figures):
+        _find_discount(figures)
+    if header := roles.get("discount_percent"):
+        gross = gross * (1 - np.abs(np.nan_to_num(values.fractions(header))))
+        reading.formula = f"{reading.formula} less {header} as a rate"
+    if header := roles.get("discount_amount"):
+        gross = gross - np.sign(gross) * np.abs(np.nan_to_num(values.numbers(header)))
+        reading.formula = f"{reading.formula} less {header}"
+    return gross
+
+
+def _price_is_net(figures: Figures) -> bool:
+    """Whether the price is another price with the discount taken off already."""
+    roles = figures.roles
+    return "price" in roles and any(
+        agree(figures[roles["price"]], net)
+        and not agree(figures[roles["price"]], figures[other], 1)
+        for _, other in roles.free("price")
+        for net in figures.discounted(figures[other])
+    )
+
+
+def _find_discount(figures: Figures) -> None:
+    roles, warn = figures.roles, figures.findings.warn
+    declined = any(role in roles.chosen for role in DISCOUNTS)
+    found = [
+        (kind, header)
+        for kind in DISCOUNTS[: 2 if declined else 3]
+        for _, header in roles.free(kind)
+        if roles.open(kind) and np.nan_to_num(figures[header]).any()
+    ]
+    for stated, header in found:
+        sizes = np.abs(np.nan_to_num(figures[header]))
+        kind = _kind(stated, header, sizes.max(), figures)
+        repeats = kind == "discount_amount" or figures.table[header].filled < 1
+        if stated == "discount" and np.isin(sizes, (0, 1)).all():
+            warn(f'"{header}" says only yes or no, so no discount was taken off.')
+        elif kind != "discount_percent" and repeats and figures.of_order(header):
+            warn(f'"{header}" belongs to whole orders, and was not taken off their lines.')
+        elif kind == "discount":
+            raise Unclear(
+                f'{figures.table.name}: the discount in "{header}", up to {sizes.max():g}, may be '
+                "a percentage or an amount.",
+                [
+                    Answer("A percentage", "column", f"discount_percent={header}"),
+                    Answer("An amount per line", "column", f"discount_amount={header}"),
+                ],
+            )
+        else:
+            roles[kind] = header
+            return
+
+
+def _kind(stated: str, header: str, largest: float, figures: Figures) -> str:
+    parsed = figures.values.parsed(header)
+    if parsed.percent:
+        return "discount_percent"
+    if stated != "discount":
+        return stated
+    if largest > 100 or parsed.currencies or squeeze(header) == "lineitemdiscount":
+        return "discount_amount"
+    return "discount_percent" if largest <= 1 or "pct" in squeeze(header) else "discount"
