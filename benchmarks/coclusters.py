@@ -1,14 +1,15 @@
 """Co-clustering beside double k-means and scikit-learn's SpectralCoclustering.
 
-python benchmarks/coclusters.py planted     recovery of planted blocks under noise
-python benchmarks/coclusters.py speed       a planted 100,000 × 500 matrix
-python benchmarks/coclusters.py sales FILE  compressibility and themes of real sales
+python -m benchmarks.coclusters planted     recovery of planted blocks under noise
+python -m benchmarks.coclusters speed       a planted 100,000 × 500 matrix
+python -m benchmarks.coclusters sales FILE  compressibility and themes of real sales
 """
 
 import argparse
 import tempfile
-import time
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,7 @@ from analytics.coclusters.paco import normalised_entropy
 from analytics.coclusters.quality import bits_per_purchase, run_length_ratio, weighted_relevance
 from analytics.history import History
 from analytics.pipeline.inputs import read_history, resolve_level
+from benchmarks.measure import HEADER, Comparison, measure
 from db.database import Database
 from db.loading.load import load_files
 
@@ -64,25 +66,6 @@ def plant(rows: int, noise: float, seed: int) -> tuple[sp.csr_array, Labels]:
     return matrix, (truth[0], truth[1])
 
 
-def measure(methods: dict[str, Method], matrix: sp.csr_array, judge: Callable) -> pd.DataFrame:
-    rows = []
-    for name, method in methods.items():
-        started = time.process_time()
-        labels = method(matrix)
-        seconds = time.process_time() - started
-        groups = " × ".join(str(len(np.unique(side))) for side in labels)
-        rows.append({"method": name, "groups": groups, **judge(labels), "cpu_seconds": seconds})
-    return pd.DataFrame(rows)
-
-
-def recovery(truth: Labels) -> Callable[[Labels], dict[str, float]]:
-    return lambda labels: {
-        "relevance": weighted_relevance(labels, truth),
-        "customer_ari": adjusted_rand_score(truth[0], labels[0]),
-        "product_ari": adjusted_rand_score(truth[1], labels[1]),
-    }
-
-
 def planted() -> pd.DataFrame:
     methods = {
         "themes": ours("themes"),
@@ -90,24 +73,30 @@ def planted() -> pd.DataFrame:
         "double k-means, true number": double_k_means(BLOCKS, BLOCKS),
         "spectral, true number": spectral(BLOCKS),
     }
-    tables = []
-    for noise in (0.1, 0.2, 0.3, 0.35):
-        for seed in range(3):
-            matrix, truth = plant(10_000, noise, seed)
-            tables.append(measure(methods, matrix, recovery(truth)).assign(noise=noise))
-    table = pd.concat(tables)
-    return table.pivot_table("relevance", "method", "noise", sort=False).reset_index()
+    rows = []
+    for noise, seed in product((0.1, 0.2, 0.3, 0.35), range(3)):
+        matrix, truth = plant(10_000, noise, seed)
+        rows += [
+            (name, noise, weighted_relevance(run(matrix), truth)) for name, run in methods.items()
+        ]
+    table = pd.DataFrame(rows, columns=["method", "noise", "relevance"])
+    return table.pivot_table("relevance", "method", "noise", sort=False)
 
 
-def speed() -> pd.DataFrame:
-    methods = {
-        "themes": ours("themes"),
-        "spectral, true number": spectral(BLOCKS),
-        "KMeans(50) on both axes": double_k_means(50, 50),
-    }
+def speed(online_retail: Path | None = None) -> list[Comparison]:
+    """This part's rows of `make bench`. They need no real data."""
     matrix, truth = plant(100_000, 0.2, seed=0)
-    table = measure(methods, matrix, recovery(truth))
-    return table.assign(times_as_long=table["cpu_seconds"] / table["cpu_seconds"][0])
+    own = measure(lambda: ours("themes")(matrix), repeats=3)
+    ari = min(map(adjusted_rand_score, truth, own.result))
+    comparisons = []
+    for name, peer, repeats, most in (
+        ("SpectralCoclustering, given the true number", spectral(BLOCKS), 3, 0.5),
+        ("KMeans(50) on both axes", double_k_means(50, 50), 1, 0.1),
+    ):
+        cost = measure(partial(peer, matrix), repeats=repeats)
+        work = "Co-cluster a planted 100,000 × 500 matrix"
+        comparisons.append(Comparison(work, own, name, cost, most, f"ARI {ari:.3f}", ari >= 0.99))
+    return comparisons
 
 
 def sales(history: History) -> pd.DataFrame:
@@ -128,6 +117,8 @@ def sales(history: History) -> pd.DataFrame:
         ones, cells = block_totals(bought, *map(compact, labels))
         expected = np.outer(ones.sum(axis=1), ones.sum(axis=0)) / ones.sum()
         return {
+            "customer_groups": ones.shape[0],
+            "product_groups": ones.shape[1],
             "entropy": normalised_entropy(ones / cells),
             "bits_per_purchase": bits_per_purchase(bought, labels),
             "runs_per_cell": run_length_ratio(bought, labels),
@@ -141,7 +132,7 @@ def sales(history: History) -> pd.DataFrame:
         "double k-means": double_k_means(*shape),
         "spectral": spectral(min(shape)),
     }
-    return measure(methods, bought, judge)
+    return pd.DataFrame({name: judge(run(bought)) for name, run in methods.items()}).T
 
 
 def read_sales(path: Path, products: list[Path], level: str) -> History:
@@ -160,14 +151,15 @@ def main() -> None:
     )
     commands = parser.add_subparsers(required=True)
     commands.add_parser("planted").set_defaults(run=lambda _: planted())
-    commands.add_parser("speed").set_defaults(run=lambda _: speed())
+    commands.add_parser("speed").set_defaults(run=lambda _: "\n".join(map(str, [HEADER, *speed()])))
     real = commands.add_parser("sales")
     real.add_argument("file", type=Path)
     real.add_argument("--products", type=Path, action="append", default=[])
     real.add_argument("--level", default="product")
     real.set_defaults(run=lambda given: sales(read_sales(given.file, given.products, given.level)))
     given = parser.parse_args()
-    print(given.run(given).to_string(index=False, float_format="{:.4f}".format))
+    with pd.option_context("display.precision", 4, "display.width", 200, "display.max_columns", 9):
+        print(given.run(given))
 
 
 if __name__ == "__main__":

@@ -1,32 +1,47 @@
 """Counting purchases by group. These run on any slice of rows, so a cluster can share them out."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-ROWS_PER_SLICE = 20_000
+from analytics.blocks import map_blocks
 
-# Anything that works like the built-in `map` and keeps the order.
-Mapper = Callable[..., Iterable[Any]]
+ROWS_PER_SLICE = 20_000
+NO_LABELS = np.empty(0, dtype=int)
+
 Labels = tuple[np.ndarray, np.ndarray]  # of the rows, and of the columns
 
 
-def row_slices(matrix: sp.csr_array) -> Iterator[sp.csr_array]:
-    """The matrix in runs of rows, as views of its arrays."""
+class RowSlice(NamedTuple):
+    first_row: int
+    matrix: sp.csr_array
+    groups: np.ndarray  # of its rows; empty while they have none
+
+
+def row_slices(matrix: sp.csr_array, groups: np.ndarray = NO_LABELS) -> Iterator[RowSlice]:
+    """The matrix in runs of rows, for `analytics.blocks.map_blocks`."""
     for start in range(0, matrix.shape[0], ROWS_PER_SLICE):
         pointers = matrix.indptr[start : start + ROWS_PER_SLICE + 1]
         cells = slice(pointers[0], pointers[-1])
-        yield sp.csr_array(
+        rows = sp.csr_array(
             (matrix.data[cells], matrix.indices[cells], pointers - pointers[0]),
             shape=(len(pointers) - 1, matrix.shape[1]),
         )
+        yield RowSlice(start, rows, groups[start : start + ROWS_PER_SLICE])
 
 
-def label_slices(labels: np.ndarray) -> list[np.ndarray]:
-    """One value per row, cut like `row_slices`."""
-    return np.split(labels, range(ROWS_PER_SLICE, len(labels), ROWS_PER_SLICE))
+def group_totals(matrix: sp.csr_array, labels: np.ndarray, groups: int) -> np.ndarray:
+    """`sum_by_row_group`, slice by slice and in double precision."""
+    totals = np.zeros((groups, matrix.shape[1]))
+    for part in map_blocks(slice_totals, row_slices(matrix, labels), groups):
+        totals += part
+    return totals
+
+
+def slice_totals(rows: RowSlice, groups: int) -> np.ndarray:
+    return sum_by_row_group(rows.matrix, rows.groups, groups)
 
 
 def sum_by_column_group(matrix: sp.csr_array, labels: np.ndarray, groups: int) -> np.ndarray:
@@ -55,7 +70,7 @@ def block_totals(
     matrix: sp.csr_array, rows: np.ndarray, columns: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each block's sum and its number of cells, both (row groups, column groups)."""
-    by_row_group = sum_by_row_group(matrix, rows, group_count(rows))
+    by_row_group = group_totals(matrix, rows, group_count(rows))
     sums = pool(by_row_group.T, columns, group_count(columns)).T
     return sums, np.outer(np.bincount(rows), np.bincount(columns))
 

@@ -7,15 +7,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from analytics.coclusters.counting import (
-    Mapper,
     group_count,
-    label_slices,
-    row_slices,
-    sum_by_row_group,
+    group_totals,
 )
 from analytics.coclusters.paco import paco_groups
 from analytics.coclusters.search import search_groups
-from analytics.coclusters.themes import BlockTable, choose_blocks, long_tail, seriate
+from analytics.coclusters.themes import BlockTable, choose_blocks, long_tail, same_theme, seriate
 from analytics.errors import NotEnoughData
 
 NO_GROUP = -1
@@ -58,7 +55,6 @@ def cocluster(
     min_density: float | None = None,
     popularity: np.ndarray | None = None,
     seed: int = 0,
-    mapper: Mapper = map,
 ) -> Coclustering:
     """Group the customers (rows) and products (columns); every stored entry is a purchase.
 
@@ -83,24 +79,20 @@ def cocluster(
     if method == "paco":
         rows, columns = paco_groups(bought, max_groups=max_groups, rng=rng)
     elif method == "themes":
-        rows, columns = search_groups(
-            bought, popularity, max_groups=max_groups, rng=rng, mapper=mapper
-        )
+        rows, columns = search_groups(bought, popularity, max_groups=max_groups, rng=rng)
     else:
         raise ValueError(f"method must be 'themes' or 'paco', not {method!r}")
 
     sizes = np.bincount(rows)
-    count = partial(sum_by_row_group, groups=len(sizes))
-    group_buyers = np.zeros((len(sizes), bought.shape[1]))
-    for counts in mapper(count, row_slices(bought), label_slices(rows)):
-        group_buyers += counts
-    table = BlockTable.count(group_buyers, sizes, columns, popularity)
+    group_buyers = group_totals(bought, rows, len(sizes))
+    tabulate = partial(BlockTable.count, group_buyers, sizes, popularity=popularity)
     themes = group_count(columns)
     if method == "themes":
-        columns = np.where(long_tail(table, group_buyers, columns), themes, columns)
-        table = BlockTable.count(group_buyers, sizes, columns, popularity)
+        columns = same_theme(tabulate(columns))[columns]
+        themes = group_count(columns)
+        columns = np.where(long_tail(tabulate(columns), group_buyers, columns), themes, columns)
 
-    row_number, column_number = seriate(table, themes=themes)
+    row_number, column_number = seriate(tabulate(columns), themes=themes)
     rows, columns = row_number[rows], column_number[columns]
     group_buyers = group_buyers[row_number.argsort()]
     table = BlockTable.count(group_buyers, np.bincount(rows), columns, popularity)

@@ -1,15 +1,24 @@
 """White spots: the products of a co-cluster that one of its customers has not bought."""
 
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from analytics.coclusters.counting import ROWS_PER_SLICE, Mapper, label_slices, row_slices
+from analytics.blocks import map_blocks
+from analytics.coclusters.counting import RowSlice, row_slices
 from analytics.coclusters.fit import Coclustering
 
 CANDIDATES = 200  # of a co-cluster's products, the most bought; bounds the dense work per slice
+
+
+class Block(NamedTuple):
+    group: int
+    members: int
+    products: np.ndarray
+    offers: np.ndarray  # places in `products`, the most bought first
+    buyers: np.ndarray  # of each of `products`
 
 
 def white_spots(
@@ -19,7 +28,6 @@ def white_spots(
     per_member: int = CANDIDATES,
     per_customer: int | None = None,
     offerable: np.ndarray | None = None,
-    mapper: Mapper = map,
 ) -> pd.DataFrame:
     """The gaps that most fellow members have filled, at most `per_member` in each co-cluster.
 
@@ -33,36 +41,25 @@ def white_spots(
         products = result.products_of(number)
         buyers = result.buyers[group, products].astype(int)
         offers = np.flatnonzero(offerable[products] & (buyers > 0))[:CANDIDATES]
-        blocks.append((group, products, offers, buyers[offers], result.blocks.customers[group]))
-    find = partial(
-        gaps_in_rows,
-        blocks=blocks,
-        per_member=min(per_member, per_customer or per_member),
-        per_customer=per_customer,
-    )
-    starts = range(0, matrix.shape[0], ROWS_PER_SLICE)
-    found = mapper(find, row_slices(matrix), label_slices(result.customer_group), starts)
+        blocks.append(Block(group, result.blocks.customers[group], products, offers, buyers))
+    limits = min(per_member, per_customer or per_member), per_customer
+    found = map_blocks(gaps_in_rows, row_slices(matrix, result.customer_group), blocks, *limits)
     return pd.concat(found, ignore_index=True)
 
 
 def gaps_in_rows(
-    matrix: sp.csr_array,
-    groups: np.ndarray,
-    first_row: int,
-    *,
-    blocks: list[tuple[int, np.ndarray, np.ndarray, np.ndarray, int]],
-    per_member: int,
-    per_customer: int | None,
+    part: RowSlice, blocks: list[Block], per_member: int, per_customer: int | None
 ) -> pd.DataFrame:
     """`white_spots` for one slice of customers."""
     found = [np.empty((6, 0), dtype=np.int32)]
-    for number, (group, products, offers, buyers, size) in enumerate(blocks):
-        members = np.flatnonzero(groups == group)
-        block = matrix[members][:, products]
-        gaps = block[:, offers].toarray() == 0
+    for number, block in enumerate(blocks):
+        members = np.flatnonzero(part.groups == block.group)
+        cells = part.matrix[members][:, block.products]
+        gaps = cells[:, block.offers].toarray() == 0
         row, offer = np.nonzero(gaps & (gaps.cumsum(axis=1) <= per_member))
-        spot = members[row] + first_row, products[offers[offer]], number
-        evidence = buyers[offer], np.diff(block.indptr)[row], size
+        offer = block.offers[offer]
+        spot = members[row] + part.first_row, block.products[offer], number
+        evidence = block.buyers[offer], np.diff(cells.indptr)[row], block.members
         found.append(np.array(np.broadcast_arrays(*spot, *evidence), dtype=np.int32))
     columns = ["customer", "product", "cocluster", "buyers", "bought", "members"]
     spots = pd.DataFrame(np.hstack(found).T, columns=columns)

@@ -12,6 +12,7 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 from analytics.coclusters.fit import Coclustering
 
 PRODUCTS_READ = 60
+REPEAT = 3  # a theme's further co-clusters come after the vaguest first one
 MAX_PARTS = 3
 MAX_LENGTH = 48
 MIN_PART_COVER = 0.12
@@ -36,7 +37,7 @@ WORD = re.compile(r"[^\W\d_][^\W\d_'-]*(?:['-][^\W\d_]+)*")
 
 class Theme(NamedTuple):
     name: str
-    shared: bool  # it says what the products have in common, and does not just list some
+    vagueness: int  # 0: what the products share; 1: a broad level and examples; 2: only examples
 
 
 class Namer:
@@ -56,15 +57,15 @@ class Namer:
             for _, values in self.hierarchy.items()
         ]
         if levels and (narrowest := levels[-1][levels[-1] >= MIN_PART_COVER]).sum() >= MIN_COVER:
-            return Theme(_join(list(narrowest.index)), shared=True)
+            return Theme(_join(list(narrowest.index)), vagueness=0)
         leading = list(dict.fromkeys(self.names[products]))
         examples = _join(leading[:MAX_PARTS], more=len(leading) > MAX_PARTS)
         for shares in reversed(levels):
             if shares.max() >= BROAD_COVER:
-                return Theme(f"{_join([shares.idxmax()])}: {examples}", shared=True)
+                return Theme(f"{_join([shares.idxmax()])}: {examples}", vagueness=1)
         if words := self._by_words(products, weights):
-            return Theme(_join(words), shared=True)
-        return Theme(examples, shared=False)
+            return Theme(_join(words), vagueness=0)
+        return Theme(examples, vagueness=2)
 
     def _by_words(self, products: np.ndarray, weights: np.ndarray) -> list[str]:
         """Phrases that much of the weight shares and the catalogue seldom uses, chosen greedily."""
@@ -90,16 +91,16 @@ class Namer:
 
 
 def name_themes(result: Coclustering, namer: Namer) -> tuple[Coclustering, dict[int, str]]:
-    """Name the listed product groups, and list those with something in common first."""
+    """Name the listed product groups, and list the most telling names first."""
     themes: dict[int, Theme] = {}
     lateness = []
     for number, (customers, group) in enumerate(result.listed):
         if group in themes:
-            lateness.append(2)
+            lateness.append(REPEAT)
             continue
         products = result.products_of(number)
         themes[group] = namer.theme(products, result.buyers[customers, products])
-        lateness.append(0 if themes[group].shared else 1)
+        lateness.append(themes[group].vagueness)
     listed = result.listed[np.argsort(lateness, kind="stable")]
     return replace(result, listed=listed), {group: theme.name for group, theme in themes.items()}
 

@@ -16,7 +16,8 @@ from analytics.coclusters.seeding import k_means
 
 ANOMALY_DEVIATIONS = 3
 MERGES_BEFORE_JUDGING = 5
-DENSITY_KEPT = 0.7  # the paper's density_high, as a share of the density before a merge
+# The paper's density_high: joined blocks keep this share of their margin over density_low.
+MARGIN_KEPT = 0.25
 LLOYD_ITERATIONS = 30
 
 
@@ -73,8 +74,9 @@ def _closest_pair(ones: np.ndarray, cells: np.ndarray, axis: int, floor: float) 
     first, second = np.triu_indices(len(ones), 1)
     joined = (ones[first] + ones[second]) / (cells[first] + cells[second])
     were_dense = density[first] + density[second] > 0
-    before = np.maximum(density[first], density[second]).sum(axis=1)
-    allowed = np.flatnonzero((joined * were_dense).sum(axis=1) >= DENSITY_KEPT * before)
+    before = np.maximum(density[first], density[second])
+    required = floor + MARGIN_KEPT * (before - floor)
+    allowed = np.flatnonzero(((joined - required) * were_dense).sum(axis=1) >= 0)
     if not len(allowed):
         return None
     distances = pdist(density, "sqeuclidean") / density.shape[1]

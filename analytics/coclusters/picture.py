@@ -103,11 +103,14 @@ def places(order: np.ndarray, size: int) -> np.ndarray:
 
 
 def cut_strips(spend: sp.csr_array, rows: np.ndarray, columns: np.ndarray) -> Iterator[np.ndarray]:
-    """For each run of rows, its purchases as a (3, n) array: row, column and revenue."""
+    """For each run of rows, its purchases as a (3, n) array: row, column and revenue.
+
+    Single precision halves the memory, and holds positions exactly up to 16 million.
+    """
     column_place = places(columns, spend.shape[1])
     for top in range(0, len(rows), STRIP_ROWS):
         cells = spend[rows[top : top + STRIP_ROWS]].tocoo()
-        yield np.array([cells.row + top, column_place[cells.col], cells.data])
+        yield np.array([cells.row + top, column_place[cells.col], cells.data], dtype=np.float32)
 
 
 def bin_cells(cells: np.ndarray, popularity: np.ndarray, window: Window) -> Tiles:

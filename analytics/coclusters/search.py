@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 import scipy.sparse as sp
 
+from analytics.blocks import map_blocks
 from analytics.coclusters.counting import (
     Labels,
-    Mapper,
+    RowSlice,
     compact,
     group_count,
     pool,
@@ -19,7 +20,7 @@ from analytics.coclusters.counting import (
 from analytics.coclusters.model import Blocks, blocks_from
 from analytics.coclusters.seeding import k_means, project
 
-SAMPLE_PURCHASES = 1_000_000
+SAMPLE_PURCHASES = 250_000, 1_000_000  # a hundred for each product, within these bounds
 SAMPLE_ROWS = 6_000  # at least
 SAMPLE_COLUMNS = 20_000  # at most
 SWEEPS = 4
@@ -34,7 +35,6 @@ def search_groups(
     *,
     max_groups: int,
     rng: np.random.Generator,
-    mapper: Mapper,
 ) -> Labels:
     """Row and column labels for a binary matrix that has no empty row or column."""
     sample, kept = _sample(bought, rng)
@@ -58,22 +58,22 @@ def search_groups(
     columns[kept] = labels[1]
     blocks = fit.blocks(labels)
     for _ in range(1 if len(kept) == len(columns) else 2):
-        rows, columns, blocks = _place_all(bought, columns, column_weights, blocks, mapper)
+        rows, columns, blocks = _place_all(bought, columns, column_weights, blocks)
     return rows, columns
 
 
 def place_rows(
-    bought: sp.csr_array, *, columns: np.ndarray, blocks: Blocks
+    part: RowSlice, columns: np.ndarray, blocks: Blocks
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each row's likeliest group, and each column's (K, columns) buyers in those groups.
 
     Columns labelled L, one past the last group, have no group yet and do not count.
     """
     row_groups, column_groups = blocks.ones.shape
-    counts = sum_by_column_group(bought, columns, column_groups + 1)[:, :-1]
+    counts = sum_by_column_group(part.matrix, columns, column_groups + 1)[:, :-1]
     weights = counts.sum(axis=1) if blocks.corrected else np.ones(len(counts))
     rows = blocks.likeliest(counts, weights)
-    return rows, sum_by_row_group(bought, rows, row_groups)
+    return rows, sum_by_row_group(part.matrix, rows, row_groups)
 
 
 def _place_all(
@@ -81,11 +81,9 @@ def _place_all(
     columns: np.ndarray,
     column_weights: np.ndarray,
     blocks: Blocks,
-    mapper: Mapper,
 ) -> tuple[np.ndarray, np.ndarray, Blocks]:
     buyers, placed = np.zeros((len(blocks.ones), bought.shape[1])), []
-    place = partial(place_rows, columns=columns, blocks=blocks)
-    for labels, counts in mapper(place, row_slices(bought)):
+    for labels, counts in map_blocks(place_rows, row_slices(bought), columns, blocks):
         placed.append(labels)
         buyers += counts
     rows = np.concatenate(placed)
@@ -101,7 +99,8 @@ def _place_all(
 
 def _sample(bought: sp.csr_array, rng: np.random.Generator) -> tuple[sp.csr_array, np.ndarray]:
     """Some rows and their most bought columns, none empty; and which columns those are."""
-    count = max(SAMPLE_ROWS, SAMPLE_PURCHASES * bought.shape[0] // bought.nnz)
+    purchases = int(np.clip(100 * bought.shape[1], *SAMPLE_PURCHASES))
+    count = max(SAMPLE_ROWS, purchases * bought.shape[0] // bought.nnz)
     if count < bought.shape[0]:
         bought = bought[np.sort(rng.choice(bought.shape[0], count, replace=False))]
     buyers = np.bincount(bought.indices, minlength=bought.shape[1])

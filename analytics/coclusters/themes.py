@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.cluster.hierarchy import leaves_list, linkage
+from scipy.cluster.hierarchy import fcluster, leaves_list, linkage
 from scipy.special import xlogy
 from sklearn.preprocessing import normalize
 
-from analytics.coclusters.counting import group_count, pool
+from analytics.coclusters.counting import compact, group_count, pool
 
 MIN_LIFT = 1.5
 MIN_EVIDENCE = 8.0  # nats: about four standard deviations
@@ -17,6 +17,7 @@ MIN_PRODUCTS = 2
 DENSE = 0.5
 MAX_LISTED = 100
 CORE_SHARE = 0.3
+SAME_THEME = 0.96  # a cosine
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,22 @@ class BlockTable:
         return ((self.lift >= MIN_LIFT) | fewer_gaps) & (self.evidence >= MIN_EVIDENCE)
 
 
+def same_theme(table: BlockTable) -> np.ndarray:
+    """For each product group, a label that it shares with those bought by the same customers.
+
+    With many customers any difference is significant, and a theme's best-seller, which each of
+    them can buy only once, would end up in a group of its own. So groups that stand out are joined
+    where their surpluses over the customer groups point the same way.
+    """
+    labels = np.arange(len(table.products))
+    themes = np.flatnonzero(table.stands_out.any(axis=0))
+    if len(themes) > 1:
+        profiles = (table.lift - 1).T[themes] * np.sqrt(table.ones.sum(axis=1))
+        tree = linkage(profiles, "complete", "cosine")
+        labels[themes] = len(labels) + fcluster(tree, 1 - SAME_THEME, "distance")
+    return compact(labels)
+
+
 def long_tail(table: BlockTable, buyers: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Which products even their theme's own customers seldom buy.
 
@@ -97,8 +114,10 @@ def choose_blocks(
         min_density = min(DENSE, np.median(peaks[peaks > 0]) / 2) if peaks.any() else DENSE
     listed &= table.density >= min_density
 
+    # One customer's purchases are not independent, so a small group's evidence counts for less.
+    reach = np.minimum(table.customers / np.median(table.customers), 1)[:, None]
     # Every theme comes once before any comes again with other customers.
-    interest = np.where(listed, table.evidence * np.sqrt(table.density), -1)
+    interest = np.where(listed, table.evidence * np.sqrt(table.density) * reach, -1)
     repeat = np.arange(len(interest))[:, None] != interest.argmax(axis=0)
     order = np.lexsort((-table.area[listed], -interest[listed], repeat[listed]))
     return np.argwhere(listed)[order[:limit]], float(min_density)

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 import sqlalchemy as sa
 
 from analytics.coclusters import Coclustering
-from analytics.coclusters.counting import pool, sum_by_row_group
+from analytics.coclusters.counting import group_totals, pool
 from analytics.coclusters.names import name_coclusters
 from analytics.coclusters.picture import cut_strips, picture_order, places
 from analytics.coclusters.traits import Traits, marking_trait
@@ -42,7 +42,7 @@ class ScopeWriter:
         groups, product_groups = self.result.blocks.ones.shape
         # A customer without a group has no revenue to add, so any group will do.
         labels = np.maximum(self.result.customer_group, 0)
-        self.revenue = sum_by_row_group(scope.spend, labels, groups)
+        self.revenue = group_totals(scope.spend, labels, groups)
         self.block_revenue = pool(
             self.revenue.T[self.columns], self.result.product_group[self.columns], product_groups
         ).T.round(2)

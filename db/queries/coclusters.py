@@ -18,14 +18,14 @@ from db.schema.coclusters import (
     white_spots,
 )
 from db.schema.recommendations import product_choices
-from db.schema.runs import product_totals
+from db.schema.runs import RunId, product_totals
 from db.schema.sales import customers
 from db.snapshot import Snapshot
 
 
 def join_cocluster(
     from_clause: sa.FromClause,
-    run_id: int | None,
+    run_id: RunId,
     customer_id: sa.ColumnElement[str],
     product_id: sa.ColumnElement[str],
 ) -> tuple[sa.FromClause, sa.FromClause]:
