@@ -10,6 +10,7 @@ import pandas as pd
 import scipy.sparse as sp
 from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
+from analytics.recommendations.exclusions import is_charge, plain_words
 from analytics.segments.opossum import CELLS
 from analytics.segments.quality import membership
 
@@ -56,7 +57,9 @@ def find_themes(
     for group in [*np.arange(count)[:, None], *wholes]:
         scores = merits * _surprise(by_theme[group].sum(axis=0), totals[group].sum(), usual)
         best.update(np.argsort(-scores, kind="stable")[:THEMES_PER_CELL].tolist())
-    kept = np.array(sorted(best), dtype=np.int64)
+    # Postage does mark the customers abroad, but nobody would market to them under that name.
+    goods = [theme for theme in sorted(best) if not is_charge(plain_words(labels[theme]))]
+    kept = np.array(goods, dtype=np.int64)
     shared = ((holds[kept] * overall) @ holds[kept].T).toarray()
     related = shared > SAME_THING * np.minimum.outer(shared.diagonal(), shared.diagonal())
     return Themes(labels[kept], merits[kept], by_theme[:, kept].toarray(), totals, related)
@@ -91,11 +94,11 @@ def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: 
     order, scores = standing_out(themes, cells)
     first, best = lead(themes, cells)
     seconds = [
-        (f"{first} + {themes.labels[theme]}", score / best)
+        (f"{first} + {themes.labels[theme]}", score / best * min(themes.merits[theme], 1))
         for theme, score in zip(order, scores, strict=True)
         if not themes.related[order[0], theme]
     ]
-    seconds = [(name, share) for name, share in seconds if len(name) <= NAME_LENGTH]
+    seconds = sorted((s for s in seconds if len(s[0]) <= NAME_LENGTH), key=lambda s: -s[1])
     strong = [name for name, share in seconds[:1] if share >= SECOND_SHARE]
     choices = [f"{first}, {size}"] if size else []
     choices += [*strong, first, *(name for name, _ in seconds[:3])]

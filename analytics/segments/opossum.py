@@ -22,6 +22,7 @@ NEIGHBOURS = 60
 STARTS = 3
 BOOT_SAMPLE, AUTO_SAMPLE, BISECTION_SAMPLE = 2000, 1000, 300
 AUTO_COUNTS = range(2, 21)
+LOOK_AHEAD, WORTH_MORE = (1, 2, 3), 0.02  # the gain in quality for which more segments are made
 HALF_LIMITS = 0.5, 1.5  # loose, so that a split follows the customers more than the scales
 BISECTION_ROUNDS = 4
 WORTH_MOVING = 0.005  # the gain in quality for which earlier segments give up customers
@@ -63,7 +64,7 @@ def opossum(
     if wanted == "auto":
         progress("Choosing the number of segments")
         curve = quality_curve(affinity, weights, rng)
-        wanted = _best_count(curve, start)
+        wanted = best_count(curve, start)
     # Too few customers for that many: aim at two to a segment, rather than one each.
     weighty = int(np.count_nonzero(weights))
     count = wanted if wanted <= weighty else max(weighty // 2, 1)
@@ -144,13 +145,18 @@ def quality_curve(
     return curve
 
 
-def _best_count(curve: list[tuple[int, float, float]], start: Start | None) -> int:
+def best_count(curve: list[tuple[int, float, float]], start: Start | None = None) -> int:
+    """The paper's forward search to the first down-tick of φ(T), proof against a chance dip: stop
+    where the next few counts add almost nothing. An earlier count stands while it is near."""
     scores = {count: score for count, _, score in curve}
-    best = max(scores, key=scores.__getitem__, default=1)
-    earlier = None if start is None else int(start.cells.max()) // CELLS + 1
-    if start and earlier in scores:
-        near = scores[best] - scores[earlier] <= WORTH_RESTARTING * abs(scores[earlier])
-        return earlier if near or start.binding else best
+
+    def near(count: int, other: int, share: float) -> bool:
+        return scores.get(other, -np.inf) - scores[count] <= share * abs(scores[count])
+
+    peaks = (k for k in scores if all(near(k, k + step, WORTH_MORE) for step in LOOK_AHEAD))
+    best = next(peaks, 1)
+    if start and (earlier := int(start.cells.max()) // CELLS + 1) in scores:
+        return earlier if start.binding or near(earlier, best, WORTH_RESTARTING) else best
     return best
 
 

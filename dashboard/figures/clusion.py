@@ -75,6 +75,7 @@ def similarity_picture(
         "tickvals": middles if labelled else middles[:1],
         "ticktext": [str(band.number) for band in bands] if labelled else [" "],
         "ticks": "",
+        "tickfont": {"size": 12 if len(bands) <= 12 else 9},
         "showgrid": False,
         "zeroline": False,
         "showline": False,

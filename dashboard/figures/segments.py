@@ -13,7 +13,6 @@ from dashboard.figures.theme import (
     PRIMARY,
     SHADES,
     SPOT,
-    UNASSIGNED,
     money_axis,
     new_figure,
     plain,
@@ -47,7 +46,7 @@ def quality_curve(curve: Sequence[Sequence[float]], chosen: int) -> go.Figure:
     )
 
 
-def confusion(counts: pd.DataFrame, layout: Layout) -> go.Figure:
+def confusion(counts: pd.DataFrame, layout: Layout, *, headings: Sequence[str] = ()) -> go.Figure:
     """Accounts per segment and value, shaded by their share of the segment."""
     values = counts.to_numpy()
     shares = values / np.maximum(values.sum(axis=1, keepdims=True), 1)
@@ -77,40 +76,24 @@ def confusion(counts: pd.DataFrame, layout: Layout) -> go.Figure:
 
     return new_figure(
         cells,
-        height=90 + 30 * len(layout),
-        xaxis=axis([plain(value, 18) for value in counts.columns]) | {"side": "top"},
-        yaxis=axis([plain(segment.label, 28) for segment in layout]) | {"autorange": "reversed"},
+        height=90 + (30 if len(layout) < 14 else 22) * len(layout),
+        xaxis=axis([plain(value, 18) for value in headings or counts.columns]) | {"side": "top"},
+        yaxis=axis([plain(f"{each.number} {each.label}", 28) for each in layout])
+        | {"autorange": "reversed"},
     )
 
 
 def flows(moves: pd.DataFrame, layout: Layout) -> go.Figure:
-    """Accounts from the earlier segments, on the left, to today's; those who stayed are pale."""
-    colours = {segment.number: segment_colour(segment.colour) for segment in layout}
+    """Accounts per segment and the earlier segment they came from, newcomers last."""
+    numbers = [segment.number for segment in layout]
     origins = moves["previous_segment"].fillna(0)
-    sources, numbers = pd.factorize(origins)
-    targets = {segment.number: len(numbers) + at for at, segment in enumerate(layout)}
-    names = [*moves["previous_name"].groupby(sources).first(), *(each.label for each in layout)]
-    stayed = (origins == moves["segment"]).to_numpy(dtype=bool)
-    diagram = go.Sankey(
-        arrangement="fixed",
-        node={
-            "label": [plain(name, 36) for name in names],
-            "color": [colours.get(number, UNASSIGNED) for number in [*numbers, *targets]],
-            "line": {"width": 0},
-            "pad": 10,
-            "thickness": 12,
-            "hoverinfo": "none",
-        },
-        link={
-            "source": sources,
-            "target": moves["segment"].map(targets),
-            "value": moves["customers"],
-            "color": np.where(stayed, "rgba(170,178,192,0.2)", "rgba(36,86,201,0.45)").tolist(),
-            "customdata": [formats.counted(number, "account") for number in moves["customers"]],
-            "hovertemplate": "%{source.label} → %{target.label}<br>%{customdata}<extra></extra>",
-        },
-    )
-    return new_figure(diagram, height=max(400, 24 * len(layout)))
+    ended = sorted(set(origins) - {*numbers, 0})
+    before = [number for number in [*numbers, *ended, 0] if number in set(origins)]
+    counts = moves.groupby(["segment", origins])["customers"].sum().unstack(fill_value=0)
+    counts = counts.reindex(index=numbers, columns=before, fill_value=0)
+    names = moves.groupby(origins)["previous_name"].first()[before]
+    counts.columns = [f"From {name}" if number else name for number, name in names.items()]
+    return confusion(counts, layout, headings=[str(number or "New") for number in before])
 
 
 def trends(

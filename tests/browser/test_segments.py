@@ -106,7 +106,7 @@ def test_a_new_run_shows_its_curve_and_who_moved_and_ends_a_draft(visit, demo):
 
     analyze(demo, Options(only=("segments",), segments="auto"))
     page.reload()
-    expect(page.locator(".sankey-link").first).to_be_visible()
+    expect(page.locator(".heatmaplayer image").first).to_be_visible()
     page.goto("/segments/quality")
     expect(page.get_by_text("Less a penalty for each segment")).to_be_visible()
     page.goto(address)

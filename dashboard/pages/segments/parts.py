@@ -95,7 +95,7 @@ def balance_chart(stored: StoredSegments, layout: Layout, *, linked: bool = True
     ]
     rows = [row(segment, share) for segment, share in zip(layout, shares, strict=True)]
     table = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="segment-table")
-    return html.Div(table, className="balance", tabIndex=0)
+    return html.Div(table, className="balance dense" if len(layout) > 12 else "balance")
 
 
 def profile_tables(

@@ -95,6 +95,14 @@ def test_auto_finds_the_planted_number(planted, monkeypatch):
     assert [count for count, _, _ in found.curve] == list(range(2, 9))
 
 
+def test_auto_passes_a_chance_dip_and_stops_at_a_plateau():
+    scores = [0.4, 0.39, 0.5, 0.6, 0.605, 0.6, 0.61, 0.62]
+    curve = [(count, score, score) for count, score in enumerate(scores, start=2)]
+    assert method.best_count(curve) == 5
+    assert method.best_count(curve, Start(np.array([6 * CELLS]))) == 7
+    assert method.best_count([]) == 1
+
+
 def test_the_same_seed_gives_the_same_cells(planted):
     spend, _ = planted(120, 3, spread=1)
     assert (segment(spend, 7, seed=3).cells == segment(spend, 7, seed=3).cells).all()

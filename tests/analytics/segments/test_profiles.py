@@ -95,6 +95,10 @@ def test_names_come_from_shared_words_or_else_the_hierarchy():
     assert names_of(products, {"range": ["BAGS"] * 3 + ["China"] * 3})[1] == ["Bags", "China"]
 
 
+def test_charges_name_no_segment():
+    assert names_of(["POSTAGE", "Manual", "Tea", "B1", "B2", "B3"])[1][0] == "Tea"
+
+
 def test_a_taken_name_is_not_given_again():
     themes, (name, _) = names_of(["A1", "A2", "A3", "B1", "B2", "B3"])
     assert name == "A1 + A2"
