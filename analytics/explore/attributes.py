@@ -78,7 +78,7 @@ def categorical(
 
 
 def _spread(plain: Attribute, known: np.ndarray) -> Attribute:
-    """A logarithm from the short end of a skewed attribute, or from the middle of two long tails."""
+    """A logarithm from the short end of a skewed attribute, or from between two long tails."""
     best, skew = plain, _moment(known, 3)
     if abs(skew) >= SKEWED:
         origin = plain.low if skew > 0 else plain.high

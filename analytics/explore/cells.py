@@ -74,10 +74,9 @@ class Ridge:
         large = np.bincount(valley, self.counts) >= self.smallest
         return np.where(large, np.cumsum(large) - 1, -1)[valley]
 
-    def trend(self) -> tuple[np.ndarray, np.ndarray]:
-        """Rising cuts, and the number of clusters from each up to the next."""
-        cuts = np.unique(np.append(self.edges, 0))
-        return cuts, np.array([self.clusters(cut).max() + 1 for cut in cuts])
+    def trend(self, cuts: np.ndarray) -> np.ndarray:
+        """The number of clusters at each cut."""
+        return np.array([self.clusters(cut).max() + 1 for cut in cuts])
 
     def default_cut(self) -> float:
         """The cut that parts most rows into a handful of clusters, and lies in a wide gap."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 SLACK = 1e-9  # so that rounding does not decide about rows exactly ε apart
 
@@ -41,6 +42,11 @@ def expected_density(rows: int, dimensions: int, radius: float) -> float:
     """α = n · c_r · ε^r · ω, with c_r the volume of the unit ball."""
     ball = math.pi ** (dimensions / 2) / math.gamma(dimensions / 2 + 1)
     return rows * ball * radius**dimensions * mean_weight(dimensions)
+
+
+def densities(points: np.ndarray, known: np.ndarray, radius: float) -> np.ndarray:
+    """φ at each of `points` from the rows `known`; one with a missing value adds nothing."""
+    return np.fmax(1 - cdist(points, known, "sqeuclidean") / radius**2, 0).sum(axis=1)
 
 
 def set_apart(points: np.ndarray) -> np.ndarray:

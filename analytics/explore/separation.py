@@ -15,7 +15,6 @@ from scipy.special import log_softmax
 from analytics.errors import NotEnoughData
 
 PENALTY = 1.0  # on the squared coefficients of standardised axes, as scikit-learn's C = 1
-MAIN, MINOR = 0.25, 0.04  # of the leading attribute's contribution
 
 
 @dataclass(frozen=True)
@@ -104,20 +103,3 @@ def cross_validated_error(
         guess = known[0] if alike else separate(values[~held], known).predict(values[held])
         wrong += int(np.sum(guess != labels[held]))
     return wrong / len(labels)
-
-
-def contributions(features: np.ndarray, labels: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """How far each feature moves the groups' scores apart, as a share of the leading feature.
-
-    features: (rows, features). scores: (features, groups), a feature's effect on each group's
-    score. A feature whose mean is the same in all groups moves them together, and gets 0.
-    """
-    _, group, sizes = np.unique(labels, return_inverse=True, return_counts=True)
-    sums = np.eye(len(sizes))[group].T @ (features - features.mean(axis=0))
-    moved = np.abs((sums.T * scores).sum(axis=1))
-    return moved / (moved.max() or 1.0)
-
-
-def widest_view(values: np.ndarray) -> np.ndarray:
-    """With no groups to separate: the first two principal components, as (axes, 2)."""
-    return eigh(np.cov(values.T))[1][:, :-3:-1]

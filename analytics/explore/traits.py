@@ -1,0 +1,77 @@
+"""A group of rows in words: the attributes in which it differs most from all rows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analytics import formats
+from analytics.explore.attributes import Attribute
+from analytics.explore.table import FeatureTable
+
+NOTABLE = 0.35  # standard deviations
+DESCRIBED_ROWS = 5_000
+
+
+def value_text(attribute: Attribute, value: float, currency: str | None) -> str:
+    if np.isnan(value):
+        return formats.MISSING
+    if attribute.categories:
+        return attribute.categories[round(value)]
+    if attribute.unit == "money":
+        return formats.money(value, currency, compact=True)
+    if attribute.unit == "percent":
+        return formats.percent(value)
+    return formats.count(value) if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def moments(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each column's mean and standard deviation over its known values; NaN where it has none."""
+    known = np.where(np.isnan(scaled).all(axis=0), np.nan, (~np.isnan(scaled)).sum(axis=0))
+    means = np.nansum(scaled, axis=0) / known
+    return means, np.sqrt(np.nansum((scaled - means) ** 2, axis=0) / known)
+
+
+def median(values: np.ndarray) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.quantile(known, 0.5, method="lower")) if len(known) else np.nan
+
+
+def traits(
+    table: FeatureTable,
+    rows: np.ndarray,
+    currency: str | None,
+    *,
+    among: Sequence[int] | None = None,
+    most: int = 3,
+) -> str:
+    """Such as "Revenue high (€12k) · Industry: Retail (80%)", with the group's medians."""
+    columns = list(table.features if among is None else among)
+    rows = rows[:DESCRIBED_ROWS]
+    everyone = table.scaled[:DESCRIBED_ROWS, columns]
+    overall, spread = moments(everyone)
+    means = moments(table.scaled[np.ix_(rows, columns)])[0]
+    gaps = np.nan_to_num((means - overall) / np.maximum(spread, 1e-6))
+    found = []
+    for column, gap in zip(columns, gaps, strict=True):
+        attribute, values = table.attributes[column], table.values[rows, column]
+        if attribute.categories:
+            found.append(_commonest(attribute, values, table.values[:DESCRIBED_ROWS, column]))
+        elif abs(gap) >= NOTABLE or among is not None:
+            level = "middling" if abs(gap) < NOTABLE else "high" if gap > 0 else "low"
+            typical = value_text(attribute, median(values), currency)
+            found.append((abs(gap), f"{attribute.name} {level} ({typical})"))
+    telling = [text for _, text in sorted(found, reverse=True) if text]
+    return " · ".join(telling[:most]) or "Much like the rest"
+
+
+def _commonest(attribute: Attribute, ours: np.ndarray, everyone: np.ndarray) -> tuple[float, str]:
+    """The category whose share most exceeds its share of all rows, if it is a large one."""
+    share, overall = (
+        np.bincount(codes[codes >= 0].astype(int), minlength=len(attribute.categories))
+        / max(len(codes), 1)
+        for codes in (ours, everyone)
+    )
+    best = int(np.argmax(share - overall))
+    gap = (share[best] - overall[best]) / max(np.sqrt(overall[best] * (1 - overall[best])), 0.4)
+    text = f"{attribute.name}: {attribute.categories[best]} ({formats.percent(share[best])})"
+    return (gap, text) if gap >= NOTABLE and share[best] >= 0.4 else (0, "")

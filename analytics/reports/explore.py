@@ -1,0 +1,45 @@
+"""The ranking of subspace clusters."""
+
+import sqlalchemy as sa
+
+from analytics.pipeline.explore_searches import Setting, find_search
+from analytics.pipeline.explore_tables import open_table
+from analytics.reports.report import Column, Params, Report
+from db.snapshot import Snapshot
+from db.sql import literal_table
+
+TYPES: dict[str, type[sa.types.TypeEngine]] = {
+    "cluster": sa.Integer,
+    "share": sa.Double,
+    "attributes": sa.Integer,
+    "interestingness": sa.Double,
+    "description": sa.Text,
+}
+
+
+def _ranking(snapshot: Snapshot, params: Params) -> sa.Select:
+    table = open_table(snapshot, params.get("table"))
+    search = find_search(snapshot, table, Setting.read(params, table))
+    if search is None:
+        return literal_table(TYPES, [])
+    searched = len(search.space.searched)
+    rows = [
+        (number, len(found.rows) / searched, len(found.columns), found.interest, about)
+        for number, (found, about) in enumerate(zip(search.clusters, search.words, strict=True), 1)
+    ]
+    return literal_table(TYPES, rows)
+
+
+SUBSPACE_CLUSTERS = Report(
+    "subspace-clusters",
+    (
+        Column("cluster", kind="count"),
+        Column("share", kind="percent"),
+        Column("attributes", kind="count"),
+        Column("interestingness", kind="ratio"),
+        Column("description", width=6),
+    ),
+    _ranking,
+    ("cluster",),
+)
+REPORTS = (SUBSPACE_CLUSTERS,)

@@ -1,0 +1,79 @@
+"""What the star's points can be coloured by."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sqlalchemy as sa
+
+from analytics.pipeline.explore_selections import Rule, from_token, label_sample
+from analytics.pipeline.explore_tables import StoredTable
+from dashboard.figures.theme import segment_colour
+from db.queries.explore import segments_of
+from db.queries.segments import segment_list
+from db.snapshot import Snapshot
+
+SEGMENT, DRAWN, NONE = "segment", "drawn", "none"
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    colour: str
+    rule: Rule  # which selects it
+
+
+@dataclass(frozen=True)
+class Colouring:
+    groups: list[Group]
+    of_row: np.ndarray  # for the sample; −1 in no group
+    column: int | None = None  # the attribute it is, which must not separate itself
+
+
+def colourings(snapshot: Snapshot, table: StoredTable) -> dict[str, str]:
+    """The choices by their keys, the default first."""
+    listed = [
+        (str(i), found) for i, found in enumerate(table.sample.attributes) if found.categories
+    ]
+    choices = {key: found.name for key, found in listed if found.role == "label"}
+    if table.of_customers and snapshot.part("segments"):
+        choices[SEGMENT] = "Segment"
+    return (
+        choices | {NONE: "Nothing"} | {key: a.name for key, a in listed} | {DRAWN: "Drawn clusters"}
+    )
+
+
+def colour_by(snapshot: Snapshot, table: StoredTable, key: str, drawn: str | None) -> Colouring:
+    if key == NONE or key not in colourings(snapshot, table):
+        return Colouring([], np.full(len(table.sample), -1))
+    if key == SEGMENT:
+        return _segments(snapshot, table)
+    if key == DRAWN:
+        return _drawn(snapshot, table, drawn)
+    column = int(key)
+    groups = [
+        Group(name, segment_colour(position), {"category": column, "among": [position]})
+        for position, name in enumerate(table.sample.attributes[column].categories)
+    ]
+    return Colouring(
+        groups, np.nan_to_num(table.sample.values[:, column], nan=-1).astype(int), column
+    )
+
+
+def _segments(snapshot: Snapshot, table: StoredTable) -> Colouring:
+    run_id = snapshot.require("segments").run_id
+    listed, ids = segment_list(run_id), table.sample.ids.tolist()
+    rows = snapshot.rows(sa.select(listed).order_by(listed.c.position))
+    segment, place = segments_of(snapshot, run_id, ids), {r.segment: n for n, r in enumerate(rows)}
+    groups = [Group(row.name, segment_colour(row.colour), {"segment": row.segment}) for row in rows]
+    return Colouring(groups, np.array([place.get(segment.get(key), -1) for key in ids]))
+
+
+def _drawn(snapshot: Snapshot, table: StoredTable, token: str | None) -> Colouring:
+    clusters, groups = from_token(snapshot, table, token), []
+    for number, cluster in enumerate(clusters):
+        rule = cluster.rule
+        for later in clusters[number + 1 :]:
+            if (later.in_sample & cluster.in_sample).any():
+                rule = {"minus": [rule, later.rule]}
+        groups.append(Group(f"Cluster {number + 1}", segment_colour(number), rule))
+    return Colouring(groups, label_sample(table, clusters))

@@ -1,0 +1,215 @@
+"""The attribute map's view into one subspace: its dense cells and their clusters."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from dash import Input, Output, State, ctx, html, no_update, set_props
+
+from analytics import formats
+from analytics.errors import NotEnoughData
+from analytics.explore.cells import MOST_DENSE, Cells, Ridge, find_cells, order_cells
+from analytics.explore.traits import traits
+from analytics.pipeline.explore_cache import Recent
+from analytics.pipeline.explore_tables import StoredTable, open_table
+from analytics.reports.report import Params
+from dashboard.components.blocks import card, columns
+from dashboard.components.controls import param_id, param_select, state_id
+from dashboard.figures import dense_cells as figures
+from dashboard.figures.places import place_map
+from dashboard.pages.explore import frame
+from dashboard.pages.explore.frame import PICKING, SELECTION, TABLE, View, empty_chart, number_param
+from dashboard.site import Site
+
+PAGE = "attributes"
+PICKED = state_id(PAGE, "attributes")
+LEAST, CUT, BY, SPECTRUM = (param_id(PAGE, name) for name in ("least", "cut", "by", "spectrum"))
+SUBSPACE = State(PICKED, "data"), State(LEAST, "value"), State(CUT, "value")
+DRAGGABLE = {"edits": {"shapePosition": True}}
+PICKABLE = ("cell-lines", "cell-ridge", "cell-map")
+
+_cells = Recent(16)
+
+
+@dataclass(frozen=True)
+class Clustering:
+    cells: Cells
+    least: int
+    ridge: Ridge
+    cut: float
+
+    @property
+    def cluster_of_cell(self) -> np.ndarray:
+        """For the dense cells, which are the first."""
+        return self.ridge.clusters(self.cut)[np.argsort(self.ridge.order)]
+
+
+def columns_in(table: StoredTable, picked: str) -> tuple[int, ...]:
+    return tuple(column for column in table.sample.features if str(column) in picked.split(","))
+
+
+def cluster(table: StoredTable, picked: str, least: float | None, cut: float | None) -> Clustering:
+    chosen = columns_in(table, picked)
+    cells = _cells.get((table.id, chosen), lambda: find_cells(table.sample, chosen))
+    fewest = int(least or cells.default_least())
+    ridge = order_cells(cells, fewest)
+    return Clustering(cells, fewest, ridge, ridge.default_cut() if cut is None else cut)
+
+
+def lines_card(params: Params) -> html.Section:
+    by = {"cluster": "Clusters", "cell": "Cells"}
+    return card(
+        "Groups within the picked attributes",
+        empty_chart("cell-lines", 270),
+        html.Div(id="cell-clusters", className="choices short"),
+        actions=[param_select(PAGE, "by", "Select", by, params, default="cluster")],
+        className="inline-fields",
+    )
+
+
+def cards(table: StoredTable, params: Params) -> list[Any]:
+    spectrum = param_select(
+        PAGE, "spectrum", "Colours", figures.SPECTRA, params, default="Spectrum"
+    )
+    cut = number_param(PAGE, "cut", "Cut", params, min=0, step=0.001)
+    least = number_param(PAGE, "least", "At least", params, min=1, step=1)
+    located = None not in map(table.sample.column_of, ("latitude", "longitude"))
+    ridge = card(
+        "Cluster order",
+        empty_chart("cell-ridge", 230, config=DRAGGABLE),
+        subtitle="Valleys are clusters. Drag the red line to cut; drag a box to select.",
+        actions=[spectrum, cut],
+        className="inline-fields",
+    )
+    trend = card(
+        "Clusters at each cut", empty_chart("cell-trend", 230), subtitle="Click to cut there."
+    )
+    density = card(
+        "Dense cells",
+        empty_chart("cell-density", 280, config=DRAGGABLE),
+        subtitle=html.Span("…", id="cell-note"),
+        actions=[least],
+        className="inline-fields",
+    )
+    places = card("Where they are", empty_chart("cell-map", 300), hidden=not located)
+    return [
+        columns(ridge, trend, widths=(8, 3)),
+        columns(density, places) if located else html.Div([density, places]),
+    ]
+
+
+def register(site: Site) -> None:
+    @site.callback(
+        *(
+            Output(f"cell-{name}", "figure")
+            for name in ("lines", "ridge", "trend", "density", "map")
+        ),
+        Output("cell-clusters", "children"),
+        Output("cell-note", "children"),
+        Output(LEAST, "placeholder"),
+        Output(CUT, "placeholder"),
+        Output(LEAST, "value"),
+        Output(CUT, "value"),
+        Input(PICKED, "data"),
+        Input(LEAST, "value"),
+        Input(CUT, "value"),
+        Input(SPECTRUM, "value"),
+        Input(SELECTION, "data"),
+        State(TABLE, "data"),
+    )
+    def draw(picked: str, least: Any, cut: Any, spectrum: str, token: str, table_id: str) -> Any:
+        with site.read() as snapshot:
+            view = frame.open_view(snapshot, table_id, token)
+        # Other cells need other thresholds. All inputs fire together only as the page opens.
+        source = ctx.triggered_id if len(ctx.triggered) == 1 else None
+        forget = source == PICKED, source in (PICKED, LEAST)
+        least, cut = (None if new else old for new, old in zip(forget, (least, cut), strict=True))
+        values = [None if new else no_update for new in forget]
+        try:
+            found = cluster(view.table, picked, least, cut)
+        except NotEnoughData as error:
+            return *[frame.BLANK] * 5, html.P(str(error)), "", "", "", *values
+        return *_panels(view, found, spectrum), str(found.least), f"{found.cut:.3f}", *values
+
+    @site.callback(
+        Input("cell-ridge", "relayoutData"),
+        Input("cell-density", "relayoutData"),
+        Input("cell-trend", "clickData"),
+        prevent_initial_call=True,
+    )
+    def move(_ridge: Any, _density: Any, _trend: Any) -> None:
+        source, event = frame.clicked(), ctx.triggered[0]["value"] if ctx.triggered else None
+        if not source or not event:
+            return
+        if source == "cell-trend":
+            set_props(CUT, {"value": round(event["points"][0]["x"], 3)})
+        elif "shapes[0].y0" in event:
+            height = max((event["shapes[0].y0"] + event["shapes[0].y1"]) / 2, 0)
+            if source == "cell-ridge":
+                set_props(CUT, {"value": round(height, 3)})
+            else:
+                set_props(LEAST, {"value": max(round(height), 1)})
+
+    @site.callback(
+        [Input(name, event) for name in PICKABLE for event in ("clickData", "selectedData")],
+        frame.any_of("cell-cluster"),
+        *SUBSPACE,
+        State(BY, "value"),
+        *PICKING,
+        prevent_initial_call=True,
+    )
+    def select(*values: Any) -> None:
+        picked, least, cut, by, table_id, token, mode = values[-7:]
+        events = [event["value"] for event in ctx.triggered if event["value"]]
+        if not events:
+            return
+        with site.read() as snapshot:
+            table = open_table(snapshot, table_id)
+        found = cluster(table, picked, least, cut)
+        of_cell, source = found.cluster_of_cell, ctx.triggered_id
+        if isinstance(events[0], dict):
+            points = (point for event in events for point in event["points"])
+            cells = np.unique([p["customdata"] for p in points if p.get("customdata", -1) >= 0])
+            cells = cells[cells < len(of_cell)].astype(int)
+            if by == "cluster":
+                whole = np.isin(of_cell, of_cell[cells]) & (of_cell >= 0)
+                cells = np.union1d(cells, np.flatnonzero(whole))
+            for name in PICKABLE:
+                set_props(name, {"clickData": None, "selectedData": None})
+        else:
+            cells = np.flatnonzero(of_cell == source["cell-cluster"])
+        if len(cells):
+            frame.pick(
+                table, {"cells": cells.tolist(), "columns": found.cells.columns}, token, mode
+            )
+
+
+def _panels(view: View, found: Clustering, spectrum: str) -> list[Any]:
+    sample, cells, ridge = view.table.sample, found.cells, found.ridge
+    dense, of_cell = len(ridge.order), found.cluster_of_cell
+    of_row = np.where(cells.of_row < dense, cells.of_row, -1)
+    share = np.bincount(of_row + 1, view.selected, dense + 1)[1:] / cells.counts[:dense]
+    colours = figures.cell_colours(ridge, found.cut, spectrum)
+    look = figures.Look(colours, (share >= 0.5) | (view.selection is None), of_cell)
+    lines = []
+    for number in range(of_cell.max() + 1):
+        own = np.flatnonzero(of_cell == number)
+        rows = np.flatnonzero(np.isin(of_row, own))
+        head = f"#{number + 1} · {frame.rows_text(view.table, len(rows))}"
+        about = traits(sample, rows, view.currency, among=cells.columns, most=4)
+        on = bool(view.selected[rows].all())
+        lines.append(frame.choice({"cell-cluster": number}, colours[own[0]], head, about, on=on))
+    held = formats.percent(ridge.counts.sum() / len(sample))
+    capped = f" (the fullest {MOST_DENSE})" if dense == MOST_DENSE else ""
+    tiles = os.environ.get("WHITESPOT_MAP_TILES")
+    return [
+        figures.parallel_lines(sample, cells, look, view.currency),
+        figures.ridge_plot(ridge, found.cut, look),
+        figures.cut_trend(ridge, found.cut),
+        figures.density_plot(cells.counts, found.least, view.table.noun),
+        place_map(sample, of_row, colours, view.selected if view.selection else None, tiles=tiles),
+        lines or html.P("No valley is large enough for a cluster. Raise the cut."),
+        f"{dense:,} of {len(cells.counts):,} cells are dense{capped} and hold {held} of the "
+        f"{view.table.noun}s. Drag the red line to change that.",
+    ]

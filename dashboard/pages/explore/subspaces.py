@@ -1,0 +1,312 @@
+"""Subspace clusters: DUSC's result in VISA's overview, detail, ranking, matrix and bracketing."""
+
+from typing import Any
+
+from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
+
+from analytics import formats
+from analytics.pipeline.explore_searches import (
+    EFFORTS,
+    PARAMETERS,
+    Search,
+    Setting,
+    find_search,
+    run_searches,
+    space_of,
+)
+from analytics.pipeline.explore_tables import StoredTable, open_table
+from analytics.reports.explore import SUBSPACE_CLUSTERS
+from analytics.reports.report import Params
+from dashboard.actions import navigate
+from dashboard.components.blocks import (
+    button,
+    card,
+    chart,
+    columns,
+    download_link,
+    empty_state,
+    help_text,
+    notice,
+)
+from dashboard.components.controls import filter_bar, param_id, param_select, select, state_id
+from dashboard.components.task import task_panel
+from dashboard.figures import subspace_clusters as figures
+from dashboard.figures.theme import plain
+from dashboard.page import Page
+from dashboard.pages.explore import frame
+from dashboard.pages.explore.frame import PICKING, SELECTION, TABLE, View, empty_chart
+from dashboard.site import Site
+from db.errors import InputError
+from db.queries.explore import names_of
+from db.snapshot import Snapshot
+
+ROUTE, PAGE = "/explore/subspaces", "subspaces"
+HOW = (
+    "Each circle is a group unusually alike in a few attributes: larger has more members, "
+    "darker more attributes, and neighbours overlap. Click one to select it and see its traits."
+)
+SCALES = {"ranks": "Ranks", "values": "Values"}
+REACHES = {"0.3": "Tight", "0.5": "Medium", "0.7": "Loose"}
+SETTING, SHOWN = "subspace-setting", state_id(PAGE, "cluster")
+METHOD = (
+    "A row is dense where its neighbours within ε, weighted by the Epanechnikov kernel, come to F "
+    "times what evenly spread data would give in that many attributes, and to η neighbours at "
+    "least. A cluster is a connected set of dense rows. It is redundant if a cluster in more "
+    "attributes lies within it and has R of its rows. On ranks, a value that over a fifth of the "
+    "rows share, such as a zero, is left out; values are the paper's way."
+)
+
+
+def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
+    table = open_table(snapshot, params.get("table"))
+    setting = Setting.read(params, table)
+    space_of(table, setting)  # says so where the table has too few numbers
+    search, vary = find_search(snapshot, table, setting), params.get("vary", "")
+    compared = setting.bracket(vary) if vary else []
+    if search is None:
+        body = [
+            card("Looking for clusters", html.P(_budget(setting)), html.Div(id="subspace-task"))
+        ]
+    elif search.clusters:
+        body = _result(table, search, params)
+    else:
+        advice = "Nothing is denser than chance with these settings. Compare other radii below."
+        body = [card(None, empty_state("No clusters", advice), _extent(table, search))]
+    return [
+        *frame.frame(snapshot, table, params, "Subspace clusters", HOW),
+        dcc.Store(id=SETTING, data=setting.params | {"vary": vary}),
+        *body,
+        _settings(
+            setting, vary, _bracket(snapshot, table, setting, compared, vary) if search else None
+        ),
+    ]
+
+
+def register(site: Site) -> None:
+    @site.callback(
+        Output("subspace-task", "children"), Input(SETTING, "data"), State(TABLE, "data")
+    )
+    def start(params: dict[str, str], table_id: str) -> Any:
+        with site.read() as snapshot:
+            table = open_table(snapshot, table_id)
+            setting = Setting.read(params, table)
+            wanted = setting.bracket(params["vary"]) if params["vary"] else [setting]
+            missing = [one for one in wanted if find_search(snapshot, table, one) is None]
+        label = f"Subspace search {table.id} {setting.key} {params['vary']}"
+        job = label, run_searches, site.database.url, table.id, missing
+        return task_panel(site.background.running(label) or site.background.start(*job))
+
+    @site.callback(
+        Input("subspace-search", "n_clicks"),
+        Input("subspace-compare", "n_clicks"),
+        State({"subspace-field": ALL}, "value"),
+        State("subspace-vary", "value"),
+        *PICKING[:2],
+        prevent_initial_call=True,
+    )
+    def ask(
+        _search: int, _compare: int, _values: Any, vary: str, table_id: str, token: str
+    ) -> None:
+        if not (source := frame.clicked()):
+            return
+        with site.read() as snapshot:
+            table = open_table(snapshot, table_id)
+        typed = {item["id"]["subspace-field"]: item.get("value") for item in ctx.states_list[0]}
+        params = Setting.read(typed, table).params | {"selection": token or ""}
+        navigate(
+            frame.address(ROUTE, table, params | {"vary": vary * (source == "subspace-compare")})
+        )
+
+    @site.callback(
+        Output("subspace-overview", "figure"),
+        Output("subspace-ranking", "children"),
+        Output("subspace-title", "children"),
+        Output("subspace-about", "children"),
+        Output("subspace-detail", "figure"),
+        Output("subspace-matrix", "figure"),
+        Input(SHOWN, "data"),
+        Input(param_id(PAGE, "reach"), "value"),
+        Input(SELECTION, "data"),
+        State(SETTING, "data"),
+        State(TABLE, "data"),
+    )
+    def draw(shown: str, reach: str, token: str, params: dict[str, str], table_id: str) -> Any:
+        with site.read() as snapshot:
+            view = frame.open_view(snapshot, table_id, token)
+            search = _stored(snapshot, view.table, params)
+            ids = search.space.searched.ids.tolist()
+            known = names_of(snapshot, ids) if view.table.of_customers else {}
+        number = next((n for n in range(len(search.clusters)) if str(n + 1) == shown), 0)
+        matrix = figures.grouped_matrix(
+            search,
+            float(reach) if reach in REACHES else 0.5,
+            names=[known.get(key, key) for key in ids],
+            selected=view.selected,
+        )
+        detail = figures.detail(search, number, view.selected, view.currency)
+        title = f"Cluster {number + 1}: {_size(view.table, search, number)}"
+        return *_overview(view, search, number), title, search.words[number], detail, matrix
+
+    @site.callback(
+        Input("subspace-overview", "clickData"),
+        frame.any_of("subspace-cluster"),
+        State(SETTING, "data"),
+        *PICKING,
+        prevent_initial_call=True,
+    )
+    def choose(
+        click: Any, _lines: Any, params: dict[str, str], table_id: str, token: str, mode: str
+    ) -> None:
+        if not (source := frame.clicked()):
+            return
+        on_chart = source == "subspace-overview"
+        number = click["points"][0]["customdata"] if on_chart else source["subspace-cluster"]
+        with site.read() as snapshot:
+            table = open_table(snapshot, table_id)
+        set_props("subspace-overview", {"clickData": None})
+        set_props(SHOWN, {"data": str(number + 1)})
+        frame.pick(table, {"cluster": number, "setting": params}, token, mode)
+
+
+def _stored(snapshot: Snapshot, table: StoredTable, params: Params) -> Search:
+    search = find_search(snapshot, table, Setting.read(params, table))
+    if search is None or not search.clusters:
+        raise InputError("This search is no longer stored. Reload the page.")
+    return search
+
+
+def _result(table: StoredTable, search: Search, params: Params) -> list[Any]:
+    download = download_link(SUBSPACE_CLUSTERS.name, search.setting.params | {"table": table.id})
+    return [
+        dcc.Store(id=SHOWN, data=params.get("cluster", "")),
+        columns(
+            card("Overview", empty_chart("subspace-overview", 290), _extent(table, search)),
+            card(
+                "Most interesting first",
+                html.Div(id="subspace-ranking", className="choices tall"),
+                subtitle="By how many times denser than chance a cluster is.",
+                actions=[download],
+            ),
+            widths=(5, 6),
+        ),
+        card(
+            html.Span("Cluster", id="subspace-title"),
+            empty_chart("subspace-detail", 270),
+            subtitle=html.Span("…", id="subspace-about"),
+        ),
+        card(
+            "Members, group by group",
+            empty_chart("subspace-matrix", 560),
+            subtitle="One line a member, coloured in its cluster's attributes; brighter is more "
+            "interesting. Drag up or down to zoom, and double-click to see all.",
+            actions=[param_select(PAGE, "reach", "Groups", REACHES, params, default="0.5")],
+            className="inline-fields",
+        ),
+    ]
+
+
+def _overview(view: View, search: Search, shown: int) -> tuple[Any, list[Any]]:
+    shares = [view.selected[cluster.rows].mean() for cluster in search.clusters]
+    lines, labels = [], []
+    for number, (cluster, about) in enumerate(zip(search.clusters, search.words, strict=True)):
+        size, times = _size(view.table, search, number), _times(cluster.interest)
+        head = f"#{number + 1} · {size} · {times} as dense"
+        if shares[number]:
+            head += f" · {formats.percent(shares[number])} selected"
+        key = {"subspace-cluster": number}
+        lines.append(frame.choice(key, None, head, about, on=number == shown))
+        labels.append("<br>".join([f"<b>{head}</b>", *map(plain, about.split(" · "))]))
+    return figures.overview(search, labels, shares), lines
+
+
+def _size(table: StoredTable, search: Search, number: int) -> str:
+    return frame.rows_text(table, len(search.clusters[number].rows), len(search.space.searched))
+
+
+def _times(interest: float) -> str:
+    return "over 1,000,000×" if interest > 1e6 else formats.ratio(float(f"{interest:.2g}"))
+
+
+def _budget(setting: Setting) -> str:
+    effort = EFFORTS[setting.effort]
+    return (
+        f"A {setting.effort} search stops after {effort.budget / 1e6:,.0f} million comparisons or "
+        f"{effort.seconds} seconds. It runs in the background, and its result is kept."
+    )
+
+
+def _extent(table: StoredTable, search: Search) -> Any:
+    searched = len(search.space.searched)
+    among = f"a random {searched:,}" if searched < table.rows else f"the {searched:,}"
+    some = (
+        f" The {len(search.clusters)} shown are the best that differ."
+        if len(search.clusters) < search.found
+        else ""
+    )
+    found = (
+        f"{formats.counted(search.found, 'cluster')} found, covering "
+        f"{formats.percent(search.coverage)} of {among} {table.noun}s searched.{some} "
+    )
+    if search.complete:
+        return html.P(f"{found}The search was complete.", className="extent")
+    more = " A thorough one, under Settings, goes further." * (search.setting.effort == "quick")
+    cut = f"The search was cut short at its budget, after {search.subspaces:,} sets of attributes."
+    return html.P([found, html.Span(cut, className="cut-short"), more], className="extent")
+
+
+def _settings(setting: Setting, vary: str, bracket: Any) -> html.Section:
+    boxes = (
+        frame.number_box(
+            about.label, getattr(setting, name), id={"subspace-field": name}, step="any"
+        )
+        for name, about in PARAMETERS.items()
+    )
+    efforts = {
+        name: f"{name.capitalize()}, up to {e.seconds // 60} min" for name, e in EFFORTS.items()
+    }
+    labels = {name: about.label for name, about in PARAMETERS.items()}
+    return card(
+        "Settings",
+        filter_bar(
+            *boxes,
+            select("Measured on", SCALES, setting.scale, id={"subspace-field": "scale"}),
+            select("Effort", efforts, setting.effort, id={"subspace-field": "effort"}),
+            button("Search", id="subspace-search", primary=True),
+        ),
+        filter_bar(
+            select("Compare values of", labels, vary or "radius", id="subspace-vary"),
+            button("Compare side by side", id="subspace-compare"),
+        ),
+        bracket,
+        help_text("How clusters are found", html.P(METHOD), html.P(_budget(setting))),
+        className="level-buttons",
+    )
+
+
+def _bracket(
+    snapshot: Snapshot, table: StoredTable, current: Setting, settings: list[Setting], vary: str
+) -> Any:
+    searches = [found for one in settings if (found := find_search(snapshot, table, one))]
+    if len(searches) < len(settings):
+        return html.Div(id="subspace-task")
+    frames = []
+    for search in searches:
+        setting = search.setting
+        pictures: list[Any] = [notice("No clusters")]
+        if search.clusters:
+            pictures = [chart(figures.overview(search)), chart(figures.grouped_matrix(search, 0.5))]
+        cut = "" if search.complete else ", cut short"
+        covered = formats.percent(search.coverage)
+        facts = f"{formats.counted(search.found, 'cluster')} covering {covered}{cut}"
+        link = html.A(
+            "In use" if setting == current else "Use this",
+            href=frame.address(ROUTE, table, setting.params),
+            className="btn btn-sm btn-quiet keeps-selection",
+        )
+        heading = html.H3(f"{PARAMETERS[vary].label}: {setting.params[vary]}")
+        look = "bracket in-use" if setting == current else "bracket"
+        frames.append(html.Div([heading, html.P(facts), *pictures, link], className=look))
+    return html.Div(frames, className="brackets") if frames else None
+
+
+PAGES = (Page(ROUTE, "Subspace clusters", render, role="manager", register=register, tab=1),)
