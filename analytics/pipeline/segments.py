@@ -16,7 +16,7 @@ from analytics.segments import continuity, measures
 from analytics.segments.affinity import UNKNOWN, choose_affinity
 from analytics.segments.digest import Digest, digest
 from analytics.segments.graph import has_metis
-from analytics.segments.layout import Layout, shares
+from analytics.segments.layout import Layout, is_key_account, shares
 from analytics.segments.opossum import Segmentation, Start, opossum
 from db.errors import InputError
 from db.queries.segments import last_publication_id, typed_names
@@ -202,7 +202,7 @@ def _notes(options: Options, found: Segmentation, weights: np.ndarray) -> list[s
         share = formats.percent(weights[found.key_accounts].sum() / weights.sum())
         notes.append(
             f"{formats.counted(keys, 'key account')}, with {share} of {measure}, would overfill "
-            "a segment. Each stands alone, and the other segments share the rest evenly."
+            "a segment. A key account stands alone, and the other segments share the rest."
         )
     if not found.balanced:
         rest = np.delete(weights, found.key_accounts)
@@ -226,8 +226,9 @@ def _headline(layout: Layout, described: Digest, options: Options, *, edited: bo
     start = f"{formats.counted(len(layout), 'segment')} of {accounts}"
     if edited:
         return f"{start}, merged and split as published."
-    spread = shares(layout, described.cells)
+    regular = [not is_key_account(segment.cells, described.cells) for segment in layout]
+    spread = shares(layout, described.cells)[regular]
     return (
         f"{start}, each with {spread.min():.2f} to {spread.max():.2f} of an equal share by "
-        f"{BALANCES[options.balance].lower()}."
+        f"{BALANCES[options.balance].lower()}{'' if all(regular) else ', key accounts aside'}."
     )

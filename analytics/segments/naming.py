@@ -102,7 +102,7 @@ def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: 
     strong = [name for name, share in seconds[:1] if share >= SECOND_SHARE]
     choices = [f"{first}, {size}"] if size else []
     choices += [*strong, first, *(name for name, _ in seconds[:3])]
-    choices += [f"{first} {copy}" for copy in range(2, len(taken) + 3)]
+    choices += [f"{first} ({copy})" for copy in range(2, len(taken) + 3)]
     # "A + B" and "B + A" read as one name.
     used = {frozenset(name.casefold().split(" + ")) for name in taken}
     return next(name for name in choices if frozenset(name.casefold().split(" + ")) not in used)
@@ -134,7 +134,7 @@ def _candidates(
 
     def add(label: str, merit: float, products: list[int]) -> None:
         if label:
-            found.setdefault(label.casefold(), (label, merit, products))
+            found.setdefault(label.casefold().removesuffix("s"), (label, merit, products))
 
     for level in reversed(hierarchy.columns):
         for value, products in hierarchy.groupby(level).indices.items():
@@ -142,7 +142,7 @@ def _candidates(
     sold = np.argsort(-overall, kind="stable")[: min(NAMED_PRODUCTS, np.count_nonzero(overall))]
     whole, phrases = defaultdict(list), defaultdict(list)
     for product, name in zip(sold.tolist(), names.iloc[sold].tolist(), strict=True):
-        whole[tidy(name)].append(product)
+        whole[tidy(f"Product {name}" if name.isdecimal() else name)].append(product)
         for phrase in _phrases(name):
             phrases[phrase].append(product)
     for label, products in whole.items():

@@ -37,7 +37,6 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
                 subtitle="A row is a segment now, a column the one its accounts were in before.",
             ),
             table_card("Moves", MOVES, rows=9, empty="Nobody moved."),
-            widths=(4, 3),
         ),
         table_card(
             "Accounts that moved",

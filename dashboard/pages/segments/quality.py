@@ -40,7 +40,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         curve = card(
             f"Why {formats.counted(summary['count'], 'segment')}",
             chart(figures.quality_curve(summary["curve"], summary["count"])),
-            subtitle="More segments fit more closely. The search stops where three more add under 2%.",
+            subtitle="The search stops where up to three more segments would add under 2%.",
         )
     return [
         page_header("Quality", parts.describe_run(stored)),
