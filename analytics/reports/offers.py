@@ -6,13 +6,20 @@ import sqlalchemy as sa
 
 from analytics.reports.customers import CUSTOMER_COLUMNS
 from analytics.reports.report import Column, Params, Report
+from db.queries.campaign import prospects
 from db.queries.evidence import find_offer, peers_of, purchase_days
 from db.queries.offers import OFFER_FILTERS, OFFERS, offers
+from db.queries.products import find_item
 from db.queries.ranking import TERMS
 from db.snapshot import Snapshot
 
 CRM_NAME_LENGTH = 120  # Salesforce's limit for an opportunity's name
 ORDER = ("-priority", "customer_id", "kind", "rank")
+VALUE_COLUMNS = (
+    Column("propensity", "Chance", "chance", help="Of a purchase within the horizon"),
+    Column("typical_spend", "If bought", "money", help="What comparable accounts spend on it"),
+    Column("expected_value", "Expected", "money", help="The chance times the spend if bought"),
+)
 
 
 def _opportunities(snapshot: Snapshot, params: Params) -> sa.Select:
@@ -44,9 +51,7 @@ RECOMMENDATIONS = Report(
         Column("product_name", width=2),
         Column("kind"),
         Column("rank", kind="count"),
-        Column("propensity", "Chance", "chance", help="Of a purchase within the horizon"),
-        Column("typical_spend", "If bought", "money", help="What comparable accounts spend on it"),
-        Column("expected_value", "Expected", "money", help="The chance times the spend if bought"),
+        *VALUE_COLUMNS,
         Column("firmographic_score", kind="number"),
         Column("priority", kind="number"),
         Column("cocluster"),
@@ -89,6 +94,22 @@ CRM = Report(
     help="The same offers, laid out for a CRM's opportunity import.",
     parameters=OFFER_FILTERS,
 )
+CAMPAIGN = Report(
+    "product-campaign",
+    (
+        *CUSTOMER_COLUMNS,
+        *VALUE_COLUMNS,
+        Column("reason", "Reason", width=6),
+        Column("owner", "Rep", width=1.2),
+        Column("industry"),
+        Column("region"),
+    ),
+    lambda snapshot, params: prospects(snapshot, find_item(snapshot, params.get("product", "")).id),
+    ("place", "-priority", "customer_id"),
+    role="rep",
+    help="One product's best prospects; needs --filter product=ID.",
+    parameters=("product",),
+)
 PEERS = Report(
     "evidence-accounts",
     (
@@ -107,4 +128,4 @@ RHYTHM = Report(
     ("-date",),
     role="rep",
 )
-REPORTS = (RECOMMENDATIONS, CRM, PEERS, RHYTHM)
+REPORTS = (RECOMMENDATIONS, CRM, CAMPAIGN, PEERS, RHYTHM)

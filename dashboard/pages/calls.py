@@ -2,8 +2,9 @@
 
 from typing import Any
 
+import dash_bootstrap_components as dbc
 import sqlalchemy as sa
-from dash import ALL, Input, Output, State, ctx, dcc, html
+from dash import ALL, Input, Output, State, ctx, html
 
 from analytics import formats
 from analytics.reports.report import Params
@@ -52,7 +53,7 @@ STATUSES = {
     "dismissed": "Dismissed",
     "all": "Any status",
 }
-VIEWS = {"value": "Most valuable", "paper": "White spots only"}
+VIEWS = {"value": "Most valuable", "paper": "White spots"}
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -111,15 +112,19 @@ def _weights(snapshot: Snapshot, params: Params) -> html.Details:
     ranking = current_ranking(snapshot, params)
 
     def slider(name: str, label: str, hint: str | None = None) -> html.Label:
-        control = dcc.Slider(
-            0, 100, 5, marks=None, value=ranking.chosen[name], id=param_id(PAGE, f"weight_{name}")
+        control = dbc.Input(
+            id=param_id(PAGE, f"weight_{name}"),
+            value=ranking.chosen[name],
+            type="range",
+            min=0,
+            max=100,
+            step=5,
+            debounce=120,
         )
         return field(label, control, hint)
 
     sliders = [slider(term, TERMS[term].capitalize()) for term in ranking.usable]
-    sliders.append(
-        slider("influence", "Their influence", "The most, in %, that they move an account's value")
-    )
+    sliders.append(slider("influence", "Their influence", "From none to ±100% of the value"))
     save = button("Save for the team", id="save-weights", primary=True)
     return html.Details(
         [html.Summary("Ranking weights"), html.Div([*sliders, save], className="panel")],

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from dash import Output, html
 
 from analytics import formats
-from analytics.reports.offers import RECOMMENDATIONS
+from analytics.reports.offers import CAMPAIGN
 from analytics.reports.products import BUYERS, COMPANIONS, PRODUCTS
 from analytics.reports.report import Params
 from dashboard.components.account_filters import unknown_fields
@@ -14,7 +14,7 @@ from dashboard.components.blocks import (
     card,
     chart,
     columns,
-    download_link,
+    notice,
     page_header,
     stat,
     stats,
@@ -30,6 +30,7 @@ from dashboard.components.grid import table_card
 from dashboard.figures.revenue import revenue_trend
 from dashboard.page import Page
 from dashboard.site import Site
+from db.queries.campaign import is_offerable
 from db.queries.items import of_item, until
 from db.queries.offers import OFFERS, offers
 from db.queries.products import Item, catalogue_run, categories_of, find_item
@@ -83,7 +84,7 @@ def render_one(site: Site, snapshot: Snapshot, params: Params) -> Any:
     return [
         page_header(item.name, html.Span(list(map(html.Span, facts)), className="facts")),
         _figures(snapshot, item, offered),
-        _prospects(snapshot, key, hidden) if offered else None,
+        _prospects(snapshot, item, hidden) if offered else None,
         columns(
             table_card("Buyers", BUYERS, key, hide=hidden, empty="Nobody buys it."),
             companions if offered else None,
@@ -106,25 +107,26 @@ def _figures(snapshot: Snapshot, item: Item, offered: bool) -> html.Div:
         count, value = snapshot.rows(sa.select(sa.func.count(), sa.func.sum(offer.expected_value)))[
             0
         ]
-        figures.append(stat("Prospects", formats.count(count), "for whom it is a top offer"))
+        figures.append(stat("A top offer for", formats.counted(count, "account")))
         if value is not None:
             days = f"in the next {snapshot.require(OFFERS).summary['horizon']} days"
             figures.append(stat("Expected from them", formats.money(value, currency), days))
     return stats(*figures)
 
 
-def _prospects(snapshot: Snapshot, key: Params, hidden: list[str]) -> html.Section:
+def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
+    if not is_offerable(snapshot, item.id):
+        return notice("It is kept out of all offers. An admin can change that on the Data page.")
     measured = snapshot.require(OFFERS).summary["measured"]
-    params = {**key, "kind": "new"}
     return table_card(
         "Campaign list",
-        RECOMMENDATIONS,
-        params,
-        subtitle="Its best prospects among the accounts that do not buy it yet.",
+        CAMPAIGN,
+        {"product": item.id},
+        subtitle="Accounts that have never bought it: first those for whom it is a top offer, "
+        "then buyers of what sells with it.",
         rows=8,
         hide=hidden if measured else [*hidden, "propensity", "expected_value"],
-        empty="It is not among any account's top offers.",
-        actions=[download_link("crm", params, label="For a CRM")],
+        empty="No account stands out as a prospect.",
     )
 
 

@@ -74,7 +74,7 @@ def find_item(snapshot: Snapshot, product_id: str) -> Item:
     named = sa.select(levels.c.name).join(hierarchy).where(hierarchy.c.value == product_id)
     if level := snapshot.scalar(named.order_by(levels.c.position).limit(1)):
         return Item(product_id, product_id, level, analysed=False)
-    raise InputError(f"There is no product {product_id}. Look for it on the Products page.")
+    raise InputError(f"There is no product “{product_id}”. Look for it on the Products page.")
 
 
 def categories_of(item: Item) -> sa.Select:

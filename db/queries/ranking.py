@@ -43,7 +43,9 @@ class Ranking:
 
     def describe(self) -> str:
         """What the score rests on, as the end of a sentence that starts "Ranked by"."""
-        used = " and ".join(", ".join(TERMS[term] for term in self.shares).rsplit(", ", 1))
+        uneven = len(set(self.shares.values())) > 1
+        named = (TERMS[term] + f" ({share:.0%})" * uneven for term, share in self.shares.items())
+        used = " and ".join(", ".join(named).rsplit(", ", 1))
         absent = " or ".join(label for term, label in TERMS.items() if term not in self.usable)
         used = used or "no firmographics"
         return f"{used} (the data has no {absent} to rank by)" if absent else used

@@ -1,0 +1,86 @@
+"""A product's best prospects.
+
+Most of a large catalogue is in nobody's top offers. So the accounts for whom the product is one
+come first, and those that buy the most of what sells with it follow.
+"""
+
+import sqlalchemy as sa
+
+from db.queries.customers import accounts
+from db.queries.items import HALF_CENT, items_at, of_item, until
+from db.queries.marks import status_of
+from db.queries.offers import OFFERS, TO_DO, offers
+from db.schema.follow_up import companions, marks
+from db.schema.recommendations import detected_exclusions, product_choices, recommendations
+from db.schema.sales import lines
+from db.snapshot import Snapshot
+
+MOST_FURTHER = 100
+LEAST_COMPANIONS = 2
+
+
+def is_offerable(snapshot: Snapshot, product_id: str) -> bool:
+    chosen = snapshot.scalar(sa.select(product_choices.c.excluded).filter_by(product_id=product_id))
+    detected = sa.select(detected_exclusions.c.cause).filter_by(
+        run_id=snapshot.require(OFFERS).run_id, product_id=product_id
+    )
+    return not (snapshot.scalar(detected) is not None if chosen is None else chosen)
+
+
+def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
+    offer = offers(snapshot, {"product": product_id, "kind": "new"}).subquery().c
+    who = ("customer_id", "customer_name", "owner", "industry", "region")
+    figures = ("propensity", "typical_spend", "expected_value", "priority")
+    first = sa.select(*offer[*who, *figures, "reason"], sa.literal(0).label("place"))
+
+    further, count = _buyers_of_companions(snapshot, product_id)
+    reason = (
+        "Buys "
+        + sa.cast(further.c.bought, sa.Text)
+        + f" of the {count} products that sell most with it."
+    )
+    unknown = (sa.cast(sa.null(), sa.Double) for _ in figures)
+    rest = sa.select(*further.c[who], *unknown, reason, further.c.place)
+    if not is_offerable(snapshot, product_id):
+        rest = rest.where(sa.false())
+    return sa.select(first.union_all(rest).subquery())
+
+
+def _buyers_of_companions(snapshot: Snapshot, product_id: str) -> tuple[sa.Subquery, int]:
+    run = snapshot.require(OFFERS)
+    stored = sa.select(companions.c.companion_id).filter_by(
+        run_id=run.run_id, product_id=product_id
+    )
+    related = list(snapshot.connection.scalars(stored))
+    items, account = items_at(run.level), accounts(snapshot)
+    cells = (
+        sa.select(lines.c.customer_key)
+        .join(items, items.c.product_key == lines.c.product_key)
+        .where(items.c.product_id.in_(related), until(run.as_of))
+        .group_by(lines.c.customer_key, items.c.product_id)
+        .having(sa.func.sum(lines.c.revenue) >= HALF_CENT)
+        .subquery()
+    )
+    counted = (
+        sa.select(cells.c.customer_key, sa.func.count().label("bought"))
+        .group_by(cells.c.customer_key)
+        .having(sa.func.count() >= min(LEAST_COMPANIONS, len(related)))
+        .subquery()
+    )
+    offered = sa.select(recommendations.c.customer_id).filter_by(
+        run_id=run.run_id, product_id=product_id
+    )
+    closed = sa.select(marks.c.customer_id).where(
+        marks.c.product_id == product_id, marks.c.latest, status_of(marks).not_in(TO_DO)
+    )
+    buyers = sa.select(lines.c.customer_key).where(of_item(run.level, product_id))
+    order = (counted.c.bought.desc(), account.c.revenue.desc(), account.c.customer_id)
+    query = (
+        sa.select(
+            account, counted.c.bought, sa.func.row_number().over(order_by=order).label("place")
+        )
+        .join_from(counted, account, account.c.key == counted.c.customer_key)
+        .where(counted.c.customer_key.not_in(buyers))
+        .where(account.c.customer_id.not_in(offered), account.c.customer_id.not_in(closed))
+    )
+    return query.order_by(*order).limit(MOST_FURTHER).subquery(), len(related)
