@@ -1,7 +1,7 @@
 """Every report at /export/REPORT.csv and .xlsx."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Generator
 from itertools import chain
 
 import flask
@@ -32,7 +32,7 @@ def register(site: Site) -> None:
     def as_csv(name: str) -> flask.Response:
         report, params, viewer = report_for(site, name), flask.request.args.to_dict(), site.viewer
 
-        def stream() -> Iterator[bytes]:
+        def stream() -> Generator[bytes, None, None]:
             with take_snapshot(site.database, viewer) as snapshot:
                 semicolons = get_setting(snapshot.connection, SEMICOLONS, False)
                 yield from csv_chunks(report, snapshot, params, semicolons=semicolons)
@@ -41,7 +41,9 @@ def register(site: Site) -> None:
         first = next(chunks)  # so that a bad filter is an error, not a broken file
         _log(site, report)
         headers = {"Content-Disposition": f'attachment; filename="{report.name}.csv"'}
-        return flask.Response(chain([first], chunks), mimetype="text/csv", headers=headers)
+        response = flask.Response(chain([first], chunks), mimetype="text/csv", headers=headers)
+        response.call_on_close(chunks.close)  # an abandoned download frees its connection
+        return response
 
     @site.route("/export/<name>.xlsx")
     def as_excel(name: str) -> flask.Response:

@@ -3,7 +3,7 @@
 import shutil
 import sqlite3
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -57,14 +57,21 @@ def restore_backup(source: Path, database: Database, *, replace: bool) -> None:
                 "--replace to overwrite it."
             )
         # A copy, since opening a backup from an older release migrates it.
-        with closing(Database(str(shutil.copyfile(source, Path(folder) / source.name)))) as backup:
-            with backup.read() as reader, database.write() as writer:
-                if reader.exec_driver_sql("PRAGMA quick_check(1)").scalar() != "ok":
-                    raise InputError(f"{source} is damaged. Restore an earlier backup.")
-                for table in reversed(metadata.sorted_tables):
-                    writer.execute(table.delete())
-                _copy_rows(reader, writer, metadata.sorted_tables)
-                _continue_numbering(reader, writer)
+        copy = shutil.copyfile(source, Path(folder) / source.name)
+        _check_whole(copy)
+        backup = Database(str(copy))
+        with closing(backup), backup.read() as reader, database.write() as writer:
+            for table in reversed(metadata.sorted_tables):
+                writer.execute(table.delete())
+            _copy_rows(reader, writer, metadata.sorted_tables)
+            _continue_numbering(reader, writer)
+
+
+def _check_whole(file: Path) -> None:
+    with closing(sqlite3.connect(file)) as connection, suppress(sqlite3.DatabaseError):
+        if connection.execute("PRAGMA quick_check(1)").fetchone() == ("ok",):
+            return
+    raise InputError(f"{file.name} is damaged. Restore an earlier backup.")
 
 
 def _copy_file(source: Path, target: Path) -> None:
@@ -99,7 +106,7 @@ def _copy_rows(reader: sa.Connection, writer: sa.Connection, tables: list[sa.Tab
 
 def _continue_numbering(reader: sa.Connection, writer: sa.Connection) -> None:
     """New ids start above all that the backup ever gave out, those of undone loads too."""
-    issued = dict(reader.exec_driver_sql("SELECT name, seq FROM sqlite_sequence").tuples().all())
+    issued = dict(reader.exec_driver_sql("SELECT name, seq FROM sqlite_sequence").all())
     for table in metadata.sorted_tables:
         if (column := table.autoincrement_column) is None:
             continue
