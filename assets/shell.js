@@ -49,14 +49,14 @@
       if (error.name !== "AbortError") complain("The server cannot be reached. Check your connection and try again.");
       throw error;
     });
-    if (response.status === 401) location.reload(); // the sign-in has ended
-    else if (!response.ok) complain("The server refused that. Reload the page and try again.");
+    if (response.status === 401) return new Promise(() => location.reload()); // the sign-in has ended
+    if (!response.ok) complain("The server refused that. Reload the page and try again.");
     return response;
   };
 
   dash.shell = {
     address,
-    go: (request) => go(request.address),
+    go: (request) => (request.reload ? location.reload() : go(request.address)),
     arrive(page) {
       document.title = page.title;
       if (shownPath !== null && shownPath !== place()) {

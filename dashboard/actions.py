@@ -15,6 +15,11 @@ def refresh() -> None:
     navigate("")
 
 
+def reload() -> None:
+    """Have the browser fetch the whole page again, as when the sign-in has changed."""
+    set_props("goto", {"data": {"reload": True}})
+
+
 def notify(message: str, *, failed: bool = False) -> None:
     """Show a message in the corner. A failure stays until it is closed."""
     header, duration = ("That did not work", None) if failed else ("Done", 4000)

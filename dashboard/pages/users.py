@@ -7,7 +7,7 @@ from dash import Input, State, dcc, html
 
 from analytics.reports.operations import AUDIT, USERS
 from analytics.reports.report import Params
-from dashboard.actions import notify, refresh
+from dashboard.actions import notify, refresh, reload
 from dashboard.components.blocks import button, card, columns, notice, page_header
 from dashboard.components.controls import field, filter_bar, select
 from dashboard.components.grid import table_card
@@ -63,7 +63,10 @@ def register(site: Site) -> None:
                 connection, name or "", role, owner=owner, password=password or None
             )
         notify(f"Added {users.describe(user)}.")
-        refresh()
+        if site.viewer.name:
+            refresh()
+        else:
+            reload()  # from now on there is a sign-in
 
     @site.callback(Input("change-user", "n_clicks"), *form("change"), prevent_initial_call=True)
     def change(clicks: int | None, name: str, role: str, owner: str, password: str) -> None:
