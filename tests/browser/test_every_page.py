@@ -1,0 +1,76 @@
+"""What holds on every page: it is accessible, it fits a phone, and users' text stays text."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from analytics.pipeline.run import analyze
+from dashboard import links
+from dashboard.pages import all_pages
+from tests.support import load_sales, report, write_csv
+
+SETTLED = """() => document.querySelector('h1')
+  && !document.querySelector('.busy, [data-dash-is-loading=true], .task progress')
+  && [...document.querySelectorAll('.dash-graph')].every(g => !g.offsetParent || g.querySelector('.main-svg'))
+  && [...document.querySelectorAll('.table-grid')].every(g => !g.offsetParent || g.querySelector('.ag-cell span, .ag-cell a, .ag-overlay-no-rows-center'))
+  && document.getAnimations().length === 0"""
+WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
+HOSTILE = """<img src=x onerror=hacked=1><a href="//x.example">'";--/%{x}=1+1"""
+
+
+def tour(page, database):
+    """Open each page in turn, and give its address."""
+    offer = report(database, "recommendations")[0]
+    subjects = {
+        "customers": ("customer", offer.customer_id),
+        "products": ("product", offer.product_id),
+    }
+    for listed in all_pages():
+        address = listed.route.replace("<id>", "1")
+        if "<id>" in listed.route and listed.section in subjects:
+            address = links.page_of(*subjects[listed.section])
+        page.wait_for_function(SETTLED)
+        page.evaluate(
+            "to => { document.querySelector('h1').id = 'left'; whitespot.go(to) }", address
+        )
+        page.wait_for_selector("#left", state="detached")
+        page.wait_for_function(SETTLED)
+        yield address
+
+
+@pytest.mark.parametrize("phone", [False, True], ids=["laptop", "phone"])
+def test_every_page_is_accessible_and_fits(demo, visit, phone):
+    page, faults = visit(demo, "/", phone=phone), []
+    for address in tour(page, demo):
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            faults.append(f"{address} scrolls sideways")
+        for violation in Axe().run(page, options=WCAG).response["violations"]:
+            faults.append(f"{address} {violation['id']}: {violation['nodes'][0]['html'][:200]}")
+    assert not faults, "\n".join(faults)
+
+
+def test_hostile_names_stay_text_everywhere(database, tmp_path, visit):
+    sales = [
+        (f"{HOSTILE}{n}", f"{HOSTILE}{n % 3 * 6 + k}", f"2025-{(n + k) % 12 + 1:02}-15", 10 + n + k)
+        for n in range(90)
+        for k in range(6)
+        if (n // 3 + k) % 5
+    ]
+    customers = [
+        (f"{HOSTILE}{n}", *[f"{HOSTILE}{n % m}" for m in (90, 2, 3, 4, 3)]) for n in range(90)
+    ]
+    products = [(f"{HOSTILE}{n}", f"{HOSTILE} {n}", f"{HOSTILE}{n // 6}") for n in range(18)]
+    fields = ("customer_id", "name", "industry", "region", "owner", HOSTILE)
+    load_sales(
+        database,
+        tmp_path,
+        sales,
+        customers=[write_csv(tmp_path / "c.csv", fields, customers)],
+        products=[write_csv(tmp_path / "p.csv", ("product_id", "name", "category"), products)],
+    )
+    analyze(database)
+    page, shown = visit(database, "/"), []
+    for address in tour(page, database):
+        assert page.evaluate("window.hacked") is None, address
+        assert page.locator("img[src=x], a[*|href*='//x.example']").count() == 0, address
+        shown.append(HOSTILE in page.inner_text("main"))
+    assert sum(shown) >= 6

@@ -1,0 +1,90 @@
+"""A rep's path: sign in, find a call, see why, mark it, take the list away, print a sheet."""
+
+import re
+
+from playwright.sync_api import expect
+
+from dashboard.hosting import Hosting
+from tests.support import PASSWORD, add_users, read_csv, report
+
+
+def sign_in(page, name):
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+
+
+def downloaded(page, link):
+    with page.expect_download() as download:
+        link.click()
+    return read_csv(download.value.path().read_text(encoding="utf-8"))
+
+
+def test_a_rep_works_the_call_list_on_a_phone_behind_a_proxy(demo, visit):
+    owner = report(demo, "recommendations")[0].owner
+    add_users(demo, ann=("rep", owner))
+    page = visit(demo, "/sales/", phone=True, hosting=Hosting("http://127.0.0.1/sales"))
+    sign_in(page, "ann")
+    page.get_by_role("link", name="Open the call list").click()
+    page.get_by_label("Kind").select_option("new")
+    expect(page).to_have_url(re.compile(r"/sales/recommendations\?kind=new$"))
+    expect(page.locator(".offer", has_text="Overdue")).to_have_count(0)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+    offer = page.locator(".offer").first
+    product = offer.locator(".offer-product").inner_text()
+    offer.get_by_role("button", name="See why").click()
+    expect(page.get_by_role("dialog").locator(".ag-row a").first).to_be_visible()
+    page.get_by_role("dialog").get_by_label("Close").click()
+
+    offer.get_by_role("button", name="Mark").click()
+    page.get_by_label("Note").fill("=Wants a sample")
+    page.get_by_role("button", name="Contacted").click()
+    expect(offer).to_contain_text("=Wants a sample")
+
+    rows = downloaded(page, page.get_by_role("link", name="CSV"))
+    assert {(row["owner"], row["kind"]) for row in rows} == {(owner, "new")}
+    marked = [(row["product_name"], row["note"]) for row in rows if row["status"] == "contacted"]
+    assert marked == [(product, "'=Wants a sample")]
+
+    offer.get_by_role("button", name="Undo").click()
+    expect(offer).not_to_contain_text("Contacted")
+    page.get_by_role("link", name="ann", exact=True).click()
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_role("heading", name="Sign in to Whitespot")).to_be_visible()
+
+
+def test_an_offer_is_dismissed_by_keyboard_alone(demo, visit):
+    page = visit(demo, "/recommendations")
+    page.get_by_role("button", name="Mark").first.focus()
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Note")).to_be_visible()
+    dismiss = page.get_by_role("button", name="Dismiss")
+    for _ in range(12):
+        if not dismiss.evaluate("button => button === document.activeElement"):
+            page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator(".offer").first).to_contain_text("Dismissed")
+    assert [row.status for row in report(demo, "marks")] == ["dismissed"]
+
+
+def test_an_account_is_found_and_prints_on_one_page(demo, visit):
+    busiest = max(report(demo, "customers"), key=lambda row: row.products)
+    page = visit(demo, "/customers")
+    page.get_by_label("Account", exact=True).fill(busiest.customer_name.upper())
+    expect(page.get_by_role("heading", name="1 account")).to_be_visible()
+    page.get_by_role("link", name=busiest.customer_name).click()
+    expect(page.get_by_role("heading", name="What to offer")).to_be_visible()
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
+    page.go_back()
+    expect(page.get_by_role("heading", name="1 account")).to_be_visible()
+
+
+def test_a_table_sorts_and_downloads_whole(demo, visit):
+    page = visit(demo, "/products")
+    page.get_by_role("columnheader", name="Product").get_by_text("Product").click()
+    link = page.get_by_role("link", name="CSV")
+    expect(link).to_have_attribute("href", re.compile("sort=product_name"))
+    rows = downloaded(page, link)
+    assert len(rows) == len(report(demo, "products")) > 12
+    expect(page.locator(".ag-row a").first).to_have_text(rows[0]["product_name"])

@@ -1,0 +1,152 @@
+"""Every page renders, with its tables, on full, tiny and odd data."""
+
+import os
+import time
+from datetime import date
+
+import pytest
+
+from analytics.options import Options
+from analytics.pipeline.run import analyze
+from analytics.reports.offers import RECOMMENDATIONS
+from dashboard import links
+from dashboard.app import create_app
+from dashboard.background import DIED, Background
+from dashboard.components.grid import grid_params
+from dashboard.figures.revenue import revenue_trend
+from dashboard.figures.theme import plain
+from dashboard.pages import all_pages, customers
+from dashboard.shell import UNEXPECTED
+from db.errors import InputError
+from db.loading.load import load_files
+from tests.support import load_sales, report, write_csv
+from tests.visitor import Visitor
+
+DAY = "2025-03-14"
+ODD = {
+    "tiny": [(name, "P", DAY, 10) for name in "abc"],
+    "one line": [("a", "P", DAY, 10)],
+    "only returns": [(name, product, DAY, -10) for name in "abc" for product in "PQ"],
+    "all buy all": [(name, product, DAY, 10) for name in "abcde" for product in "PQR"],
+}
+
+
+def walk(database, customer="a", product="P"):
+    visitor = Visitor(create_app(database).server.test_client())
+    subjects = {"customers": customer, "products": product}
+    shown = {}
+    for page in all_pages():
+        answer = visitor.page(page.route.replace("<id>", subjects.get(page.section, "1")))
+        for response in (answer, *visitor.grids(answer)):
+            assert response.status_code == 200, page.route
+            assert "That did not work" not in response.text, (page.route, response.text)
+            assert UNEXPECTED not in response.text, page.route
+        shown[page.route] = answer.text
+    return shown
+
+
+def test_an_empty_database_asks_for_sales(database):
+    assert "Add your sales" in walk(database)["/recommendations"]
+
+
+def test_before_the_first_run_pages_say_what_to_do(database, tmp_path):
+    load_sales(database, tmp_path, ODD["tiny"])
+    assert "Start an analysis" in walk(database)["/"]
+
+
+@pytest.mark.parametrize("name", ODD)
+def test_odd_data_gives_a_result_or_an_explanation(database, tmp_path, name):
+    load_sales(database, tmp_path, ODD[name])
+    analyze(database)
+    assert "Revenue" in walk(database)["/customers/<id>"]
+
+
+def test_sales_without_dates_show_no_chance(database, tmp_path):
+    rows = [(f"c{n}", f"P{(n + k * k) % 9}", 10 + n) for n in range(40) for k in range(3)]
+    load_files(database, [write_csv(tmp_path / "s.csv", ("customer", "product", "revenue"), rows)])
+    analyze(database)
+    shown = walk(database, "c1", "P1")["/recommendations"]
+    assert "if bought" in shown
+    assert ' chance"' not in shown
+
+
+def test_a_run_at_a_higher_level_offers_categories(demo):
+    analyze(demo, Options(level="Subcategory"))
+    offer = report(demo, "recommendations")[0]
+    assert offer.product_id == offer.product_name
+    assert "Campaign list" in walk(demo, offer.customer_id, offer.product_id)["/products/<id>"]
+
+
+def test_a_failing_callback_shows_a_message(demo, monkeypatch):
+    visitor = Visitor(create_app(demo).server.test_client())
+    monkeypatch.setattr(customers, "_table", lambda *_: 1 / 0)
+    answer = visitor.call(visitor.callback_on('"page":"customers"'), [[]])
+    assert answer.json["sideUpdate"]["toast"]["children"] == UNEXPECTED
+    assert UNEXPECTED in visitor.page("/customers").text
+
+
+@pytest.mark.parametrize(
+    ("key", "address"),
+    [
+        ("A 1?", "/customers/A%201%3F"),
+        ("a/b", "/customers/-?id=a%2Fb"),
+        ("..", "/customers/-?id=.."),
+    ],
+)
+def test_any_id_has_an_address(key, address):
+    assert links.page_of("customer", key) == address
+
+
+def test_grid_filters_become_report_filters():
+    request = {
+        "sortModel": [{"colId": "expected_value", "sort": "desc"}],
+        "filterModel": {
+            "reason": {"type": "contains", "filter": "tape"},
+            "propensity": {"type": "inRange", "filter": 20, "filterTo": 50},
+        },
+    }
+    assert grid_params(RECOMMENDATIONS, request) == {
+        "sort": "-expected_value",
+        "reason.has": "tape",
+        "propensity.from": "0.2",
+        "propensity.to": "0.5",
+    }
+
+
+def test_the_trend_fills_gaps_and_pales_an_unfinished_month():
+    (bars,) = revenue_trend([("2025-01", 5), ("2025-03", 7)], "EUR", today=date(2025, 4, 9)).data
+    assert bars.y == (5, 0, 7, 0)
+    assert bars.marker.opacity == (1, 1, 1, 0.4)
+
+
+def test_chart_text_is_never_markup():
+    assert plain("<a href='x'>R&D %{y}") == "&lt;a href='x'&gt;R&amp;D &#37;{y}"
+
+
+def succeed(value, *, progress):
+    progress("Working", 0.5)
+    return value
+
+
+def refuse(*, progress):
+    raise InputError("No good.")
+
+
+def crash(*, progress):
+    os._exit(9)
+
+
+@pytest.mark.parametrize(
+    ("work", "outcome"),
+    [
+        ((succeed, 7), ("done", 7, None)),
+        ((refuse,), ("failed", None, "No good.")),
+        ((crash,), ("failed", None, DIED)),
+    ],
+)
+def test_a_background_task_reports_how_it_ended(work, outcome):
+    task = Background().start("Test", *work)
+    task.process.join()
+    while task.state == "running":
+        time.sleep(0.01)
+    assert (task.state, task.result, task.error) == outcome
