@@ -17,7 +17,8 @@ segment_customers = sa.Table(
     sa.Column("cell", sa.Integer),  # null for a customer with no positive spend
     sa.Column("revenue", sa.Double, nullable=False),  # the row of the spend matrix, summed
     sa.Column("previous_segment", sa.Integer),  # as published before this run
-    sa.Index(None, "run_id", "cell", "revenue"),
+    sa.Index(None, "run_id", "cell", "previous_segment"),
+    sa.Index(None, "run_id", "revenue", "cell", "previous_segment"),
 )
 
 # This table and the next two hold the published segmentation: publishing rewrites them.

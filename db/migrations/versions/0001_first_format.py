@@ -577,9 +577,15 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("run_id", "customer_id", name=op.f("pk_segment_customers")),
     )
     op.create_index(
-        op.f("ix_segment_customers_run_id_cell_revenue"),
+        op.f("ix_segment_customers_run_id_cell_previous_segment"),
         "segment_customers",
-        ["run_id", "cell", "revenue"],
+        ["run_id", "cell", "previous_segment"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_segment_customers_run_id_revenue_cell_previous_segment"),
+        "segment_customers",
+        ["run_id", "revenue", "cell", "previous_segment"],
         unique=False,
     )
     op.create_table(
