@@ -6,7 +6,7 @@ from analytics.reports.customers import CUSTOMER_COLUMNS
 from analytics.reports.report import Column, Params, Report
 from db.params import whole_number
 from db.queries.customers import customer_name
-from db.queries.segments import segment_list
+from db.queries.segments import cells_of, segment_list
 from db.schema.runs import customer_totals, product_totals
 from db.schema.sales import customers
 from db.schema.segments import segment_cells, segment_customers, segment_profiles
@@ -57,7 +57,8 @@ def _members(snapshot: Snapshot, params: Params) -> sa.Select:
         member.previous_segment,
     ).where(member.run_id == run_id)
     if params.get("moved"):
-        query = query.where(member.previous_segment != number)
+        now = {row.cell: row.segment for row in snapshot.rows(cells_of(run_id))}
+        query = query.where(member.previous_segment != sa.case(now, value=member.cell))
     if params.get("segment") == UNASSIGNED:
         return query.where(member.cell.is_(None))
     if params.get("segment"):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import false_discovery_control, hypergeom
+from scipy.stats import binom, false_discovery_control, hypergeom
 
 from analytics import formats
 from analytics.history import History
@@ -20,6 +20,7 @@ MOST_ATTRIBUTES, MOST_VALUES = 40, 30
 FEW_NUMBERS = 8  # more distinct numbers than this are cut into quarters
 OTHER = "(all others)"
 FALSE_DISCOVERIES = 0.05
+EXACT_TEST_CUSTOMERS = 10_000
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def enrichment(attributes: Attributes, grouping: np.ndarray) -> pd.DataFrame:
     """
     counts = grouping.astype(np.int64) @ attributes.counts
     known = counts @ (attributes.attribute[:, None] == attributes.attribute)
-    chances = hypergeom.sf(counts - 1, known.sum(axis=0), counts.sum(axis=0), known)
+    chances = _chance_of_as_many(counts, known)
     segments, values = np.indices(counts.shape).reshape(2, -1)
     return pd.DataFrame(
         {
@@ -72,6 +73,14 @@ def enrichment(attributes: Attributes, grouping: np.ndarray) -> pd.DataFrame:
             "q_value": false_discovery_control(np.nan_to_num(chances, nan=1).clip(0, 1).ravel()),
         }
     )
+
+
+def _chance_of_as_many(counts: np.ndarray, known: np.ndarray) -> np.ndarray:
+    everyone, holders = known.sum(axis=0), counts.sum(axis=0)
+    if everyone.max(initial=0) <= EXACT_TEST_CUSTOMERS:
+        return hypergeom.sf(counts - 1, everyone, holders, known)
+    # The exact tail slows as the customers grow. The binomial's is a little wider, so it is safe.
+    return binom.sf(counts - 1, np.minimum(holders, known), np.maximum(holders, known) / everyone)
 
 
 def _categories(column: pd.Series) -> tuple[np.ndarray, list[str]]:

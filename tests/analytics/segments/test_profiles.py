@@ -74,6 +74,13 @@ def test_enrichment_is_fishers_test_corrected_for_all_tests():
     assert (table["share"][0], table["overall_share"][0]) == (0.9, 0.35)
 
 
+def test_the_test_for_many_customers_is_close_and_errs_on_the_safe_side():
+    counts = np.array([[250, 1750], [1800, 16200]])
+    table = enrichment(Attributes(np.array(["A", "A"]), np.array(["x", "y"]), counts), np.eye(2))
+    exact = fisher_exact(counts, alternative="greater").pvalue * 4 / 2
+    assert exact < table["q_value"][0] < 2 * exact
+
+
 def test_random_attributes_are_not_reported():
     counts = np.random.default_rng(0).multinomial(200, np.full(20, 0.05), size=10)
     table = enrichment(Attributes(np.full(20, "A"), np.arange(20), counts), np.eye(10))
