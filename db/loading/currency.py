@@ -37,7 +37,7 @@ def currency_of_rows(roles: Roles, values: Values) -> Column:
             found = column.rename([_code(text) for text in column.texts])
         elif len(column.values) > 1:
             values.findings.warn(
-                f'"{roles["currency"]}" holds several keys, and the amounts were added as they are. '
+                f'"{roles["currency"]}" holds several keys, and the amounts were added as such. '
                 "If they are in different currencies, export them in one."
             )
     if header and (signs := values.parsed(header).currencies):

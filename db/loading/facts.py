@@ -20,10 +20,11 @@ from db.reading.ids import clean_ids
 from db.reading.meanings import meanings, squeeze
 from db.reading.numbers import is_numeric
 from db.reading.table import Column
-from db.reading.vocabulary import ID
 
 LEVEL, FURTHER = "level:", "further:"
-NO_QUANTITY = re.compile(f"{ID}$|zip|post|plz|phone|telefon|fax|mobil")
+NO_QUANTITY = re.compile(
+    "(?:id|no|nr|number|nummer|numero|code|key)$|zip|post|plz|phone|telefon|fax|mobil"
+)
 RETIRED = r"discontinu|inactiv|inaktiv|obsolete|archived|retired|ausgelaufen|gesperrt|descatalog"
 
 

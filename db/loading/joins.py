@@ -106,7 +106,7 @@ def join_lookup(table: Table, lookup: Table) -> tuple[Table, str] | None:
     rows = rows_by_key(table[own], lookup[key])
     if not (rows >= 0).any():
         return None
-    subject = re.sub(rf"(?i)[ _-]?{ID}$", "", key)
+    subject = re.sub(r"(?i)[ _-]?(?:id|key|code|no|nr)\.?$", "", key)
     added = {}
     for header in lookup.headers[1:]:
         generic = squeeze(header) in ("name", "nom", "nombre", "bezeichnung", "description")

@@ -5,24 +5,19 @@ undoing a load is replaying the others over these ids.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-import pandas as pd
 import sqlalchemy as sa
 
-from db.bulk import insert_frame
 from db.loading.lines import Lines
 from db.loading.overlap import Prints
-from db.progress import Progress
 from db.reading.table import Column
 from db.schema.sales import corrected_lines, lines
 from db.sql import epoch_day
 
 CHUNK_ROWS = 100_000
-ROWS_PER_STATEMENT = 100  # within the 999 parameters that every SQLite allows
 IDS_PER_STATEMENT = 900
 
 
@@ -90,63 +85,3 @@ def hand_over(connection: sa.Connection, line_ids: np.ndarray, load_id: int) -> 
 def _slices(ids: np.ndarray) -> Iterator[list[int]]:
     for start in range(0, len(ids), IDS_PER_STATEMENT):
         yield ids[start : start + IDS_PER_STATEMENT].tolist()
-
-
-@contextmanager
-def without_indexes(connection: sa.Connection, worthwhile: bool) -> Iterator[None]:
-    """Building an index once is several times faster than keeping it up row by row."""
-    # On PostgreSQL, dropping one would lock readers out until the commit.
-    indexes = lines.indexes if worthwhile and connection.dialect.name == "sqlite" else ()
-    for index in indexes:
-        index.drop(connection)
-    yield
-    for index in indexes:
-        index.create(connection)
-
-
-def insert_lines(
-    connection: sa.Connection,
-    new: Lines,
-    keys: tuple[np.ndarray, np.ndarray],
-    *,
-    load_id: int,
-    first_id: int,
-    progress: Progress,
-) -> None:
-    """Insert lines with rising ids. `keys` holds each line's customer and product key."""
-    codes, days = pd.factorize(new.day)
-    dates = np.array([*days.astype("datetime64[D]").astype(str).tolist(), None], object)
-    orders = np.array([text or None for text in new.order.texts], object)
-    for start in range(0, len(new), CHUNK_ROWS):
-        progress("Writing the lines", start / len(new))
-        rows = slice(start, start + CHUNK_ROWS)
-        columns = {"customer_key": keys[0][rows], "product_key": keys[1][rows]}
-        columns["revenue"] = new.revenue[rows]
-        if len(days):
-            columns["date"] = dates[codes[rows]]
-        if new.order.filled:
-            columns["order_id"] = orders[new.order.codes[rows]]
-        for name, values in (("quantity", new.quantity[rows]), ("cost", new.cost[rows])):
-            if not np.isnan(values).all():
-                columns[name] = values
-        ids = np.arange(len(columns["revenue"])) + first_id + start
-        if connection.dialect.name == "sqlite":
-            _insert_sqlite(connection, {"id": ids} | columns, load_id)
-        else:
-            insert_frame(connection, lines, pd.DataFrame(columns).assign(id=ids, load_id=load_id))
-
-
-def _insert_sqlite(connection: sa.Connection, columns: dict[str, np.ndarray], load_id: int) -> None:
-    """Many rows a statement, which saves most of the driver's work. SQLite stores NaN as null."""
-    width, count = len(columns), len(columns["id"])
-    flat: list[object] = [None] * (width * count)
-    for position, values in enumerate(columns.values()):
-        flat[position::width] = values.tolist()
-    head = f"INSERT INTO lines (load_id, {', '.join(columns)}) VALUES "
-    row = f"({load_id:d}{', ?' * width})"
-    step = width * ROWS_PER_STATEMENT
-    whole, rest = divmod(count, ROWS_PER_STATEMENT)
-    blocks = [tuple(flat[start : start + step]) for start in range(0, len(flat), step)]
-    for size, group in ((ROWS_PER_STATEMENT, blocks[:whole]), (rest, blocks[whole:])):
-        if group:
-            connection.exec_driver_sql(head + ", ".join([row] * size), group)

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from db.clock import utc_now
 from db.database import Database
 from db.errors import InputError
-from db.loading import archive, facts, ledger
+from db.loading import archive, facts, ledger, writer
 from db.loading.batch import Batch, Known
 from db.loading.directory import Directory, read_known
 from db.loading.findings import Findings, counted
@@ -133,14 +133,14 @@ def write_load(
             loads.insert().values(record).returning(loads.c.id)
         ).scalar_one()
         first_id = int(plan.ids[plan.is_new][0]) if len(new) else 0
-        with ledger.without_indexes(connection, len(new) > max(first_id, 10_000)):
+        with writer.without_indexes(connection, len(new) > max(first_id, 10_000)):
             if findings.choices.replace:
                 _clear(connection, keep=load_id, was_loaded=bool(plan.after))
             plan.directory.write(connection)
             if plan.stored and plan.live is not None:
                 ledger.set_live(connection, plan.stored, plan.live)
             keys = (plan.keys[0][plan.is_new], plan.keys[1][plan.is_new])
-            ledger.insert_lines(
+            writer.insert_lines(
                 connection, new, keys, load_id=load_id, first_id=first_id, progress=progress
             )
             progress("Finishing the load")

@@ -44,7 +44,8 @@ WEEKDAY = re.compile(
 FILLERS = {"st", "nd", "rd", "th", "er", "o", "of", "de", "del", "le", "den", "at", "um", "a"}
 # Also valid for Arrow's engine, which strips times before the distinct days are parsed.
 TIME = (
-    r"(?i)(?:T|,? +|_)\d{1,2}[:h]\d{2}(?::\d{2}(?:[.,:]\d+)?)? ?(?:[ap]\.? ?m\.?)?"
+    r"(?i),? +\d\d?\.\d\d(?:\.\d\d[.,]\d+)?(?: ?[ap]m)?$"
+    r"|(?:T|,? +|_)\d{1,2}[:h]\d{2}(?::\d{2}(?:[.,:]\d+)?)? ?(?:[ap]\.? ?m\.?)?"
     r" ?(?:Z|Uhr|[A-Z]{3,4}\b)? ?(?:[-+]\d{2}:?(?:\d{2})?)?|[T ]\d{2}\.?\d{2}\.?\d{2}Z?$"
 )
 # What databases and ERP systems write for "no date".
@@ -61,7 +62,7 @@ def parse_date(text: str) -> Days | None:
     if found := re.fullmatch(r"/Date\((\d+)\S*\)/|(\d+)(?:[.,]\d+)?", text):
         days = _from_digits(found[1] or found[2], text)
     else:
-        days = _from_words(unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode())
+        days = _from_words(_plain(text))
     return days if days and not np.isnan(days).all() else None
 
 
@@ -186,5 +187,10 @@ def _without_time(values: pa.Array) -> pa.Array:
 
 def month_number(text: str) -> str:
     """A month's name as its number; anything else as it is."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return str(MONTHS.get(plain.lower().rstrip("."), text))
+    return str(MONTHS.get(_plain(text).lower().rstrip("."), text))
+
+
+def _plain(text: str) -> str:
+    """Without accents, and with a space for any other foreign sign."""
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+    return re.sub("[^ -~]", " ", bare)

@@ -80,8 +80,9 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _is_utf8(data: bytes) -> bool:
     if data.isascii():
         return True
+    ends = pa.array([0, len(data)], pa.int64()).buffers()[1]
     try:
-        pa.array([data], pa.large_binary()).cast(pa.large_string())
+        pa.LargeStringArray.from_buffers(1, ends, pa.py_buffer(data)).validate(full=True)
     except pa.ArrowInvalid:
         return False
     return True
@@ -99,7 +100,8 @@ def _foreign_words(data: bytes) -> list[bytes]:
 
 def _code_page(words: list[bytes]) -> str:
     """Other scripts make whole words of high bytes. Latin pages are told by their alphabets."""
-    if sum(len(word) > 3 and min(word) > 127 for word in words) * 4 > len(words):
+    letters = b"".join(word for word in words if len(word) > 3)
+    if sum(byte > 127 for byte in letters) > 0.6 * len(letters):
         from charset_normalizer import from_bytes
 
         if best := from_bytes(b" ".join(words), cp_isolation=OTHER_PAGES).best():

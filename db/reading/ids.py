@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from db.reading.table import Column
 
 # Salesforce and others tell long random ids apart by case alone.
-CASE_MATTERS = re.compile(r"(?=.*\d)(?=.*[a-z])(?=.*[A-Z])[0-9A-Za-z]{15}")
+CASE_MATTERS = re.compile(r"(?=.*\d)(?=.*[a-z])(?=.*[A-Z])[0-9A-Za-z]+")
 NO_ID = r"^(?:-+|\?+|#(?:REF|VALUE|NAME|WERT|BEZUG)[!?])$"
 
 
@@ -41,4 +41,6 @@ def _clean(values: pa.Array) -> pa.Array:
 
 def fold(text: str) -> str:
     """What two spellings of one key have in common."""
-    return text if CASE_MATTERS.fullmatch(text) else "".join(text.split()).casefold()
+    if len(text) == 15 and CASE_MATTERS.fullmatch(text):
+        return text
+    return "".join(text.split()).casefold()

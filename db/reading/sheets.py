@@ -14,7 +14,14 @@ import numpy as np
 from db.errors import InputError
 from db.reading import limits
 from db.reading.delimited import read_delimited
-from db.reading.header import HEAD_ROWS, find_header, known_headers, name_columns, titles_of
+from db.reading.header import (
+    HEAD_ROWS,
+    UNNAMED,
+    find_header,
+    known_headers,
+    name_columns,
+    titles_of,
+)
 from db.reading.table import Column, Table
 from db.reading.typed import as_text, column_of_values
 
@@ -88,10 +95,9 @@ def _table_of_rows(name: str, rows: Rows) -> Table | None:
     body = rows[start:]
     columns = [column_of_values(cells) for cells in zip_longest(*body, fillvalue="")]
     columns += [Column.repeat("", len(body))] * (width - len(columns))
+    named = zip(name_columns(head[at] if has_header else [], width), columns, strict=True)
     return Table(
-        columns=dict(
-            zip(name_columns(head[at] if has_header else [], width), columns, strict=True)
-        ),
+        columns={h: column for h, column in named if column.filled or not UNNAMED.fullmatch(h)},
         source=Column.repeat(name, len(body)),
         line=np.arange(start + 1, len(rows) + 1, dtype=np.int32),
         titles=titles_of(head[:at]),

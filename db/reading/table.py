@@ -14,7 +14,7 @@ NOTHING = pa.array(
      "None", "(blank)", "(Leer)", "(vide)", "(en blanco)", "(null)", "(No value)"]
 )  # fmt: skip
 PADDING = " \t\r\n\x00\x1a\xa0\u2007\u200b\u202f\u3000\ufeff"
-SAMPLE_SIZE = 300
+SAMPLE_SIZE = 150
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,7 +60,10 @@ UNIT_PRICE = (
     "(?:vente|venta)?(?:each|(?:per|pro|por|par)?(?:unit|unite|unidad|stuck|einheit|item)|unitaire|unitario)?"
     "|unitamount|pu|vk|ep|pvp)"
 )
-QUANTITY = "(?:quantity|quantities|qty|menge|anzahl|quantites?|qte|cantidad|cant|units|unidades|uds|stuckzahl)"
+QUANTITY = (
+    "(?:quantity|quantities|qty|menge|anzahl|quantites?|qte|cantidad|cant|units|unidades|uds"
+    "|stuckzahl)"
+)
 COST = "(?:costs?|kosten|couts?|costes?|costos?)"
 DISCOUNT = "(?:discounts?|disc|rabatt|nachlass|remise|descuento|dto)"
 PERCENT = "(?:pct|percent(?:age)?|rate|prozent|satz|taux|porcentaje)"
@@ -183,7 +186,8 @@ MEANINGS: dict[str, dict[str, int]] = {
         f"{CUSTOMER}(?:type|typ|group|gruppe|segment|category)|(?:type|tipo){CUSTOMER}": 50,
     },
     "turnover": {
-        f"(?:annual|yearly|company|account|jahres|firmen){SALES}|{SALES}(?:annuel|anual(?:es)?)": 100,
+        f"(?:annual|yearly|company|account|jahres|firmen){SALES}"
+        f"|{SALES}(?:annuel|anual(?:es)?)": 100,
         "turnover": 60,
         SALES: 50,
     },
@@ -210,7 +214,8 @@ MEANINGS: dict[str, dict[str, int]] = {
         "|aussendienst"
         "|vertriebsmitarbeiter|commercial|vendeur|representante?|vendedor|comercial)"
         f"{NAME}?": 100,
-        f"(?:opportunity|deal)?owner{NAME}?|agente?|responsable|seller|employee{NAME}?|mitarbeiter": 80,
+        f"(?:opportunity|deal)?owner{NAME}?|agente?|responsable|seller|employee{NAME}?"
+        "|mitarbeiter": 80,
         f"(?:owner|(?:sales)?(?:rep|person|agent)|employee|vertreter|verkaufer){ID}": 60,
     },
     "latitude": {"(?:billing|geo)?(?:latitude|lat|breitengrad|latitud)": 100},
@@ -245,7 +250,8 @@ HINTS = {
     "customer": "customer|client|kunde|debitor",
     "product": "product|produ[ik]t|artikel|article|articulo|sku",
     "date": "date|datum|fecha|time|zeit",
-    "revenue": "revenue|sales|amount|total|value|umsatz|betrag|erlos|wert|montant|vente|importe|venta",
+    "revenue": "revenue|sales|amount|total|value|umsatz|betrag|erlos|wert|montant|vente"
+    "|importe|venta",
     "quantity": "quantit|qty|menge|cantidad",
     "price": "price|preis|prix|precio",
     "discount": "discount|rebate|rabatt|remise|descuento",

@@ -13,7 +13,7 @@ def three(first="Acme", second="Birch", bolt="Bolt", nut="Nut"):
 
 EXPORTS = {
     "QuickBooks Online, by customer": (
-        '''\
+        """\
         Example Co,,,,,,,,,
         Sales by Customer Detail,,,,,,,,,
         "January 1 - March 31, 2024",,,,,,,,,
@@ -29,7 +29,7 @@ EXPORTS = {
         TOTAL,,,,,,,,"$1,470.50",
 
         "Monday, Apr 01, 2024 09:15:00 AM GMT-7 - Accrual Basis",,,,,,,,,
-        ''',
+        """,
         three(),
     ),
     "QuickBooks Online, by product": (
