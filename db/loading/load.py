@@ -1,6 +1,6 @@
 """Loading sales, with their orders, customers and products: the entry point."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -91,10 +91,14 @@ def load_sources(
         plan = plan_load(connection, batch, known, earlier, findings)
     load_id = None
     if not dry_run:
-        names = [source.name.encode(errors="replace").decode() for source, _ in sources]
-        shown = ", ".join(names[:6]) + (f" and {len(names) - 6} more" if names[6:] else "")
+        shown = source_names(source for source, _ in sources)
         load_id = write_load(database, plan, shown, findings, progress)
     return _outcome(plan, findings, load_id)
+
+
+def source_names(sources: Iterable[Source]) -> str:
+    names = [source.name.encode(errors="replace").decode() for source in sources]
+    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if names[6:] else "")
 
 
 def _read(

@@ -50,7 +50,7 @@ customers = sa.Table(
     sa.Column("industry_growth", sa.Double),  # a fraction per year: 0.04 is 4%
     sa.Column("employees", sa.Double),
     sa.Column("region", sa.Text),
-    sa.Column("owner", sa.Text),
+    sa.Column("owner", sa.Text, index=True),
     sa.Column("latitude", sa.Double),
     sa.Column("longitude", sa.Double),
     sa.Column("attributes", sa.JSON(none_as_null=True)),  # further columns, by header

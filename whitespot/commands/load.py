@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from analytics.options import Options
 from db.errors import InputError
 from db.loading.choices import parse_choices
 from whitespot.commands.analyze import run_analysis
@@ -60,7 +59,7 @@ def load(
     """Load sales, with optional customer, product and order tables."""
     from db.database import Database
     from db.jobs import exclusive_job
-    from db.loading.load import Source, load_files
+    from db.loading.load import Source, load_files, source_names
     from db.reading.query import read_query
 
     if bool(source) != bool(query):
@@ -72,15 +71,17 @@ def load(
     options += [(name, value) for name, value in single.items() if value]
     choices = parse_choices(options, replace=replace)
     database = Database(db)
-    with nullcontext() if dry_run else exclusive_job(database, "Load"), show_progress() as progress:
-        sources: list[Source] = list(sales or ())
-        if source and query:
+    sources: list[Source] = list(sales or ())
+    tables = [*(customers or ()), *(products or ()), *(orders or ())]
+    if source and query:
+        with show_progress() as progress:
             result = read_query(source, query, progress=progress)
-            if len(result):
-                sources.append(result)
-            elif not (sources or customers or products):
-                print("The query returned no rows, so nothing was loaded.")
-                return
+        sources += [result] if len(result) else []
+        if not sources and not tables:
+            print("The query returned no rows, so nothing was loaded.")
+            return
+    job = exclusive_job(database, f"Load of {source_names([*sources, *tables])}")
+    with nullcontext() if dry_run else job, show_progress() as progress:
         outcome = load_files(
             database,
             sources,
@@ -93,9 +94,7 @@ def load(
         )
     _report(outcome)
     if analyze and not dry_run:
-        from analytics.pipeline.repeat import last_options
-
-        run_analysis(database, Options() if replace else last_options(database))
+        run_analysis(database)
 
 
 def _report(outcome: "Outcome") -> None:

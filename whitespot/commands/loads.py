@@ -41,15 +41,17 @@ def loads(
     if undo:
         from db.loading.store import undo_load
 
-        with exclusive_job(database, "Undo"), show_progress() as progress:
+        with exclusive_job(database, f"Undo of load {undo}"), show_progress() as progress:
             undo_load(database, undo, progress=progress)
         print(f"Load {undo} is undone. `whitespot analyze` brings the results up to date.")
     elif set_aside:
         from analytics.reports.loads import set_aside_csv
+        from db.audit import record_export
         from db.loading.archive import set_aside_rows
 
         with database.read() as connection:
             chunks = set_aside_csv(set_aside_rows(connection, set_aside))
+        record_export(database, "rows set aside", {"load": str(set_aside)})
         if out is None:
             sys.stdout.buffer.writelines(chunks)
         else:

@@ -25,6 +25,7 @@ from dashboard.links import href
 from dashboard.pages.loading import jobs
 from dashboard.pages.loading.review import for_page
 from dashboard.site import Site
+from db.audit import record_export
 from db.loading.archive import set_aside_rows
 from db.params import whole_number
 from db.queries.loads import list_loads
@@ -106,6 +107,7 @@ def register(site: Site) -> None:
         with site.read() as snapshot:
             rows = set_aside_rows(snapshot.connection, load_id)
             semicolons = get_setting(snapshot.connection, SEMICOLONS, False)
+        record_export(site.database, "rows set aside", {"load": str(load_id)})
         headers = {"Content-Disposition": f'attachment; filename="set-aside-{load_id}.csv"'}
         chunks = set_aside_csv(rows, semicolons=semicolons)
         return flask.Response(chunks, mimetype="text/csv", headers=headers)

@@ -5,14 +5,13 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from analytics.options import Options
 from db.database import Database
 from db.errors import InputError
 from db.jobs import exclusive_job
 from db.loading import summary
 from db.loading.choices import Answer, Choices, Unclear
 from db.loading.findings import Findings
-from db.loading.load import Outcome, load_sources
+from db.loading.load import Outcome, load_sources, source_names
 from db.loading.store import load_ids, undo_load
 from db.progress import Progress, silent
 
@@ -50,15 +49,15 @@ def load_and_analyse(
     url: str, sources: Sources, choices: Choices, folder: Path, *, progress: Progress
 ) -> None:
     with closing(Database(url)) as database:
-        with exclusive_job(database, "Load"):
+        with exclusive_job(database, f"Load of {source_names(path for path, _ in sources)}"):
             load_sources(database, sources, Findings(choices), progress=progress)
         shutil.rmtree(folder, ignore_errors=True)
-        _analyse(database, progress, done="The files were loaded", afresh=choices.replace)
+        _analyse(database, progress, done="The files were loaded")
 
 
 def undo_and_analyse(url: str, load_id: int, *, progress: Progress) -> None:
     with closing(Database(url)) as database:
-        with exclusive_job(database, "Undo"):
+        with exclusive_job(database, f"Undo of load {load_id}"):
             undo_load(database, load_id, progress=progress)
         with database.read() as connection:
             left = load_ids(connection)
@@ -71,11 +70,10 @@ def analyse_growth(url: str, *, progress: Progress) -> None:
         _analyse(database, progress, done="The rates were saved")
 
 
-def _analyse(database: Database, progress: Progress, *, done: str, afresh: bool = False) -> None:
-    from analytics.pipeline.repeat import last_options
+def _analyse(database: Database, progress: Progress, *, done: str) -> None:
     from analytics.pipeline.run import analyze
 
     try:
-        analyze(database, Options() if afresh else last_options(database), progress)
+        analyze(database, progress=progress)
     except InputError as error:
         raise InputError(f"{done}, but there is no new analysis. {error}") from error

@@ -61,6 +61,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("key", name=op.f("pk_customers")),
         sa.UniqueConstraint("id", name=op.f("uq_customers_id")),
     )
+    op.create_index(op.f("ix_customers_owner"), "customers", ["owner"], unique=False)
     op.create_table(
         "jobs",
         sa.Column("id", sa.Integer(), nullable=False),
