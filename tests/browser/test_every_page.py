@@ -10,8 +10,8 @@ from tests.support import load_sales, report, write_csv
 
 SETTLED = """() => document.querySelector('h1')
   && !document.querySelector('.busy, [data-dash-is-loading=true], .task progress')
-  && [...document.querySelectorAll('.dash-graph')].every(g => !g.offsetParent || g.querySelector('.main-svg'))
-  && [...document.querySelectorAll('.table-grid')].every(g => !g.offsetParent || g.querySelector('.ag-cell span, .ag-cell a, .ag-overlay-no-rows-center'))
+  && [...document.querySelectorAll('.dash-graph, .table-grid')].every(box => !box.offsetParent
+    || box.querySelector('.main-svg, .ag-cell [title], .ag-cell :not(:empty), .ag-overlay-panel *'))
   && document.getAnimations().length === 0"""
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 HOSTILE = """<img src=x onerror=hacked=1><a href="//x.example">'";--/%{x}=1+1"""

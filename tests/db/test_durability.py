@@ -29,7 +29,8 @@ from alembic import op
 revision, down_revision = "9000", "{current}"
 
 def upgrade():
-    with op.batch_alter_table("runs", recreate="always" if op.get_bind().dialect.name == "sqlite" else "auto") as runs:
+    rebuild = "always" if op.get_bind().dialect.name == "sqlite" else "auto"
+    with op.batch_alter_table("runs", recreate=rebuild) as runs:
         runs.add_column(sa.Column("remark", sa.Text))
 """
 # Stops for good at the given statement or commit of the write under test, until it is killed.
