@@ -76,7 +76,8 @@ def compare(small: Database, large: Database) -> None:
     for name, requests in views(large):
         (_, before, _), (first, after, size) = cost(few[name]), cost(requests)
         print(
-            f"| `{name}` | {before:.0f} | {after:.0f} | {after / before:.1f} | {first:.0f} | {size:.0f} |",
+            f"| `{name}` | {before:.0f} | {after:.0f} | {after / before:.1f} "
+            f"| {first:.0f} | {size:.0f} |",
             flush=True,
         )
 

@@ -110,7 +110,8 @@ def run(url: str, users: int, seconds: float) -> bool:
         figures = (len(times), *np.percentile(times, [50, 95, 100]))
         print(f"| {action} | {' | '.join(f'{figure:,.0f}' for figure in figures)} |")
     print(
-        f"\n{users} users, {analyses} analyses, {len(errors)} errors, {len(made - stored)} of {len(made)} marks lost"
+        f"\n{users} users, {analyses} analyses, {len(errors)} errors, "
+        f"{len(made - stored)} of {len(made)} marks lost"
     )
     print(*errors[:5], sep="\n")
     return not errors and made <= stored

@@ -106,7 +106,9 @@ def _copy_rows(reader: sa.Connection, writer: sa.Connection, tables: list[sa.Tab
 
 def _continue_numbering(reader: sa.Connection, writer: sa.Connection) -> None:
     """New ids start above all that the backup ever gave out, those of undone loads too."""
-    issued = dict(reader.exec_driver_sql("SELECT name, seq FROM sqlite_sequence").all())
+    issued: dict[str, int] = dict(
+        reader.exec_driver_sql("SELECT name, seq FROM sqlite_sequence").all()
+    )
     for table in metadata.sorted_tables:
         if (column := table.autoincrement_column) is None:
             continue

@@ -59,7 +59,7 @@ def install(server: flask.Flask, database: Database, hosting: Hosting) -> None:
     def load(token: str) -> SignedIn | None:
         with database.read() as connection:
             user = user_of_token(connection, token)
-        return user and SignedIn(token, Viewer(user.name, user.role, user.owner))
+        return SignedIn(token, Viewer(user.name, user.role, user.owner)) if user else None
 
     @server.before_request
     def admit() -> flask.typing.ResponseReturnValue | None:

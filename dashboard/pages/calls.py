@@ -191,7 +191,7 @@ def _account(snapshot: Snapshot, call: Call, place: int, paper: bool) -> html.Ar
     total = formats.counted(len(call.offers), "offer")
     every = link_to("customer", first.customer_id, total)
     if paper:
-        worth = [html.Strong(f"Score {call.priority * 100:.0f}"), " · ", every]
+        worth: list[Any] = [html.Strong(f"Score {call.priority * 100:.0f}"), " · ", every]
     elif first.expected_value is None:
         worth = [every]
     else:

@@ -61,7 +61,7 @@ def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
     account, ranking, mark = accounts(snapshot), current_ranking(snapshot, params), marks.alias()
     product, paper = product_totals.c, params.get("view") == "paper"
 
-    joined = (
+    joined: sa.FromClause = (
         recommendations.join(account, account.c.customer_id == rows.customer_id)
         .join(product_totals, (product.run_id == run_id) & (product.product_id == rows.product_id))
         .outerjoin(mark, latest_mark(mark))
