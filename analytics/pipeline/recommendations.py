@@ -1,48 +1,144 @@
-"""The recommendations part of a run."""
+"""The recommendations part of a run, with its backtest."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from analytics import formats
+from analytics.days import to_date, to_dates
+from analytics.history import History
 from analytics.pipeline.context import RunContext
+from analytics.recommendations import Recommendations, recommend
+from analytics.recommendations.baselines import BASELINES
+from analytics.recommendations.reasons import (
+    ATTRIBUTES,
+    BASES,
+    attribute_values,
+    rhythm_sentences,
+    sentences,
+)
+from analytics.recommendations.verdict import LABELS, explanation, verdict
+from db.queries.exclusions import read_choices
+from db.queries.offers import OFFERS
 from db.runs import Part
-from db.schema.recommendations import recommendations
+from db.schema.recommendations import (
+    backtest_scores,
+    category_gaps,
+    detected_exclusions,
+    recommendations,
+)
+
+ROWS_PER_FRAME = 200_000
 
 
 def compute(context: RunContext) -> Part:
-    history = context.history
-    spend = history.spend
-    bought = (spend > 0).astype(np.float32)
-    together = (bought.T @ bought).toarray()
-    buyers = np.maximum(together.diagonal(), 1)
-    share = together / (buyers[:, None] + 10)
-    scores = (bought @ share) / np.maximum(bought.sum(axis=1), 1)[:, None]
-    scores[history.lines["customer"], history.lines["product"]] = -1
-    top = np.argsort(-scores, axis=1)[:, :10]
-    ids, names = history.products["id"].to_numpy(), history.products["name"].to_numpy()
-    rows = []
-    for customer, products in enumerate(top):
-        own = spend.indices[spend.indptr[customer] : spend.indptr[customer + 1]]
-        for rank, product in enumerate(products[scores[customer, products] > 0], 1):
-            anchor = own[share[own, product].argmax()]
-            peers, both = int(buyers[anchor]), int(together[anchor, product])
-            reason = f"{both} of the {peers} accounts that buy {names[anchor]} also buy this."
-            rows.append((customer, product, rank, ids[anchor], peers, both, reason))
-    columns = ["customer", "product", "rank", "anchor_1", "peers", "peer_buyers", "reason"]
-    table = pd.DataFrame(rows, columns=columns)
-    customer, product = table.pop("customer").to_numpy(int), table.pop("product").to_numpy(int)
-    typical = (spend.sum(axis=0) / buyers)[product]
-    table = table.assign(
-        customer_id=history.customers["id"].to_numpy()[customer],
-        product_id=ids[product],
-        kind="new",
-        basis="together",
-        typical_spend=typical,
-        worth=typical * scores[customer, product],
+    history, options = context.history, context.options
+    with context.database.read() as connection:
+        choices = read_choices(connection)
+    result = recommend(
+        history,
+        horizon=options.horizon,
+        white_spots=context.white_spots,
+        choices=choices,
+        seed=options.seed,
+        progress=context.progress,
     )
-    summary = {
-        "horizon": context.options.horizon,
-        "measured": False,
-        "method": "together",
-        "explanation": "Offers are ranked by what accounts buy together.",
+    summary = _summary(result, dated=history.today is not None, horizon=options.horizon)
+    tables: dict[Any, Any] = {
+        recommendations: _offers(result, history),
+        category_gaps: (_with_ids(part, history) for part in _in_parts(result.category_gaps)),
+        detected_exclusions: _with_ids(result.excluded, history),
+        backtest_scores: _scores(result),
     }
-    return Part("recommendations", summary, {recommendations: table})
+    headline = (
+        f"{formats.counted(len(result.new), 'new offer')} and {len(result.lapsed):,} lapsed. "
+        + (summary["verdict"] if result.backtest else summary["explanation"])
+    )
+    return Part(OFFERS, summary, tables, headline=headline)
+
+
+def _summary(result: Recommendations, *, dated: bool, horizon: int) -> dict[str, Any]:
+    test = result.backtest
+    return {
+        "horizon": horizon,
+        "measured": result.measured,
+        "method": result.method,
+        "explanation": explanation(
+            result.method, measured=result.measured, dated=dated, horizon=horizon
+        ),
+        "verdict": verdict(test, dated=dated, horizon=horizon),
+        "uses_baseline": result.method in BASELINES,
+        "backtest": test
+        and {
+            "from": to_date(test.day + 1).isoformat(),
+            "customers": test.customers,
+            "first_purchases": test.first_purchases,
+            "calibration": test.calibration,
+        },
+    }
+
+
+def _offers(result: Recommendations, history: History) -> Iterator[pd.DataFrame]:
+    """The stored rows, a part at a time: with their text they are far larger than as numbers."""
+    ids = np.append(history.products["id"].to_numpy(object), None)  # -1 is no product
+    for new in _in_parts(result.new):
+        described = new.assign(
+            kind="new",
+            reason=sentences(new, history),
+            basis=np.array(BASES, dtype=object)[new["basis"]],
+            anchor_1=ids[new["anchor_1"]],
+            anchor_2=ids[new["anchor_2"]],
+            attribute=np.array([*ATTRIBUTES, None])[new["attribute"]],
+            attribute_value=attribute_values(new, history),
+        )
+        yield _valued(_with_ids(described, history))
+    for lapsed in _in_parts(result.lapsed):
+        described = lapsed.drop(columns="quiet").assign(
+            kind="lapsed",
+            reason=rhythm_sentences(lapsed),
+            basis="rhythm",
+            last_purchase=to_dates(lapsed["last_purchase"]),
+        )
+        yield _valued(_with_ids(described, history))
+
+
+def _valued(offers: pd.DataFrame) -> pd.DataFrame:
+    spend = offers["typical_spend"].round(2).clip(lower=0.01)
+    propensity, chance = (
+        offers[name].astype(float).round(6).clip(1e-6, 0.99) for name in ("propensity", "chance")
+    )
+    return offers.drop(columns="chance").assign(
+        propensity=propensity,
+        typical_spend=spend,
+        expected_value=(propensity * spend).round(4),
+        worth=(chance * spend).round(4),
+    )
+
+
+def _scores(result: Recommendations) -> pd.DataFrame:
+    rows: dict[str, dict[str, float]] = {method: {} for method in LABELS}
+    for method, score in result.backtest.scores.items() if result.backtest else ():
+        rows[method] |= asdict(score) | {"hit_rate": score.hits / max(score.offers, 1)}
+    for method, (of_hidden, of_offered) in result.hiding_test.items():
+        rows[method] |= {"found_of_hidden": of_hidden, "found_of_recommended": of_offered}
+    return pd.DataFrame(
+        {"method": method, "position": position, **row}
+        for position, (method, row) in enumerate(rows.items())
+        if row
+    )
+
+
+def _with_ids(frame: pd.DataFrame, history: History) -> pd.DataFrame:
+    """Replace the positions in `customer` and `product` by ids."""
+    for name, table in (("customer", history.customers), ("product", history.products)):
+        if name in frame:
+            ids = table["id"].array.take(frame[name].to_numpy())
+            frame = frame.drop(columns=name).assign(**{f"{name}_id": ids})
+    return frame
+
+
+def _in_parts(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    return (frame.iloc[start:][:ROWS_PER_FRAME] for start in range(0, len(frame), ROWS_PER_FRAME))

@@ -1,0 +1,79 @@
+"""Small array routines that the recommender's parts share."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.sparse as sp
+
+DENSE_CELLS = 4_000_000  # the most that one block of work holds as a dense matrix
+
+
+def run_starts(*keys: np.ndarray) -> np.ndarray:
+    """Where each run of equal keys begins."""
+    changed = np.zeros(len(keys[0]), dtype=bool)
+    changed[:1] = True
+    for key in keys:
+        changed[1:] |= key[1:] != key[:-1]
+    return np.flatnonzero(changed)
+
+
+def place_in_run(key: np.ndarray) -> np.ndarray:
+    """0, 1, 2, ... within each run of equal keys."""
+    starts = run_starts(key)
+    return np.arange(len(key)) - np.repeat(starts, np.diff(starts, append=len(key)))
+
+
+def ranges(begins: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """`arange(begin, end)` for each begin and end, joined."""
+    sizes = ends - begins
+    return np.arange(sizes.sum()) + np.repeat(begins - (np.cumsum(sizes) - sizes), sizes)
+
+
+def in_blocks(items: np.ndarray, size: int) -> Iterator[np.ndarray]:
+    return (items[start : start + size] for start in range(0, len(items), size))
+
+
+def at_most(items: np.ndarray, limit: int, rng: np.random.Generator) -> np.ndarray:
+    """All the items, or a sorted random sample of them."""
+    return items if len(items) <= limit else np.sort(rng.choice(items, limit, replace=False))
+
+
+def fading(age: np.ndarray, half_life: float) -> np.ndarray:
+    """A weight that halves with every `half_life` days. It stops short of denormal numbers."""
+    return np.exp2(-np.minimum(age / half_life, 30))
+
+
+def best_columns(scores: np.ndarray, count: int) -> np.ndarray:
+    """(rows, at most `count`): the columns of each row's highest scores, the highest first."""
+    if count >= scores.shape[1]:
+        return np.argsort(-scores, axis=1, kind="stable")
+    best = np.sort(np.argpartition(scores, -count, axis=1)[:, -count:], axis=1)
+    return along(best, np.argsort(-along(scores, best), axis=1, kind="stable"))
+
+
+def along(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return np.take_along_axis(values, columns, axis=1)
+
+
+def pick(matrix: sp.csr_array, columns: np.ndarray) -> np.ndarray:
+    """`along` for a sparse matrix."""
+    if matrix.shape[0] * matrix.shape[1] <= DENSE_CELLS or not columns.size:
+        return along(matrix.toarray(), columns)
+    rows = np.repeat(np.arange(len(columns)), columns.shape[1])
+    return matrix.sorted_indices()[rows, columns.ravel()].reshape(columns.shape)
+
+
+def strongest(matrix: sp.coo_array, count: int) -> sp.coo_array:
+    """Each row's `count` largest entries, ordered by row and then from the largest down."""
+    scale = 2.0 * float(matrix.data.max(initial=1))
+    order = np.argsort(matrix.row - matrix.data.astype(float) / scale, kind="stable")
+    kept = order[place_in_run(matrix.row[order]) < count]
+    return sp.coo_array((matrix.data[kept], (matrix.row[kept], matrix.col[kept])), matrix.shape)
+
+
+def padded(rows: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
+    """(size, longest): the values of each row side by side, then -1. `rows` is sorted."""
+    place = place_in_run(rows)
+    table = np.full((size, place.max(initial=-1) + 1), -1)
+    table[rows, place] = values
+    return table

@@ -1,0 +1,140 @@
+"""Products that nobody should be told to sell: charges, credits and discontinued lines."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics import formats
+from analytics.days import YEAR, to_date
+from analytics.history import History
+from analytics.recommendations.arrays import run_starts
+from analytics.recommendations.ledger import Ledger, Purchases
+from analytics.recommendations.traits import selling_span
+
+CAUSES = {
+    "charge": "Postage, fee or adjustment",
+    "credit": "Credit",
+    "discontinued": "Discontinued",
+    "dormant": "No longer selling",
+}
+QUIET_DAYS = 90
+MISSED_SALES = 8  # a product that still sold at its old rate has e⁻⁸ odds of none
+
+# English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
+# These name a charge only among qualifiers: "Carriage" is one, "Carriage clock" is not.
+CHARGES = re.compile(
+    "post|postage|shipping|shipment|ship|freight|frt|carriage|delivery|handling|courier|transport"
+    "|fees?|charges?|surcharges?|commissions?|discounts?|rebates?|refunds?|coupons?|credit|deposit"
+    "|adjust|adjustments?|adj|corrections?|rounding|manual|misc|miscellaneous|samples?|tax|vat|gst"
+    "|porto|versand|fracht|lieferung|rabatt|skonto|gutschrift|pfand|korrektur|rundung|mwst"
+    "|frais|port|livraison|remise|ristourne|avoir|acompte|ajustement|tva"
+    "|envios?|portes?|fletes?|transporte|descuentos?|recargos?|ajustes?|comision|iva"
+    "|spedizione|trasporto|sconto|abbuono|verzending|vracht|korting|btw|frete|desconto"
+)
+QUALIFIERS = re.compile(
+    "and|of|for|on|to|in|out|s|h|p|costs?|expenses?|standard|express|next|same|day|overnight|ground"
+    "|air|sea|free|flat|rate|extra|additional|international|domestic|inbound|outbound|bank|card"
+    "|service|order|invoice|price|sales|cash|volume|customer|fuel|packing|packaging|insurance|bad"
+    "|debt|note|ups|dhl|dpd|gls|fedex|usps|und|verpackung|inland|ausland|et|de|du|sur|emballage"
+    r"|y|por|e|di|en|\d+"
+)
+# These make a charge of whatever they describe: last in English and German, first in French.
+CHARGE_PHRASES = re.compile(
+    r"\b(fees?|surcharges?|postage|commission)$"
+    r"|\b((shipping|delivery|freight|handling) (charge|cost)s?)$"
+    r"|(kosten|gebuhr|gebuhren|zuschlag|rabatt|toeslag)$|(versand|fracht|liefer|porto)pauschale"
+    r"|^(frais (de|d|bancaires)|gastos|recargo|descuento|spese|taxa de|remise (de|sur)"
+    r"|participation aux frais)\b"
+)
+WITHDRAWN = re.compile(
+    r"\b(discontinued|obsolete|do not (use|sell|order)|auslaufartikel|nicht (mehr )?(verwenden"
+    r"|lieferbar)|ne (pas|plus) utiliser|descatalogado|descontinuado|no usar|fuori produzione)\b"
+)
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Which products may be offered, on any day. Both are masks over the products."""
+
+    barred: np.ndarray
+    allowed: np.ndarray  # by a person, whatever is detected
+
+    def offerable(self, purchases: Purchases, horizon: int) -> np.ndarray:
+        return self.allowed | ~(self.barred | dormant(purchases, horizon))
+
+
+@dataclass(frozen=True)
+class Exclusions:
+    detected: pd.DataFrame  # product, cause, evidence; also those that a person allows
+    rules: Rules
+    offerable: np.ndarray  # today
+
+
+def find_exclusions(
+    history: History, ledger: Ledger, *, horizon: int, choices: dict[str, bool]
+) -> Exclusions:
+    """`choices` maps a product's id to whether a person excluded it (or else allowed it)."""
+    products, lines, size = history.products, history.lines, history.shape[1]
+    purchases = ledger.at(ledger.today)
+    words = [plain_words(name) for name in products["name"]]
+    net = np.bincount(lines["product"], lines["revenue"], size).round(2)
+    findings = (
+        ("discontinued", products["discontinued"], "The product table says so."),
+        ("discontinued", [bool(WITHDRAWN.search(text)) for text in words], "Its name says so."),
+        ("charge", [is_charge(text) for text in words], "Its name reads like a charge."),
+        ("credit", net < 0, "Its credits outweigh its sales."),
+    )
+    cause, evidence = np.full(size, "", dtype=object), np.full(size, "", dtype=object)
+    for name, mask, why in reversed(findings):
+        found = np.asarray(mask, dtype=bool)
+        cause[found], evidence[found] = name, why
+    barred = cause != ""
+    quiet = selling_span(purchases)[1]
+    for product in np.flatnonzero(dormant(purchases, horizon) & ~barred):
+        last = formats.day(to_date(ledger.today - quiet[product]))
+        cause[product], evidence[product] = "dormant", f"It sold steadily, but not since {last}."
+
+    chosen = products["id"].astype(object).map(choices)
+    allowed, refused = chosen.eq(False).to_numpy(), chosen.eq(True).to_numpy()
+    listed = (cause != "") & (np.bincount(lines["product"], minlength=size) > 0)
+    detected = pd.DataFrame({"product": np.arange(size), "cause": cause, "evidence": evidence})
+    return Exclusions(
+        detected=detected[listed],
+        rules=Rules(barred=(barred | refused) & ~allowed, allowed=allowed),
+        offerable=allowed | ~(refused | (cause != "")),
+    )
+
+
+def plain_words(name: str) -> str:
+    """Lower case, no accents or punctuation, and a space between letters and digits."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
+
+
+def is_charge(text: str) -> bool:
+    """Whether a name, as `plain_words` gives it, is that of a charge rather than of goods."""
+    others = [word for word in text.split() if not QUALIFIERS.fullmatch(word)]
+    only_charges = bool(others) and all(CHARGES.fullmatch(word) for word in others)
+    return only_charges or bool(CHARGE_PHRASES.search(text))
+
+
+def dormant(purchases: Purchases, horizon: int) -> np.ndarray:
+    """Products whose silence is too long to be chance, and is not a season's end."""
+    size = purchases.shape[1]
+    age, quiet = selling_span(purchases)
+    # Time is counted in the company's sales, so that a slow or closed period silences nothing.
+    ages = np.sort(purchases.age)
+    since = np.searchsorted(ages, quiet)
+    during = np.maximum(np.searchsorted(ages, age, side="right") - since, 1)
+    days = np.unique(purchases.product.astype(np.int64) << 32 | purchases.age.astype(np.int64))
+    product, gap = days >> 32, np.diff(days, prepend=0)
+    gap[run_starts(product)] = 0
+    longest = np.zeros(size, dtype=np.int64)
+    np.maximum.at(longest, product, gap)
+    missed = (np.bincount(product, minlength=size) - 1) * since / during
+    season_due = (age - quiet <= YEAR / 2) & (age + horizon >= YEAR) & (quiet < YEAR)
+    return (quiet >= np.maximum(QUIET_DAYS, 1.5 * longest)) & (missed >= MISSED_SALES) & ~season_due

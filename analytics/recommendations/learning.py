@@ -1,0 +1,120 @@
+"""Learning from the company's own history, and letting its last period choose the method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from analytics.blocks import map_blocks
+from analytics.recommendations.arrays import pick
+from analytics.recommendations.backtest import (
+    Backtest,
+    calibration_bins,
+    judge,
+    judge_baselines,
+)
+from analytics.recommendations.baselines import BASELINES
+from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
+from analytics.recommendations.periods import Past, Period
+from analytics.recommendations.ranker import Examples, fit_ranker
+from analytics.recommendations.scoring import EVIDENCE, MODEL, Method
+
+TESTED_CUSTOMERS = 4000
+EARLIER_CUSTOMERS = 1500
+BUYERS_PER_PERIOD = 900
+LEAST_EXAMPLES = 30
+LEAST_FIRST_PURCHASES = 10
+CAUTIONS = (0, 0.2, 0.4)
+
+Progress = Callable[[str, float | None], None]
+
+
+@dataclass(frozen=True)
+class Learned:
+    method: Method
+    calibration: Calibration | None = None
+    backtest: Backtest | None = None
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """What one period teaches."""
+
+    examples: Examples  # with all that is known today
+    early: Examples  # with what was known one horizon ago, for the backtest's model
+    period: Period | None  # kept for the last two whole horizons
+
+
+def learn(past: Past, progress: Progress) -> Learned:
+    """Train as of one horizon ago, test on the horizon since, then train again on everything."""
+    ages, horizon = past.ages(), past.horizon
+    if horizon not in ages:
+        return Learned(Method(EVIDENCE))
+    lessons = {}
+    for age, lesson in zip(ages, map_blocks(study_period, ages, past), strict=True):
+        lessons[age] = lesson
+        progress("Learning from past purchases", len(lessons) / (len(ages) + 2))
+    last, before = (lessons[age].period if age in ages else None for age in (horizon, 2 * horizon))
+    assert last is not None
+    truth = _truth(past, last)
+    if truth.nnz < LEAST_FIRST_PURCHASES:
+        return Learned(Method(EVIDENCE))
+
+    rng = np.random.default_rng(past.seed)
+    tested, ordered = _most_fitting(
+        _trained([each.early for each in lessons.values()], past), last, truth
+    )
+    scores = {tested.name: judge(ordered.products, ordered.valid, truth)}
+    scores |= judge_baselines(last.market, last.purchases, truth)
+    backtest = Backtest(last.day, truth.shape[0], truth.nnz, scores)
+    method = Method(backtest.winner) if backtest.winner in BASELINES else tested
+
+    outcome = _outcome(method, past, last)
+    if before and (earlier := fit_calibration([_outcome(method, past, before)], rng)):
+        backtest = replace(backtest, calibration=calibration_bins(earlier, outcome[0], truth))
+    if method.name == MODEL:
+        final = _trained([each.examples for each in lessons.values()], past)
+        method = replace(final, caution=method.caution)
+    return Learned(method, fit_calibration([outcome], rng), backtest)
+
+
+def study_period(age: int, past: Past) -> Lesson:
+    horizon, today = past.horizon, past.ledger.today
+    rng = np.random.default_rng([past.seed, age])
+    whole = {horizon: TESTED_CUSTOMERS, 2 * horizon: EARLIER_CUSTOMERS}
+    size = whole.get(age, BUYERS_PER_PERIOD)
+    period = Period.open(past, age, customers=size, buyers_only=age not in whole, rng=rng)
+    examples, early = (
+        Examples.draw(period.listed, period.bought(min(period.day + horizon, known)), rng)
+        for known in (today, today - horizon)
+    )
+    return Lesson(examples, early, period if age in whole else None)
+
+
+def _trained(parts: list[Examples], past: Past) -> Method:
+    if sum(len(part.bought) for part in parts) < LEAST_EXAMPLES:
+        return Method(EVIDENCE)
+    return Method(MODEL, fit_ranker(parts, seed=past.seed))
+
+
+def _most_fitting(method: Method, period: Period, truth: sp.csr_array) -> tuple[Method, Ordered]:
+    """Trends that held in training may turn; the last period says how far to trust them."""
+    scores = method.score(period.listed)
+    tried = [replace(method, caution=caution) for caution in CAUTIONS]
+    pairs = [(each, each.order(period.listed, scores)) for each in tried]
+    return max(pairs, key=lambda pair: judge(pair[1].products, pair[1].valid, truth).ndcg)
+
+
+def _truth(past: Past, period: Period) -> sp.csr_array:
+    spend = period.ledger.new_spend(period.day, period.day + past.horizon)
+    return past.within_reach(spend, period.market)
+
+
+def _outcome(method: Method, past: Past, period: Period) -> tuple[Ordered, np.ndarray]:
+    """The method's lists at the start of a period, and which entries were then bought."""
+    listed = period.listed
+    if method.name in BASELINES:
+        listed = method.shortlist(period.market, period.purchases, past.firms(period.purchases))
+    ordered = method.order(listed)
+    return ordered, pick(_truth(past, period), ordered.products) > 0

@@ -1,0 +1,127 @@
+"""From a sales history to each customer's offers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.blocks import map_blocks
+from analytics.errors import NotEnoughData
+from analytics.history import History
+from analytics.recommendations.arrays import at_most, in_blocks, padded
+from analytics.recommendations.backtest import Backtest, hiding_test
+from analytics.recommendations.exclusions import find_exclusions
+from analytics.recommendations.lapsed import lapsed_offers
+from analytics.recommendations.learning import Learned, Progress, learn
+from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.market import Market
+from analytics.recommendations.periods import Past
+from analytics.recommendations.profiles import Profiles
+from analytics.recommendations.reasons import find_reasons
+from analytics.recommendations.scoring import Block, score_block, score_prospects
+from analytics.recommendations.value import fit_spending
+from analytics.recommendations.wallet import category_gaps
+
+CUSTOMERS_PER_BLOCK = 512
+LEARNED_FROM = 50_000  # customers
+PROSPECT_DISCOUNT = 0.1  # an account that never ordered sorts below one that does
+
+
+@dataclass(frozen=True)
+class Recommendations:
+    """Customers and products are positions in the history.
+
+    new: `customer`, `product`, `rank`, `propensity` (NaN where not measured), `chance` (the
+        propensity, or a stand-in for sorting), `typical_spend`, and the columns of `find_reasons`.
+    lapsed: as `lapsed_offers` gives them.
+    """
+
+    new: pd.DataFrame
+    lapsed: pd.DataFrame
+    category_gaps: pd.DataFrame
+    excluded: pd.DataFrame
+    method: str
+    measured: bool
+    backtest: Backtest | None
+    hiding_test: dict[str, tuple[float, float]]
+
+
+def recommend(
+    history: History,
+    *,
+    horizon: int = 90,
+    white_spots: np.ndarray | None = None,
+    choices: dict[str, bool] | None = None,
+    seed: int = 0,
+    progress: Progress = lambda step, fraction: None,
+) -> Recommendations:
+    """Ten new products for each customer, and those it is overdue on.
+
+    white_spots: rows of (customer, product) to be listed too, wherever they rank.
+    choices: product ids that a person excluded (true) or allowed (false).
+    """
+    if not history.spend.nnz:
+        raise NotEnoughData("Recommendations need purchases, and no customer has a positive spend.")
+    progress("Learning from past purchases", 0)
+    rng = np.random.default_rng(seed)
+    ledger = Ledger.from_history(history)
+    exclusions = find_exclusions(history, ledger, horizon=horizon, choices=choices or {})
+    offerable = exclusions.offerable
+    sample = ledger.take(at_most(ledger.known_at(ledger.today), LEARNED_FROM, rng))
+    past = Past(sample, Profiles.from_history(history), exclusions.rules, horizon, seed)
+    learned = learn(past, progress)
+    market = past.market(sample.at(ledger.today), offerable)
+
+    new, groups = _new_offers(ledger, past, market, learned, white_spots, progress)
+    progress("Finding reasons", None)
+    customers, products = new["customer"].to_numpy(), new["product"].to_numpy()
+    turnover = history.customers["turnover"].to_numpy(float)
+    spending = fit_spending(ledger.at(ledger.today), turnover, horizon=horizon)
+    new["typical_spend"] = spending.typical(customers, products)
+    reasons = find_reasons(history, customers, products, may_anchor=~exclusions.rules.barred)
+    measured = learned.calibration is not None
+    lapsed = lapsed_offers(ledger, sample, offerable, horizon=horizon)
+    if not measured:
+        lapsed["propensity"] = np.nan
+    return Recommendations(
+        new=pd.concat([new, reasons], axis=1),
+        lapsed=lapsed,
+        category_gaps=category_gaps(history, groups, offerable),
+        excluded=exclusions.detected,
+        method=learned.method.name,
+        measured=measured,
+        backtest=learned.backtest,
+        hiding_test=hiding_test(past, rng),
+    )
+
+
+def _new_offers(
+    ledger: Ledger,
+    past: Past,
+    market: Market,
+    learned: Learned,
+    white_spots: np.ndarray | None,
+    progress: Progress,
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The offers, and each customer's co-cluster group (-1 without a line)."""
+    size = len(ledger.customers)
+    spots = np.empty((0, 2), dtype=int) if white_spots is None else white_spots
+    spots = padded(*spots[np.argsort(spots[:, 0], kind="stable")].T, size)
+
+    def block(rows: np.ndarray) -> Block:
+        return Block(ledger.take(rows), past.profiles.firms[rows], spots[rows])
+
+    known = ledger.known_at(ledger.today)
+    blocks = map(block, in_blocks(known, CUSTOMERS_PER_BLOCK))
+    found, groups = [], []
+    for rows, group in map_blocks(score_block, blocks, market, learned.method, learned.calibration):
+        found.append(rows.assign(chance=rows["propensity"].fillna(rows["share"])))
+        groups.append(group)
+        progress("Choosing offers", min(len(found) * CUSTOMERS_PER_BLOCK / len(known), 1))
+    group_of = np.full(size, -1)
+    group_of[known] = np.concatenate(groups)
+
+    blocks = map(block, in_blocks(np.flatnonzero(group_of < 0), CUSTOMERS_PER_BLOCK))
+    for rows in map_blocks(score_prospects, blocks, market):
+        found.append(rows.assign(chance=rows["share"] * PROSPECT_DISCOUNT))
+    return pd.concat(found, ignore_index=True).drop(columns="share"), group_of

@@ -1,0 +1,85 @@
+"""Standing on an earlier day: what was known then, and what was bought afterwards."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from analytics.days import YEAR
+from analytics.recommendations.arrays import at_most, pick
+from analytics.recommendations.exclusions import Rules
+from analytics.recommendations.ledger import Ledger, Purchases
+from analytics.recommendations.market import Market
+from analytics.recommendations.profiles import Profiles
+from analytics.recommendations.shortlist import Shortlist, shortlist
+
+LEAST_HISTORY = 21  # days before the earliest period
+# In horizons before today. Short periods teach what is selling now, whole ones what lasts.
+AGES = (1 / 6, 1 / 3, 1 / 2, 3 / 4, 1, 5 / 4, 3 / 2, 2)
+FURTHER_AGES = (2.5, 3, 3.5, 4, 5, 6)  # for a small company, whose periods hold few examples
+SMALL = 1500  # customers
+
+
+@dataclass(frozen=True)
+class Past:
+    """The customers to learn from: all of them, or a sample of a large company's."""
+
+    ledger: Ledger
+    profiles: Profiles
+    rules: Rules
+    horizon: int
+    seed: int
+
+    def ages(self) -> list[int]:
+        """How many days ago each period to learn from began, the latest first."""
+        ledger, horizon = self.ledger, self.horizon
+        steps = AGES + (FURTHER_AGES if len(ledger.customers) <= SMALL else ())
+        ages = {max(round(step * horizon), 1) for step in steps}
+        if max(ages) < YEAR - horizon / 2:
+            ages.add(YEAR)  # the same season
+        sales = ledger.day[ledger.amount > 0]
+        earliest = max(ledger.start + LEAST_HISTORY, sales.min())
+        return sorted(age for age in ages if ledger.today - age >= earliest)
+
+    def market(self, purchases: Purchases, offerable: np.ndarray | None = None) -> Market:
+        if offerable is None:
+            offerable = self.rules.offerable(purchases, self.horizon)
+        return Market.fit(purchases, self.profiles, offerable, horizon=self.horizon, seed=self.seed)
+
+    def firms(self, purchases: Purchases) -> sp.csr_array:
+        return self.profiles.firms[purchases.customers]
+
+    def within_reach(self, spend: sp.csr_array, market: Market) -> sp.csr_array:
+        """Without the products that are barred, or had not been launched."""
+        reached = spend @ sp.diags_array(((market.buyers > 0) & ~self.rules.barred).astype(float))
+        reached.eliminate_zeros()
+        return reached
+
+
+@dataclass(frozen=True)
+class Period:
+    day: int
+    market: Market
+    ledger: Ledger  # of the customers in `listed`
+    purchases: Purchases
+    listed: Shortlist
+
+    @classmethod
+    def open(
+        cls, past: Past, age: int, *, customers: int, buyers_only: bool, rng: np.random.Generator
+    ) -> "Period":
+        day = past.ledger.today - age
+        market = past.market(past.ledger.at(day))
+        rows = past.ledger.known_at(day)
+        if buyers_only:
+            new = past.ledger.new_spend(day, day + past.horizon)
+            rows = rows[np.diff(new.indptr)[rows] > 0]
+        ledger = past.ledger.take(at_most(rows, customers, rng))
+        purchases = ledger.at(day)
+        return cls(
+            day, market, ledger, purchases, shortlist(market, purchases, past.firms(purchases))
+        )
+
+    def bought(self, until: int) -> np.ndarray:
+        """(n, k): whether each candidate had been bought by the end of that day."""
+        return pick(self.ledger.new_spend(self.day, until), self.listed.products) > 0

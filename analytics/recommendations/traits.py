@@ -1,0 +1,130 @@
+"""Features of one product, or of one customer, on the day of the purchases given.
+
+Counts are logarithms relative to a typical product's, so that they mean the same in a short
+history as in a long one, and a model learned on earlier dates carries over to today.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+
+from analytics.days import YEAR
+from analytics.recommendations.arrays import fading
+from analytics.recommendations.ledger import Purchases
+
+Traits = dict[str, np.ndarray]
+WEEKS = 12
+
+
+def product_traits(purchases: Purchases, neighbours: sp.csr_array, horizon: int) -> Traits:
+    p = purchases
+    buyers = p.by_product()
+    age, quiet = selling_span(p)
+    span = age.max() + 1
+    lately = fading(p.age[p.last], 15)
+    began = fading(p.age[p.first], 30)
+    momentum = np.log((p.by_product(lately) + 0.5) / (buyers * lately.mean() + 0.5))
+    youth = np.log((np.minimum(age, 120) + 3) / (min(span, 120) + 3))
+    repeats = np.log((p.by_product(p.count) + 3) / (buyers + 3))
+    breadth = np.log(p.by_row()[p.row[p.first]])
+    exploring = p.by_row(began)
+    closeness = neighbours.sum(axis=1) + 1e-9
+    traits = {
+        "buyers": _relative(buyers),
+        "momentum": momentum,
+        "youth": youth,
+        "quiet": np.log1p(quiet),
+        "overdue": np.log1p(quiet * buyers / (age + 7)),
+        "repeats": repeats - np.average(repeats, weights=buyers),
+        "price": _centred_mean(p, np.log(p.amount[p.first]), 1),
+        "buyer_breadth": _centred_mean(p, breadth, 2),
+        "room": np.log(1.02 - p.bought.T @ exploring / exploring.sum()),
+        "closeness": np.log(closeness + 1e-6),
+        "neighbour_momentum": neighbours @ momentum / closeness,
+        "neighbour_youth": neighbours @ youth / closeness,
+        "season": _season(p, horizon) if span > YEAR + 30 else np.zeros(len(buyers)),
+    }
+    for half_life in (3, 10, 30, 90):
+        traits[f"sales_{half_life}"] = _relative(_sales(p, fading(p.age, half_life)))
+        traits[f"new_buyers_{half_life}"] = _relative(
+            p.by_product(fading(p.age[p.first], half_life))
+        )
+    return traits | _steady_demand(p)
+
+
+def customer_traits(purchases: Purchases, products: Traits, span: float) -> Traits:
+    """`span` is the length of the company's history in days."""
+    p = purchases
+    breadth = p.by_row()
+    tenure = np.zeros(len(breadth))
+    np.maximum.at(tenure, p.row, p.age)
+    visits = np.unique(p.row.astype(np.int64) << 32 | p.age.astype(np.int64))
+    visitor, visit_age = visits >> 32, visits & 0xFFFFFFFF
+    traits = {
+        "breadth": np.log1p(breadth),
+        "visits": np.log1p(np.bincount(visitor, minlength=len(breadth))),
+        "recent_visits": np.log(np.bincount(visitor, fading(visit_age, 45), len(breadth)) + 0.1),
+        "absence": np.log1p(np.minimum(p.quiet, span)),
+        "tenure": np.log((tenure + 5) / (span + 5)),
+        "novelty": np.log(p.by_row(fading(p.age[p.first], 30)) + 0.3),
+        "loyalty": np.log((p.by_row(p.count) + 1) / (breadth + 1)),
+    }
+    for name in ("price", "buyers", "momentum", "buyer_breadth"):
+        traits[f"taste_{name}"] = p.bought @ products[name] / (breadth + 1)
+    return traits
+
+
+def selling_span(purchases: Purchases) -> tuple[np.ndarray, np.ndarray]:
+    """Days since each product's first and last sale; both 0 for one that never sold."""
+    age = np.zeros(purchases.shape[1])
+    np.maximum.at(age, purchases.product, purchases.age)
+    quiet = age.copy()
+    np.minimum.at(quiet, purchases.product, purchases.age)
+    return age, quiet
+
+
+def _sales(purchases: Purchases, weights: np.ndarray) -> np.ndarray:
+    return np.bincount(purchases.product, weights, purchases.shape[1])
+
+
+def _relative(counts: np.ndarray, prior: float = 0.3) -> np.ndarray:
+    typical = counts @ counts / max(counts.sum(), 1e-9)
+    return np.log((counts + prior) / (typical + prior))
+
+
+def _centred_mean(purchases: Purchases, values: np.ndarray, prior: float) -> np.ndarray:
+    return purchases.by_product(values - values.mean()) / (purchases.by_product() + prior)
+
+
+def _season(purchases: Purchases, horizon: int) -> np.ndarray:
+    """How a product's share of sales changed a year ago, from the months before to the horizon."""
+    age = purchases.age
+    ahead = _sales(purchases, (age < YEAR) & (age >= YEAR - horizon))
+    before = _sales(purchases, (age >= YEAR) & (age < YEAR + 90))
+    return np.log((ahead + 2) / (before * (ahead.sum() + 1) / (before.sum() + 1) + 2))
+
+
+def _steady_demand(purchases: Purchases) -> Traits:
+    """Measures of recent demand that one holiday or promotion does not move."""
+    recent = purchases.age < 7 * WEEKS
+    cells = purchases.product[recent] * WEEKS + (purchases.age[recent] // 7).astype(int)
+    weekly = np.bincount(cells, minlength=purchases.shape[1] * WEEKS).reshape(-1, WEEKS)
+    totals = weekly.sum(axis=0)
+    weekly = weekly * totals.mean() / np.maximum(totals, 1)
+    weights = fading(np.arange(WEEKS), 4)
+    return {
+        "middle_weeks": _relative(np.sort(weekly[:, :5])[:, 1:4].mean(axis=1), 0.5),
+        "worst_week": _relative(weekly[:, :3].min(axis=1), 1),
+        "damped_weeks": _relative((np.sqrt(weekly) @ weights / 2) ** 2, 1),
+        "bursts": _bursts(purchases),
+    }
+
+
+def _bursts(purchases: Purchases) -> np.ndarray:
+    """The log of how much more often two sales of a product share a day than chance would have."""
+    recent = purchases.age < 180
+    cells = purchases.product[recent], purchases.age[recent].astype(int)
+    daily = sp.csr_array((np.ones(len(cells[0])), cells), shape=(purchases.shape[1], 180))
+    totals, weights = daily.sum(axis=0), fading(np.arange(180), 30)
+    same_day = (daily * daily - daily) @ (weights / np.maximum(totals, 1))
+    expected = (daily @ weights) ** 2 / max(totals @ weights, 1e-9)
+    return np.log((same_day + 1e-3) / (expected + 1e-3)).clip(-1, 3)

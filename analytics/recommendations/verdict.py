@@ -1,0 +1,57 @@
+"""What a ranking rests on and how it fared, in plain sentences."""
+
+from analytics import formats
+from analytics.recommendations.backtest import Backtest
+from analytics.recommendations.baselines import BASELINES
+from analytics.recommendations.scoring import EVIDENCE, MODEL
+
+LABELS = {
+    MODEL: "Whitespot’s model",
+    EVIDENCE: "Whitespot without training",
+    "best_sellers": "Best-sellers",
+    "white_spots": "Co-cluster white spots",
+    "rules": "Association rules",
+}
+FEW_HITS = 30
+
+
+def explanation(method: str, *, measured: bool, dated: bool, horizon: int) -> str:
+    if method in BASELINES:
+        return (
+            f"Offers are ranked by {LABELS[method].lower()}, which foresaw your last "
+            f"{formats.counted(horizon, 'day')} better than Whitespot’s own ranking did."
+        )
+    if method == MODEL:
+        return "Offers are ranked by a model that learned from your accounts’ first purchases."
+    ranked = "Offers are ranked by what similar accounts buy together"
+    if measured:
+        return f"{ranked}, as the history is too short to train a model."
+    why = "the history is too short or too thin" if dated else "the sales have no dates"
+    return f"{ranked}; {why}, so no chance is shown."
+
+
+def verdict(backtest: Backtest | None, *, dated: bool, horizon: int) -> str:
+    days = formats.counted(horizon, "day")
+    if not dated:
+        return "The sales have no dates, so offers cannot be tested against later purchases."
+    if backtest is None:
+        return (
+            f"There are too few first purchases in the last {days}, or too little history before "
+            "them, to test the offers. Load more history, or try another horizon."
+        )
+    ours, *others = backtest.scores
+    rival = max(others, key=lambda name: backtest.scores[name].ndcg)
+    own, theirs = backtest.scores[ours], backtest.scores[rival]
+    name = LABELS[rival].lower()
+    if backtest.winner == ours:
+        sentence = (
+            f"In your last {days}, accounts went on to buy {own.hits:,} of Whitespot’s "
+            f"{own.offers:,} offers, against {theirs.hits:,} for the best simple method, {name}"
+        )
+    else:
+        sentence = (
+            f"In your last {days}, {name} ranked the offers better than Whitespot did "
+            f"({theirs.hits:,} bought, against {own.hits:,}), so the call list uses {name}"
+        )
+    few = max(own.hits, theirs.hits) < FEW_HITS
+    return sentence + ("; with so few purchases, the difference may be luck." if few else ".")

@@ -1,0 +1,39 @@
+"""The products kept off the call list: what the rules detect, and what people choose."""
+
+import sqlalchemy as sa
+
+from db.queries.offers import OFFERS
+from db.schema.recommendations import detected_exclusions, product_choices
+from db.schema.runs import product_totals
+from db.snapshot import Snapshot
+
+
+def read_choices(connection: sa.Connection) -> dict[str, bool]:
+    """For each product that a person ruled on, whether it is excluded."""
+    return {row.product_id: row.excluded for row in connection.execute(product_choices.select())}
+
+
+def set_choice(connection: sa.Connection, product_id: str, excluded: bool | None) -> None:
+    """None leaves the product to the rules again."""
+    connection.execute(product_choices.delete().filter_by(product_id=product_id))
+    if excluded is not None:
+        connection.execute(
+            product_choices.insert().values(product_id=product_id, excluded=excluded)
+        )
+
+
+def product_rulings(snapshot: Snapshot) -> sa.Select:
+    """Every product of the run, with any detected `cause` and `evidence` and any `choice`."""
+    totals, detected = product_totals.c, detected_exclusions.c
+    same = (detected.run_id == totals.run_id) & (detected.product_id == totals.product_id)
+    return (
+        sa.select(
+            *totals["product_id", "revenue", "buyers", "last_date"],
+            totals.name.label("product_name"),
+            *detected["cause", "evidence"],
+            product_choices.c.excluded.label("choice"),
+        )
+        .outerjoin_from(product_totals, detected_exclusions, same)
+        .outerjoin(product_choices, product_choices.c.product_id == totals.product_id)
+        .where(totals.run_id == snapshot.require(OFFERS).run_id)
+    )
