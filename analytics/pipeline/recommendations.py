@@ -13,6 +13,8 @@ from analytics.history import History
 from analytics.pipeline.context import RunContext
 from analytics.recommendations import Recommendations, recommend
 from analytics.recommendations.baselines import BASELINES
+from analytics.recommendations.exclusions import find_exclusions
+from analytics.recommendations.ledger import Ledger
 from analytics.recommendations.reasons import (
     ATTRIBUTES,
     BASES,
@@ -36,13 +38,11 @@ ROWS_PER_FRAME = 200_000
 
 def compute(context: RunContext) -> Part:
     history, options = context.history, context.options
-    with context.database.read() as connection:
-        choices = read_choices(connection)
     result = recommend(
         history,
         horizon=options.horizon,
         white_spots=context.white_spots,
-        choices=choices,
+        choices=_choices(context),
         seed=options.seed,
         progress=context.progress,
     )
@@ -58,6 +58,18 @@ def compute(context: RunContext) -> Part:
         + (summary["verdict"] if result.backtest else summary["explanation"])
     )
     return Part(OFFERS, summary, tables, headline=headline)
+
+
+def offerable_products(context: RunContext) -> np.ndarray:
+    """A mask over the products, false for charges, discontinued lines and what people excluded."""
+    history, horizon = context.history, context.options.horizon
+    ledger = Ledger.from_history(history)
+    return find_exclusions(history, ledger, horizon=horizon, choices=_choices(context)).offerable
+
+
+def _choices(context: RunContext) -> dict[str, bool]:
+    with context.database.read() as connection:
+        return read_choices(connection)
 
 
 def _summary(result: Recommendations, *, dated: bool, horizon: int) -> dict[str, Any]:
