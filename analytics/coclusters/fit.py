@@ -61,7 +61,7 @@ def cocluster(
     method: "themes" (see `model`) or "paco", the paper's. Both find the number of groups, up to
         `max_groups` on each axis.
     min_density: list every block this dense, as the paper does with 0.8. By default the threshold
-        adapts to the data, and a block must also be denser than its totals predict.
+        adapts to the data, and with "themes" a block must also be denser than its totals predict.
     popularity: each product's buyers in a wider population of which these customers are a part.
         What the whole part buys unusually often then counts as a theme.
     """
@@ -96,7 +96,9 @@ def cocluster(
     rows, columns = row_number[rows], column_number[columns]
     group_buyers = group_buyers[row_number.argsort()]
     table = BlockTable.count(group_buyers, np.bincount(rows), columns, popularity)
-    listed, min_density = choose_blocks(table, min_density=min_density, themes=themes)
+    listed, min_density = choose_blocks(
+        table, min_density=min_density, themes=themes, any_dense=method == "paco"
+    )
     return Coclustering(
         customer_group=_spread(rows, active, NO_GROUP),
         product_group=_spread(columns, sold, NO_GROUP),

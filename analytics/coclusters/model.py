@@ -76,7 +76,7 @@ class Blocks:
             change[group] = np.inf
             return change
 
-        changes = np.array([change_with(group) for group in into])
+        changes = np.array([change_with(group) for group in range(len(sizes))])
         while alive.sum() > 1:
             kept, gone = np.unravel_index(changes.argmin(), changes.shape)
             one_size_less = np.log(sizes[alive].sum() / (alive.sum() - 1))

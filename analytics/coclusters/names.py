@@ -78,7 +78,8 @@ class Namer:
             for phrase, positions in holders.items()
             if len(positions) > 1
         }
-        left, chosen = weights.copy(), []
+        left = weights.copy()
+        chosen: list[str] = []
         while merit and len(chosen) < MAX_PARTS:
             best = max(merit, key=lambda phrase: merit[phrase] * left[holders[phrase]].sum())
             if merit[best] <= 0 or left[holders[best]].sum() < MIN_PART_COVER:

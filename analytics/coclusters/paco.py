@@ -18,6 +18,7 @@ ANOMALY_DEVIATIONS = 3
 MERGES_BEFORE_JUDGING = 5
 # The paper's density_high: joined blocks keep this share of their margin over density_low.
 MARGIN_KEPT = 0.25
+MOST_LOST = 0.1  # of a pair's purchases in dense blocks
 LLOYD_ITERATIONS = 30
 
 
@@ -46,8 +47,8 @@ def merge_phase(ones: np.ndarray, cells: np.ndarray) -> list[np.ndarray]:
     floor = _sparse_below(ones, cells)
     changes: list[float] = []
     while True:
-        offers = [_closest_pair(ones, cells, axis, floor) for axis in (0, 1)]
-        normal = [offer for offer in offers if offer and not _anomalous(offer.change, changes)]
+        offers = (_closest_pair(ones, cells, axis, floor, _limit(changes)) for axis in (0, 1))
+        normal = [offer for offer in offers if offer]
         if not normal:
             return into
         best = min(normal, key=lambda offer: offer.distance)
@@ -66,35 +67,47 @@ class _Merge:
     cells: np.ndarray
 
 
-def _closest_pair(ones: np.ndarray, cells: np.ndarray, axis: int, floor: float) -> _Merge | None:
-    """The most similar two groups of an axis whose dense blocks stay dense when joined."""
+def _closest_pair(
+    ones: np.ndarray, cells: np.ndarray, axis: int, floor: float, limit: float
+) -> _Merge | None:
+    """The most similar two groups of an axis that stay dense and add at most `limit` of entropy."""
     if axis:
         ones, cells = ones.T, cells.T
-    density = _dense_only(ones / cells, floor)
     first, second = np.triu_indices(len(ones), 1)
-    joined = (ones[first] + ones[second]) / (cells[first] + cells[second])
-    were_dense = density[first] + density[second] > 0
+    allowed = np.flatnonzero(_stay_dense(ones, cells, first, second, floor))
+    distances = pdist(_dense_only(ones / cells, floor), "sqeuclidean") / ones.shape[1]
+    before = normalised_entropy(ones / cells)
+    for pair in allowed[np.argsort(distances[allowed], kind="stable")]:
+        labels = np.arange(len(ones))
+        labels[second[pair]] = first[pair]
+        labels = compact(labels)
+        joined = [pool(totals, labels, len(labels) - 1) for totals in (ones, cells)]
+        change = normalised_entropy(joined[0] / joined[1]) - before
+        if change <= limit:
+            return _Merge(
+                axis, distances[pair], change, labels, *(t.T if axis else t for t in joined)
+            )
+    return None
+
+
+def _stay_dense(
+    ones: np.ndarray, cells: np.ndarray, first: np.ndarray, second: np.ndarray, floor: float
+) -> np.ndarray:
+    """For each pair of row groups: do its dense blocks hold on average, and nearly all singly?"""
+    density = _dense_only(ones / cells, floor)
     before = np.maximum(density[first], density[second])
-    required = floor + MARGIN_KEPT * (before - floor)
-    allowed = np.flatnonzero(((joined - required) * were_dense).sum(axis=1) >= 0)
-    if not len(allowed):
-        return None
-    distances = pdist(density, "sqeuclidean") / density.shape[1]
-    pair = allowed[distances[allowed].argmin()]
-    labels = np.arange(len(ones))
-    labels[second[pair]] = first[pair]
-    labels = compact(labels)
-    ones, cells = (pool(totals, labels, len(labels) - 1) for totals in (ones, cells))
-    change = normalised_entropy(_dense_only(ones / cells, floor)) - normalised_entropy(density)
-    if axis:
-        ones, cells = ones.T, cells.T
-    return _Merge(axis, distances[pair], change, labels, ones, cells)
+    joined = (ones[first] + ones[second]) / (cells[first] + cells[second])
+    spare = np.where(before > 0, joined - floor - MARGIN_KEPT * (before - floor), 0)
+    dense_ones = (density * cells)[first] + (density * cells)[second]
+    lost = (dense_ones * (spare < 0)).sum(axis=1)
+    return (spare.sum(axis=1) >= 0) & (lost <= MOST_LOST * dense_ones.sum(axis=1))
 
 
-def _anomalous(change: float, changes: list[float]) -> bool:
+def _limit(changes: list[float]) -> float:
+    """The rise in entropy from which a merge is an anomaly among the earlier ones."""
     if len(changes) < MERGES_BEFORE_JUDGING:
-        return False
-    return bool(change > np.mean(changes) + ANOMALY_DEVIATIONS * np.std(changes))
+        return np.inf
+    return float(np.mean(changes) + ANOMALY_DEVIATIONS * np.std(changes))
 
 
 def _dense_only(density: np.ndarray, floor: float) -> np.ndarray:

@@ -15,6 +15,7 @@ MIN_EVIDENCE = 8.0  # nats: about four standard deviations
 MIN_CUSTOMERS = 3, 10  # a twenty-fifth of all customers, within these bounds
 MIN_PRODUCTS = 2
 DENSE = 0.5
+PAPER_DENSITY = 0.8
 MAX_LISTED = 100
 CORE_SHARE = 0.3
 SAME_THEME = 0.96  # a cosine
@@ -96,17 +97,21 @@ def long_tail(table: BlockTable, buyers: np.ndarray, columns: np.ndarray) -> np.
 
 
 def choose_blocks(
-    table: BlockTable, *, min_density: float | None, themes: int
+    table: BlockTable, *, min_density: float | None, themes: int, any_dense: bool
 ) -> tuple[np.ndarray, float]:
     """The (n, 2) group pairs to list, best first, and the least density that was asked of them.
 
     With `min_density` every block that dense is listed, as in the paper. Without, a block among
-    the first `themes` product groups must stand out, and be half as dense as the typical theme.
+    the first `themes` product groups must stand out, and be half as dense as the typical theme;
+    or, with `any_dense`, just be nearly as dense as the densest.
     """
     enough = np.clip(table.customers.sum() // 25, *MIN_CUSTOMERS)
     listed = np.outer(table.customers >= enough, table.products >= MIN_PRODUCTS)
     limit = None
-    if min_density is None:
+    if min_density is None and any_dense:
+        limit = MAX_LISTED
+        min_density = PAPER_DENSITY * table.density[listed].max(initial=0)
+    elif min_density is None:
         limit = MAX_LISTED
         listed &= table.stands_out
         listed[:, themes:] = False
