@@ -13,11 +13,11 @@ import scipy.sparse as sp
 
 from analytics.days import to_date
 from analytics.history import History
-from analytics.recommendations import recommend
 from analytics.recommendations.arrays import along, best_columns
 from analytics.recommendations.backtest import Score, judge
 from analytics.recommendations.calibration import TOP
 from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.offers import recommend
 from benchmarks.measure import Comparison, measure
 from benchmarks.segments import read_sales
 

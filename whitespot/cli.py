@@ -6,7 +6,18 @@ import sys
 import typer
 
 from db.errors import InputError
-from whitespot.commands import analyze, backup, demo, export, load, loads, serve, status, user
+from whitespot.commands import (
+    analyze,
+    backtest,
+    backup,
+    demo,
+    export,
+    load,
+    loads,
+    serve,
+    status,
+    user,
+)
 
 app = typer.Typer(
     help="Turn a sales history into customer segments and a call list.",
@@ -20,6 +31,7 @@ app.command()(load.load)
 app.command()(loads.loads)
 app.command()(status.status)
 app.command()(analyze.analyze)
+app.command()(backtest.backtest)
 app.command()(export.export)
 app.command()(serve.serve)
 app.add_typer(user.app, name="user")

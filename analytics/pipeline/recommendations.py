@@ -11,10 +11,12 @@ from analytics import formats
 from analytics.days import to_date, to_dates
 from analytics.history import History
 from analytics.pipeline.context import RunContext
-from analytics.recommendations import Recommendations, recommend
+from analytics.recommendations.backtest import Backtest
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.exclusions import find_exclusions
+from analytics.recommendations.labels import METHODS
 from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.offers import Recommendations, recommend
 from analytics.recommendations.reasons import (
     ATTRIBUTES,
     BASES,
@@ -22,7 +24,7 @@ from analytics.recommendations.reasons import (
     rhythm_sentences,
     sentences,
 )
-from analytics.recommendations.verdict import LABELS, explanation, verdict
+from analytics.recommendations.verdict import explanation, verdict
 from db.queries.exclusions import read_choices
 from db.queries.offers import OFFERS
 from db.runs import Part
@@ -51,7 +53,7 @@ def compute(context: RunContext) -> Part:
         recommendations: _offers(result, history),
         category_gaps: (_with_ids(part, history) for part in _in_parts(result.category_gaps)),
         detected_exclusions: _with_ids(result.excluded, history),
-        backtest_scores: _scores(result),
+        backtest_scores: score_table(result.backtest, result.hiding_test),
     }
     headline = (
         f"{formats.counted(len(result.new), 'new offer')} and {len(result.lapsed):,} lapsed. "
@@ -130,11 +132,11 @@ def _valued(offers: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _scores(result: Recommendations) -> pd.DataFrame:
-    rows: dict[str, dict[str, float]] = {method: {} for method in LABELS}
-    for method, score in result.backtest.scores.items() if result.backtest else ():
+def score_table(test: Backtest | None, hiding_test: dict[str, tuple[float, float]]) -> pd.DataFrame:
+    rows: dict[str, dict[str, float]] = {method: {} for method in METHODS}
+    for method, score in test.scores.items() if test else ():
         rows[method] |= asdict(score) | {"hit_rate": score.hits / max(score.offers, 1)}
-    for method, (of_hidden, of_offered) in result.hiding_test.items():
+    for method, (of_hidden, of_offered) in hiding_test.items():
         rows[method] |= {"found_of_hidden": of_hidden, "found_of_recommended": of_offered}
     return pd.DataFrame(
         {"method": method, "position": position, **row}

@@ -1,5 +1,1 @@
-"""What to offer each customer next: how likely, worth how much, and why."""
-
-from analytics.recommendations.offers import Recommendations, recommend
-
-__all__ = ["Recommendations", "recommend"]
+"""What to offer each customer next: how likely, worth how much, and why. Start at `offers`."""

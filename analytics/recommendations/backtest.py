@@ -8,10 +8,11 @@ import scipy.sparse as sp
 from analytics.recommendations.arrays import along, at_most, best_columns, pick
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.calibration import TOP, Calibration, Ordered
+from analytics.recommendations.labels import EVIDENCE
 from analytics.recommendations.ledger import Purchases
 from analytics.recommendations.market import Market
 from analytics.recommendations.periods import Past
-from analytics.recommendations.scoring import EVIDENCE, Method
+from analytics.recommendations.scoring import Method
 from analytics.recommendations.shortlist import open_core
 
 DISCOUNT = 1 / np.log2(np.arange(2, TOP + 2))
@@ -75,13 +76,13 @@ def calibration_bins(
     return [(len(b), float(chance[b].mean()), float(hit[b].mean())) for b in bins if len(b)]
 
 
-def hiding_test(past: Past, rng: np.random.Generator) -> dict[str, tuple[float, float]]:
+def hiding_test(past: Past) -> dict[str, tuple[float, float]]:
     """The PaCo paper's test: hide a tenth of the purchases, and see which are offered back.
 
     Per method, found/changed and found/recommended. The model is absent: it is trained to foresee
     the next period, on a history that holds the hidden purchases. Its evidence stands in.
     """
-    ledger = past.ledger
+    ledger, rng = past.ledger, np.random.default_rng(past.seed)
     hidden = ledger.at(ledger.today).bought.copy()
     hidden.data[rng.permutation(hidden.nnz)[int(HIDDEN_SHARE * hidden.nnz) :]] = 0
     if not hidden.data.any():

@@ -14,12 +14,6 @@ from analytics.recommendations.arrays import run_starts
 from analytics.recommendations.ledger import Ledger, Purchases
 from analytics.recommendations.traits import selling_span
 
-CAUSES = {
-    "charge": "Postage, fee or adjustment",
-    "credit": "Credit",
-    "discontinued": "Discontinued",
-    "dormant": "No longer selling",
-}
 QUIET_DAYS = 90
 MISSED_SALES = 8  # a product that still sold at its old rate has e⁻⁸ odds of none
 

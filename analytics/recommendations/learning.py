@@ -16,9 +16,10 @@ from analytics.recommendations.backtest import (
 )
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
+from analytics.recommendations.labels import EVIDENCE, MODEL
 from analytics.recommendations.periods import Past, Period
 from analytics.recommendations.ranker import Examples, fit_ranker
-from analytics.recommendations.scoring import EVIDENCE, MODEL, Method
+from analytics.recommendations.scoring import Method
 
 TESTED_CUSTOMERS = 4000
 EARLIER_CUSTOMERS = 1500

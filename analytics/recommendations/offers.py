@@ -10,7 +10,7 @@ from analytics.errors import NotEnoughData
 from analytics.history import History
 from analytics.recommendations.arrays import at_most, in_blocks, padded
 from analytics.recommendations.backtest import Backtest, hiding_test
-from analytics.recommendations.exclusions import find_exclusions
+from analytics.recommendations.exclusions import Exclusions, find_exclusions
 from analytics.recommendations.lapsed import lapsed_offers
 from analytics.recommendations.learning import Learned, Progress, learn
 from analytics.recommendations.ledger import Ledger
@@ -46,6 +46,32 @@ class Recommendations:
     hiding_test: dict[str, tuple[float, float]]
 
 
+@dataclass(frozen=True)
+class Study:
+    ledger: Ledger
+    exclusions: Exclusions
+    past: Past
+    learned: Learned
+    hiding_test: dict[str, tuple[float, float]]
+
+
+def study(
+    history: History, *, horizon: int, choices: dict[str, bool], seed: int, progress: Progress
+) -> Study:
+    """The part of `recommend` that learns and tests, and makes no offer yet."""
+    if not history.spend.nnz:
+        raise NotEnoughData("Recommendations need purchases, and no customer has a positive spend.")
+    progress("Learning from past purchases", 0)
+    ledger = Ledger.from_history(history)
+    exclusions = find_exclusions(history, ledger, horizon=horizon, choices=choices)
+    buying = np.diff(history.spend.indptr) > 0
+    rows = ledger.known_at(ledger.today)
+    if len(rows) > LEARNED_FROM:
+        rows = at_most(np.flatnonzero(buying), LEARNED_FROM, np.random.default_rng(seed))
+    past = Past(ledger.take(rows), Profiles.from_history(history), exclusions.rules, horizon, seed)
+    return Study(ledger, exclusions, past, learn(past, progress), hiding_test(past))
+
+
 def recommend(
     history: History,
     *,
@@ -60,16 +86,9 @@ def recommend(
     white_spots: rows of (customer, product) to be listed too, wherever they rank.
     choices: product ids that a person excluded (true) or allowed (false).
     """
-    if not history.spend.nnz:
-        raise NotEnoughData("Recommendations need purchases, and no customer has a positive spend.")
-    progress("Learning from past purchases", 0)
-    rng = np.random.default_rng(seed)
-    ledger = Ledger.from_history(history)
-    exclusions = find_exclusions(history, ledger, horizon=horizon, choices=choices or {})
-    offerable = exclusions.offerable
-    sample = ledger.take(at_most(ledger.known_at(ledger.today), LEARNED_FROM, rng))
-    past = Past(sample, Profiles.from_history(history), exclusions.rules, horizon, seed)
-    learned = learn(past, progress)
+    found = study(history, horizon=horizon, choices=choices or {}, seed=seed, progress=progress)
+    ledger, exclusions, past, learned = found.ledger, found.exclusions, found.past, found.learned
+    sample, offerable = past.ledger, exclusions.offerable
     market = past.market(sample.at(ledger.today), offerable)
 
     new, groups = _new_offers(ledger, past, market, learned, white_spots, progress)
@@ -91,7 +110,7 @@ def recommend(
         method=learned.method.name,
         measured=measured,
         backtest=learned.backtest,
-        hiding_test=hiding_test(past, rng),
+        hiding_test=found.hiding_test,
     )
 
 

@@ -14,8 +14,6 @@ from analytics.recommendations.market import Market
 from analytics.recommendations.ranker import Ranker
 from analytics.recommendations.shortlist import Shortlist, firm_signal, shortlist
 
-MODEL, EVIDENCE = "model", "together"
-
 
 @dataclass(frozen=True)
 class Method:

@@ -3,22 +3,15 @@
 from analytics import formats
 from analytics.recommendations.backtest import Backtest
 from analytics.recommendations.baselines import BASELINES
-from analytics.recommendations.scoring import EVIDENCE, MODEL
+from analytics.recommendations.labels import METHODS, MODEL
 
-LABELS = {
-    MODEL: "Whitespot’s model",
-    EVIDENCE: "Whitespot without training",
-    "best_sellers": "Best-sellers",
-    "white_spots": "Co-cluster white spots",
-    "rules": "Association rules",
-}
 FEW_HITS = 30
 
 
 def explanation(method: str, *, measured: bool, dated: bool, horizon: int) -> str:
     if method in BASELINES:
         return (
-            f"Offers are ranked by {LABELS[method].lower()}, which foresaw your last "
+            f"Offers are ranked by {METHODS[method].lower()}, which foresaw your last "
             f"{formats.counted(horizon, 'day')} better than Whitespot’s own ranking did."
         )
     if method == MODEL:
@@ -42,7 +35,7 @@ def verdict(backtest: Backtest | None, *, dated: bool, horizon: int) -> str:
     ours, *others = backtest.scores
     rival = max(others, key=lambda name: backtest.scores[name].ndcg)
     own, theirs = backtest.scores[ours], backtest.scores[rival]
-    name = LABELS[rival].lower()
+    name = METHODS[rival].lower()
     if backtest.winner == ours:
         sentence = (
             f"In your last {days}, accounts went on to buy {own.hits:,} of Whitespot’s "

@@ -6,6 +6,7 @@ from db.queries.offers import OFFERS
 from db.schema.recommendations import detected_exclusions, product_choices
 from db.schema.runs import product_totals
 from db.snapshot import Snapshot
+from db.sql import contains_text
 
 
 def read_choices(connection: sa.Connection) -> dict[str, bool]:
@@ -37,3 +38,20 @@ def product_rulings(snapshot: Snapshot) -> sa.Select:
         .outerjoin(product_choices, product_choices.c.product_id == totals.product_id)
         .where(totals.run_id == snapshot.require(OFFERS).run_id)
     )
+
+
+def find_ruling(snapshot: Snapshot, product_id: str) -> sa.Row | None:
+    return snapshot.row(product_rulings(snapshot).where(product_totals.c.product_id == product_id))
+
+
+def search_rulings(snapshot: Snapshot, text: str) -> sa.Select:
+    """The products that match or, without a text, the excluded ones with the most buyers."""
+    rows = product_rulings(snapshot).subquery()
+    if text:
+        wanted = contains_text(rows.c.product_name, text) | contains_text(rows.c.product_id, text)
+        exact = sa.func.lower(rows.c.product_id) == text.lower()
+        first = sa.case((exact, 0), else_=1)
+    else:
+        wanted = rows.c.cause.is_not(None) | rows.c.choice.is_not(None)
+        first = sa.case((rows.c.choice.is_not(None), 0), else_=1)
+    return sa.select(rows).where(wanted).order_by(first, rows.c.buyers.desc(), rows.c.product_id)

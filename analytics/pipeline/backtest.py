@@ -1,0 +1,53 @@
+"""A backtest on request, which stores nothing."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import pandas as pd
+
+from analytics.errors import NotEnoughData
+from analytics.pipeline.inputs import read_history, resolve_level
+from analytics.pipeline.recommendations import score_table
+from analytics.pipeline.saved_options import saved_options
+from analytics.recommendations.backtest import Backtest
+from analytics.recommendations.offers import study
+from analytics.recommendations.verdict import verdict
+from db.database import Database
+from db.errors import InputError
+from db.progress import Progress
+from db.queries.exclusions import read_choices
+from db.queries.offers import OFFERS
+from db.snapshot import take_snapshot
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: str
+    backtest: Backtest | None
+    scores: pd.DataFrame  # as the table backtest_scores
+    horizon: int
+    currency: str | None
+
+
+def run_backtest(
+    database: Database, progress: Progress, *, horizon: int | None, as_of: date | None
+) -> Outcome:
+    """With the current run's level, seed and horizon, so that by default it repeats that run's."""
+    progress("Reading sales")
+    with take_snapshot(database) as snapshot:
+        options = saved_options(snapshot.connection)
+        if run := snapshot.part(OFFERS):
+            options = replace(options, **{k: run.options[k] for k in ("level", "seed", "horizon")})
+        level = resolve_level(snapshot.connection, options.level)
+        history = read_history(snapshot.connection, level=level, as_of=as_of)
+        choices, currency = read_choices(snapshot.connection), snapshot.currency
+    horizon = horizon or options.horizon
+    try:
+        found = study(
+            history, horizon=horizon, choices=choices, seed=options.seed, progress=progress
+        )
+    except NotEnoughData as error:
+        raise InputError(str(error)) from None
+    test = found.learned.backtest
+    said = verdict(test, dated=history.today is not None, horizon=horizon)
+    return Outcome(said, test, score_table(test, found.hiding_test), horizon, currency)
