@@ -15,12 +15,10 @@ from analytics.formats import counted
 from analytics.options import COCLUSTER_METHODS, MOST_GROUPS, Options
 from analytics.pipeline.cocluster_tables import Scope, ScopeWriter
 from analytics.pipeline.context import RunContext
-from analytics.recommendations.exclusions import find_exclusions
-from analytics.recommendations.ledger import Ledger
+from analytics.pipeline.recommendations import offerable_products
 from db.errors import InputError
 from db.runs import Part
 from db.schema.coclusters import cocluster_scopes
-from db.schema.recommendations import product_choices
 
 SPOTS_HANDED_ON = 5  # per customer
 # Each member keeps its best gaps: as many as fit the budget of rows, and at least one.
@@ -34,7 +32,8 @@ def compute(context: RunContext) -> Part:
     scopes, failed = _find(context)
     everyone = scopes[0]
 
-    offerable = _offerable(context)
+    # Charges and discontinued products shape the groups, but a gap in them is no white spot.
+    offerable = offerable_products(context)
     best = white_spots(
         history.spend, everyone.result, per_customer=SPOTS_HANDED_ON, offerable=offerable
     )
@@ -96,17 +95,6 @@ def _find(context: RunContext) -> tuple[list[Scope], list[pd.DataFrame]]:
             result, themes = name_themes(result, namer)
             scopes.append(Scope(number, industry, rows, spend, popularity, result, themes))
     return scopes, failed
-
-
-def _offerable(context: RunContext) -> np.ndarray:
-    """Charges and discontinued products shape the groups, but a gap in them is no white spot."""
-    with context.database.read() as connection:
-        choices = {
-            row.product_id: row.excluded for row in connection.execute(product_choices.select())
-        }
-    history, horizon = context.history, context.options.horizon
-    ledger = Ledger.from_history(history)
-    return find_exclusions(history, ledger, horizon=horizon, choices=choices).offerable
 
 
 def _check(options: Options) -> None:

@@ -103,7 +103,7 @@ COCLUSTERS = Report(
     parameters=("industry",),
 )
 WHITE_SPOTS = Report(
-    "white_spots",
+    "white-spots",
     SPOT_COLUMNS,
     _white_spots,
     SPOT_ORDER,
@@ -111,13 +111,13 @@ WHITE_SPOTS = Report(
     parameters=("cocluster", "industry", *(f"weight_{name}" for name in TERMS)),
 )
 CAMPAIGN = Report(
-    "cocluster_campaign",
+    "cocluster-campaign",
     SPOT_COLUMNS,
     lambda snapshot, params: _white_spots(snapshot, params).where(white_spots.c.rank == 1),
     SPOT_ORDER,
 )
 CUSTOMERS = Report(
-    "cocluster_customers",
+    "cocluster-customers",
     (
         *CUSTOMER_COLUMNS,
         Column("industry"),
@@ -129,7 +129,7 @@ CUSTOMERS = Report(
     ("-revenue", "customer_id"),
 )
 PRODUCTS = Report(
-    "cocluster_products",
+    "cocluster-products",
     (
         *PRODUCT_COLUMNS,
         Column("buyers", kind="count"),
@@ -141,7 +141,7 @@ PRODUCTS = Report(
     ("-buyers", "product_id"),
 )
 ATTRIBUTES = Report(
-    "cocluster_attributes",
+    "cocluster-attributes",
     (
         Column("attribute"),
         Column("value"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sqlalchemy as sa
 
-from db.queries.coclusters import group_members, same, still_offered
+from db.queries.coclusters import group_members, still_offered
 from db.schema.coclusters import coclusters, customer_groups, product_groups, white_spots
 from db.snapshot import Snapshot
 
@@ -18,24 +18,26 @@ def names_at(snapshot: Snapshot, scope: int, axis: str, positions: Sequence[int]
     return list(snapshot.connection.scalars(query.order_by(members.c.position)))
 
 
-def recommended_in(snapshot: Snapshot, scope: sa.Row, top: int, bottom: int) -> list[sa.Row]:
+def recommended_in(
+    snapshot: Snapshot, scope: sa.Row, top: int, bottom: int
+) -> list[tuple[int, int]]:
     """The (row, column) of each recommended white spot in rows `top` up to `bottom`."""
-    rows, columns = customer_groups, product_groups
-    numbers = sa.select(coclusters.c.cocluster).where(
-        same(coclusters, rows, "run_id", "scope", "customer_group")
+    # In two steps, so that no planner starts from all the scope's white spots.
+    in_scope = {"run_id": scope.run_id, "scope": scope.scope}
+    rows = sa.select(customer_groups).filter_by(**in_scope)
+    members = snapshot.rows(rows.where(customer_groups.c.position.between(top, bottom - 1)))
+    row_of = {member.customer_id: member.position for member in members}
+    numbers = sa.select(coclusters.c.cocluster).filter_by(**in_scope)
+    numbers = numbers.where(
+        coclusters.c.customer_group.in_({own.customer_group for own in members})
     )
-    return snapshot.rows(
-        sa.select(rows.c.position, columns.c.position)
-        .select_from(rows)
-        .join(white_spots, same(white_spots, rows, "run_id", "customer_id"))
-        .join(columns, same(columns, white_spots, "run_id", "product_id"))
-        .where(
-            rows.c.run_id == scope.run_id,
-            rows.c.scope == scope.scope,
-            rows.c.position.between(top, bottom - 1),
-            columns.c.scope == scope.scope,
-            white_spots.c.cocluster.in_(numbers.correlate(rows)),
-            white_spots.c.rank <= RECOMMENDED_RANKS,
-            still_offered(),
-        )
+    column = sa.select(product_groups.c.position).filter_by(**in_scope)
+    column = column.where(product_groups.c.product_id == white_spots.c.product_id)
+    spots = sa.select(white_spots.c.customer_id, column.scalar_subquery()).where(
+        white_spots.c.run_id == scope.run_id,
+        white_spots.c.cocluster.in_(numbers),
+        white_spots.c.customer_id.in_(list(row_of)),
+        white_spots.c.rank <= RECOMMENDED_RANKS,
+        still_offered(),
     )
+    return [(row_of[customer], position) for customer, position in snapshot.rows(spots)]

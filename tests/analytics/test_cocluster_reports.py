@@ -58,36 +58,36 @@ def test_the_figures_can_be_recomputed_from_the_sales(demo, spend, scope):
 def test_a_coclusters_members_products_and_attributes(demo, history, spend):
     first, groups = report(demo, "coclusters").iloc[0], report(demo, "groups")
     ids = members(groups, "customer", first["customer_group"])
-    assert set(report(demo, "cocluster_customers", cocluster=1)["customer_id"]) == set(ids)
+    assert set(report(demo, "cocluster-customers", cocluster=1)["customer_id"]) == set(ids)
 
-    products = report(demo, "cocluster_products", cocluster=1)
+    products = report(demo, "cocluster-products", cocluster=1)
     assert np.allclose(products["share"], (spend.loc[ids, products["product_id"]] > 0).mean())
 
     industry = history.customers.set_index("id")["industry"]
-    top = report(demo, "cocluster_attributes", cocluster=1).query("attribute == 'Industry'").iloc[0]
+    top = report(demo, "cocluster-attributes", cocluster=1).query("attribute == 'Industry'").iloc[0]
     assert top["share"] == pytest.approx((industry[ids] == top["value"]).mean())
     active = industry[spend.any(axis=1)]
     assert top["overall_share"] == pytest.approx((active == top["value"]).mean())
 
 
 def test_white_spots_are_unbought_on_sale_and_ranked_by_the_weights(demo, history, spend):
-    spots = report(demo, "white_spots")
+    spots = report(demo, "white-spots")
     assert not any(spend.at[spot.customer_id, spot.product_id] for spot in spots.itertuples())
     withdrawn = history.products.loc[history.products["discontinued"], "id"]
     assert not spots["product_id"].isin([*withdrawn, "FREIGHT"]).any()
     assert spots["priority"].is_monotonic_decreasing
     assert np.allclose(spots["priority"], spots["firmographic_score"] * spots["importance"])
 
-    by_turnover = report(demo, "cocluster_campaign", cocluster=1, weight_revenue=0, weight_growth=0)
+    by_turnover = report(demo, "cocluster-campaign", cocluster=1, weight_revenue=0, weight_growth=0)
     turnover = history.customers.set_index("id")["turnover"][by_turnover["customer_id"]]
     assert turnover.index.is_unique and turnover.dropna().is_monotonic_decreasing
 
 
 def test_an_exclusion_acts_at_once(demo):
-    product = report(demo, "white_spots")["product_id"][0]
+    product = report(demo, "white-spots")["product_id"][0]
     with demo.write() as connection:
         connection.execute(product_choices.insert().values(product_id=product, excluded=True))
-    assert product not in set(report(demo, "white_spots")["product_id"])
+    assert product not in set(report(demo, "white-spots")["product_id"])
 
 
 def test_a_pair_joins_to_its_cocluster(demo):
@@ -125,7 +125,7 @@ def test_bad_options_are_named(demo, option, flag):
 
 def test_unknown_coclusters_and_industries_are_named(demo):
     with pytest.raises(InputError, match="no co-cluster 9999"):
-        report(demo, "white_spots", cocluster=9999)
+        report(demo, "white-spots", cocluster=9999)
     with pytest.raises(InputError, match="no industry 'Piracy'"):
         report(demo, "groups", industry="Piracy")
 
@@ -148,7 +148,7 @@ def test_tiny_data_has_groups_but_no_cocluster(database, tmp_path):
         database, tmp_path, "a,x,1,Big", "a,y,1,Big", "b,x,2,Big", "c,y,3,Lone", "d,y,-3,"
     )
     assert sorted(report(database, "groups")["id"]) == ["a", "b", "c", "x", "y"]
-    assert report(database, "coclusters").empty and report(database, "white_spots").empty
+    assert report(database, "coclusters").empty and report(database, "white-spots").empty
     with take_snapshot(database) as snapshot:
         scopes = [(scope.industry, bool(scope.problem)) for scope in list_scopes(snapshot)]
     assert scopes == [(None, False), ("Big", False), ("Lone", True)]
