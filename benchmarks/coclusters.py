@@ -6,7 +6,6 @@ python -m benchmarks.coclusters sales FILE  compressibility and themes of real s
 """
 
 import argparse
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from itertools import product
@@ -25,10 +24,8 @@ from analytics.coclusters.names import Namer, name_themes
 from analytics.coclusters.paco import normalised_entropy
 from analytics.coclusters.quality import bits_per_purchase, run_length_ratio, weighted_relevance
 from analytics.history import History
-from analytics.pipeline.inputs import read_history, resolve_level
 from benchmarks.measure import HEADER, Comparison, measure
-from db.database import Database
-from db.loading.load import load_files
+from benchmarks.sales import read_sales
 
 BLOCKS = 10
 Method = Callable[[sp.csr_array], Labels]
@@ -133,16 +130,6 @@ def sales(history: History) -> pd.DataFrame:
         "spectral": spectral(min(shape)),
     }
     return pd.DataFrame({name: judge(run(bought)) for name, run in methods.items()}).T
-
-
-def read_sales(path: Path, products: list[Path], level: str) -> History:
-    with tempfile.TemporaryDirectory() as folder:
-        database = Database(f"sqlite:///{folder}/benchmark.db")
-        load_files(database, [path], products=products)
-        with database.read() as connection:
-            history = read_history(connection, level=resolve_level(connection, level), as_of=None)
-        database.close()
-    return history
 
 
 def main() -> None:

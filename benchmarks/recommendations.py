@@ -19,7 +19,7 @@ from analytics.recommendations.calibration import TOP
 from analytics.recommendations.ledger import Ledger
 from analytics.recommendations.offers import recommend
 from benchmarks.measure import Comparison, measure
-from benchmarks.segments import read_sales
+from benchmarks.sales import read_sales
 
 RIDGES = (200, 1000)
 

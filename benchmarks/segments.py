@@ -6,8 +6,6 @@ python -m benchmarks.segments speed [FILE]         time beside METIS on FILE, an
 """
 
 import argparse
-import tempfile
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +17,6 @@ from sklearn.cluster import KMeans
 
 from analytics.history import History
 from analytics.options import SIMILARITIES, Options
-from analytics.pipeline.inputs import read_history
 from analytics.segments import quality
 from analytics.segments.affinity import choose_affinity
 from analytics.segments.balance import LARGEST
@@ -28,8 +25,7 @@ from analytics.segments.opossum import opossum
 from analytics.segments.similarity import vector_similarity
 from benchmarks.generated import generate
 from benchmarks.measure import HEADER, Comparison, measure
-from db.database import Database
-from db.loading.load import load_files
+from benchmarks.sales import read_sales
 
 
 def segment(spend: sp.csr_array, weights: np.ndarray, count: int, name: str) -> np.ndarray:
@@ -104,13 +100,6 @@ def distinctness(history: History) -> None:
         labels = opossum(affinity, revenue, 10).labels
         shuffled = np.mean([bits(np.random.default_rng(s).permutation(labels)) for s in range(5)])
         print(f"  {name:10} {bits(labels) - shuffled:.3f} bits on later sales")
-
-
-def read_sales(path: Path) -> History:
-    with tempfile.TemporaryDirectory() as folder, closing(Database(f"{folder}/a.db")) as database:
-        load_files(database, [path])
-        with database.read() as connection:
-            return read_history(connection, level="product", as_of=None)
 
 
 def sales(paths: list[Path]) -> None:
