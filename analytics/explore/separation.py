@@ -14,7 +14,7 @@ from scipy.special import log_softmax
 
 from analytics.errors import NotEnoughData
 
-PENALTY = 1.0  # on the squared coefficients of standardised axes, as scikit-learn's C = 1
+PENALTY = 0.1  # on the squared coefficients of standardised axes, as scikit-learn's C = 10
 
 
 @dataclass(frozen=True)

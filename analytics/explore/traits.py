@@ -49,7 +49,7 @@ def traits(
     rows = rows[:DESCRIBED_ROWS]
     everyone = table.scaled[:DESCRIBED_ROWS, columns]
     overall, spread = moments(everyone)
-    means = moments(table.scaled[np.ix_(rows, columns)])[0]
+    means = moments(table.scaled[rows][:, columns])[0]
     gaps = np.nan_to_num((means - overall) / np.maximum(spread, 1e-6))
     found = []
     for column, gap in zip(columns, gaps, strict=True):

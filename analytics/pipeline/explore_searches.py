@@ -45,7 +45,7 @@ PARAMETERS = {
     "redundancy": Parameter("Redundancy R, %", 0, 100),
 }
 MOST_SHOWN = 60
-FEWEST_MEMBERS = 5
+FEWEST_MEMBERS = 8  # smaller clusters arise by chance in a table of a few hundred rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,8 +60,8 @@ class Setting:
 
     @classmethod
     def read(cls, params: Mapping[str, Any], table: StoredTable) -> "Setting":
-        """From a page's parameters. An uploaded table starts from the paper's own model."""
-        default = cls(factor=2, smallest=1, scale="values") if table.uploaded else cls()
+        """From a page's parameters. An uploaded table starts on values, as in the paper."""
+        default = cls(scale="values") if table.uploaded else cls()
         given = {
             name: params[name] for name in asdict(default) if params.get(name) not in ("", None)
         }
@@ -177,11 +177,12 @@ def _summarise(space: Space, model: Model, found: Found, currency: str | None) -
     def record(cluster: Cluster, place: np.ndarray) -> dict[str, Any]:
         known, own = points[:, cluster.columns], [space.columns[i] for i in cluster.columns]
         density = densities(known[cluster.rows], known, model.radius) - 1  # less its own weight
+        expected = expected_density(len(known), len(own), model.radius)
         return {
             "columns": cluster.columns,
             "rows": cluster.rows.tolist(),
             "interest": cluster.interest,
-            "interests": (density / expected_density(*known.shape, model.radius)).round(1).tolist(),
+            "interests": (density / expected).round(1).tolist(),
             "words": traits(space.searched, cluster.rows, currency, among=own, most=len(own)),
             "place": place.round(4).tolist(),
         }

@@ -48,9 +48,7 @@ def place_map(
         )
         for opacity, own in groups
     )
-    parallels = (
-        np.unique(np.linspace(*np.sort(degrees[rows, 1])[[0, -1]], 5).round()) if len(rows) else x
-    )
+    parallels = np.unique(np.histogram_bin_edges(degrees[rows, 1], 4).round())
     figure = new_figure(
         *traces,
         height=300,

@@ -160,7 +160,7 @@ def grouped_matrix(
     ]
     cells.update(
         y=lines,
-        customdata=table.values[np.ix_(rows, space.columns)],
+        customdata=table.values[rows][:, space.columns],
         hoverinfo=None,
         hovertemplate="%{y} · %{x}: %{customdata:,.4~r}<extra></extra>",
         showscale=True,

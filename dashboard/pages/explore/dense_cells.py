@@ -74,7 +74,7 @@ def cards(table: StoredTable, params: Params) -> list[Any]:
     )
     cut = number_param(PAGE, "cut", "Cut", params, min=0, step=0.001)
     least = number_param(PAGE, "least", "At least", params, min=1, step=1)
-    located = None not in map(table.sample.column_of, ("latitude", "longitude"))
+    located = None not in (table.sample.column_of("latitude"), table.sample.column_of("longitude"))
     ridge = card(
         "Cluster order",
         empty_chart("cell-ridge", 230, config=DRAGGABLE),
