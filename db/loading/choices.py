@@ -80,6 +80,7 @@ class Choices:
     sheets: tuple[str, ...] = ()
     date_order: str | None = None
     decimal: str | None = None
+    sign: str | None = None
     wide: str | None = None
     encoding: str | None = None
     currency: str | None = None
@@ -124,6 +125,7 @@ def parse_choices(options: Iterable[tuple[str, str]], *, replace: bool = False) 
         sheets=tuple(given.get("sheet", ())),
         date_order=last("date-order", ("dmy", "mdy", "ymd")),
         decimal=last("decimal", ("point", "comma")),
+        sign=last("sign", ("keep", "flip")),
         wide=last("wide"),
         encoding=last("encoding"),
         currency=currency and currency.upper(),

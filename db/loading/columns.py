@@ -5,14 +5,21 @@ from collections.abc import Callable, Container
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from db.loading.choices import CUSTOMER_ROLES, ROLES
 from db.reading.dates import is_dated, month_number
 from db.reading.header import is_figure
 from db.reading.meanings import HINTED, is_decoy, meanings, squeeze
-from db.reading.numbers import is_numeric
+from db.reading.numbers import CODES, is_numeric
 from db.reading.table import Column, Table
-from db.reading.vocabulary import NEVER_A_SALE_DATE, NOT_A_KEY
+from db.reading.vocabulary import (
+    FIRST_NAME,
+    LAST_NAME,
+    NEVER_A_PRODUCT,
+    NEVER_A_SALE_DATE,
+    NOT_A_KEY,
+)
 
 NUMERIC = {
     "revenue", "quantity", "price", "discount", "discount_percent", "discount_amount", "tax",
@@ -29,6 +36,8 @@ COMPANY = re.compile(
 )
 ARTICLE = re.compile(r"(?i)^(?:p|prod|product|sku|art|item|mat)[-_ ]?\d[-\w]*$")
 ORDER_NUMBER = re.compile(r"(?i)^(?:#|(?:so|inv|ord|re|fa)[-/ ]?)\d[-/\d]*$")
+KEY_WORD = re.compile(r"(?i)(?:id|key|code)$|^id[_ ]")
+FULL_NAME = "Full name"
 LOOKED_AT = 200_000  # rows that suffice to see how two columns relate
 
 
@@ -117,7 +126,27 @@ def find_sales_roles(table: Table, chosen: dict[str, str]) -> Roles:
     _find_date(roles)
     for role in ("quantity", "price", "currency"):
         roles.settle(role)
+    if roles.open("currency"):
+        for header, column in table.columns.items():
+            if header not in roles.values() and _holds_currencies(column):
+                roles.setdefault("currency", header)
     return roles
+
+
+def _holds_currencies(column: Column) -> bool:
+    return len(column.values) < 40 and column.share(CODES.split().__contains__) > 0.99
+
+
+def with_full_name(table: Table) -> Table:
+    """First and last name as one further column."""
+    parts = [
+        next((c for h, c in table.columns.items() if re.fullmatch(part, squeeze(h))), None)
+        for part in (FIRST_NAME, LAST_NAME)
+    ]
+    if parts[0] is None or parts[1] is None or FULL_NAME in table.columns:
+        return table
+    first, last = (column.values.take(column.codes) for column in parts if column is not None)
+    return table.having({FULL_NAME: Column.of(pc.binary_join_element_wise(first, last, " "))})
 
 
 def find_party(roles: Roles, party: str) -> None:
@@ -127,9 +156,11 @@ def find_party(roles: Roles, party: str) -> None:
         ids, names = roles.free(party), roles.free(name_role)
         if len(ids + names) > 1:
             ids = [found for found in ids if not _numbers_lines(table[found.header], roles)]
+            ids = _recurring(ids, names, table)
         if party == "customer":
-            sparse = _sparse([found for found in ids + names if found.score >= 60], roles)
-            ids, names = ([c for c in found if c not in sparse] for found in (ids, names))
+            unfit = _sparse([found for found in ids + names if found.score >= 60], roles)
+            unfit += _constant(ids + names, table)
+            ids, names = ([c for c in found if c not in unfit] for found in (ids, names))
         # A bare "Customer" beside "Account No" is the name, so the latter is the id.
         best = max(ids[:1] + names[:1], default=None, key=lambda found: found.score)
         if best and not (best in ids and is_numeric(table[best.header])):
@@ -154,6 +185,21 @@ def _sparse(found: list[Candidate], roles: Roles) -> list[Candidate]:
     orders = [len(np.unique(order.codes[rows])) if order else rows.sum() for rows in filled]
     fullest = max(orders)
     return [c for c, n in zip(found, orders, strict=True) if c.score < 88 and n < 0.8 * fullest]
+
+
+def _recurring(ids: list[Candidate], names: list[Candidate], table: Table) -> list[Candidate]:
+    """Without the ids that are new on every line, such as a shop's Order Item Id."""
+    distinct = {c.header: len(table[c.header].values) for c in ids + names}
+    rivals = [c for c in ids + names if c.score >= 80 and distinct[c.header] * 2 < len(table)]
+    if len(table) < 20 or not rivals:
+        return ids
+    return [c for c in ids if distinct[c.header] < len(table) or "item" not in squeeze(c.header)]
+
+
+def _constant(found: list[Candidate], table: Table) -> list[Candidate]:
+    """Columns such as Company that name the seller on every row, while another one varies."""
+    same = [c for c in found if len(table[c.header].values) == 1]
+    return [c for c in same if c.score < 88] if len(table) >= 20 and same != found else []
 
 
 def _is_id_of(key: Column, name: Column) -> bool:
@@ -211,6 +257,7 @@ def _find_date(roles: Roles) -> None:
         roles["date"] = dated[0]
     else:  # so that the load stops at its cells, rather than going on without dates
         named = (h for h in roles.table.headers if meanings(h).get("date", 0) >= 95)
+        named = (h for h in named if not re.search("(?<!date)time$|^day$", squeeze(h)))
         if header := next((h for h in named if roles.table[h].matches("[1-9]").any()), None):
             roles["date"] = header
 
@@ -223,9 +270,24 @@ def guess_parties(roles: Roles) -> list[str]:
             _by_content(roles, party, lambda column, p=pattern: column.share(p.search) > 0.4)  # type: ignore[misc]
     if roles.open("product") and (groups := roles.free("category")):
         roles["product"] = max(groups, key=lambda c: len(roles.table[c.header].values)).header
+    if roles.open("product") and len(keys := _keys_of_things(roles)) == 1:
+        roles["product"] = keys[0]
     if roles.open("product") and "customer" in roles:
         _by_content(roles, "product", lambda column: column.share(is_figure) < 0.1)
     return [role for role in roles if role not in before]
+
+
+def _keys_of_things(roles: Roles) -> list[str]:
+    """Id columns of something unknown that recurs, and is no property of the order or customer."""
+    owners = [column for column in map(roles.column, ("order", "customer")) if column]
+    return [
+        header
+        for header, column in roles.table.columns.items()
+        if header not in roles.values() and not meanings(header) and KEY_WORD.search(header)
+        if not re.search(f"{NEVER_A_PRODUCT}|{NOT_A_KEY}", squeeze(header))
+        if 1 < len(column.values) < len(column)
+        if not any(len(o.values) < len(o) and determines(o, column) == 1 for o in owners)
+    ]
 
 
 def _by_content(roles: Roles, role: str, test: Callable[[Column], bool]) -> None:

@@ -28,7 +28,11 @@ def currency_of_rows(roles: Roles, values: Values) -> Column:
     """Each row's currency by its sign, the header or the currency column; empty if unknown."""
     table = roles.table
     header = roles.get("revenue") or roles.get("price")
-    named = header_currency(header) if header else None
+    # Without either, the price is the product table's, whatever currency the order was paid in.
+    listed_prices = (
+        r.columns.get("price") for r in values.findings.readings if r.kind == "products"
+    )
+    named = header_currency(header or next(filter(None, listed_prices), ""))
     found = Column.repeat(named or "", len(table))
     if named is not None and "currency" not in roles.chosen:
         roles.pop("currency", None)

@@ -67,14 +67,13 @@ def gather(
         if spare and (not on_lines or _describes(party, roles, header)):
             wanted[f"{FURTHER}{header}"] = header
     facts = pd.DataFrame(index=pd.Index(ids.values.to_pandas()))
-    for name, header in wanted.items():
-        if header:
-            column = table[header].take(rows)
-            if name == "owner" and days is not None:
-                picked = _last(ids, column, np.argsort(np.nan_to_num(days), kind="stable"))
-            else:
-                picked = _commonest(ids, column)
-            facts[name] = _typed(name, header, values, np.where(picked < 0, -1, rows[picked]))
+    for name, header in ((name, header) for name, header in wanted.items() if header):
+        column = table[header].take(rows)
+        if name == "owner" and days is not None:
+            picked = _last(ids, column, np.argsort(np.nan_to_num(days), kind="stable"))
+        else:
+            picked = _commonest(ids, column)
+        facts[name] = _typed(name, header, values, np.where(picked < 0, -1, rows[picked]))
     return facts
 
 

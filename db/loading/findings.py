@@ -1,7 +1,7 @@
 """What was found on the way from files to lines: the columns taken, warnings, rows set aside."""
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,7 +47,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     aside: list[tuple[Table, Column]] = field(default_factory=list)  # rows, and the reason of each
-    aside_revenue: Counter[str] = field(default_factory=Counter)
+    aside_revenue: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     used: set[ColumnChoice | Condition] = field(default_factory=set)
 
     def note(self, message: str) -> None:

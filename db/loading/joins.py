@@ -44,7 +44,10 @@ def join_orders(
         rows = rows_by_key(lines[own], table[theirs])
         found |= rows >= 0
         for header, column in table.columns.items():
-            if header == theirs or LINE_AMOUNTS & set(meanings(header)):
+            amounts = LINE_AMOUNTS & set(meanings(header)) - {"discount_percent"}
+            if amounts & {"discount", "discount_amount"} and column.matches("[1-9]").any():
+                findings.warn(f'"{header}" in {table.name} was not taken off the orders\' lines.')
+            if header == theirs or amounts:
                 continue
             if header in lines.columns and lines[header].filled:
                 header = f"{header} (order)"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -30,18 +31,21 @@ class Lines:
         if keep.all():
             return self
         parts = (getattr(self, field.name) for field in fields(self))
-        return Lines(*(p.take(keep) if isinstance(p, Column) else p[keep] for p in parts))  # type: ignore[arg-type]
+        kept: list[Any] = [p.take(keep) if isinstance(p, Column) else p[keep] for p in parts]
+        return Lines(*kept)
 
     @classmethod
     def stack(cls, batches: Sequence["Lines"]) -> "Lines":
         if len(batches) == 1:
             return batches[0]
         if not batches:
-            return cls(*[Column.of([])] * 4, *[np.zeros(0)] * 4)  # type: ignore[arg-type]
+            texts, numbers = Column.of([]), np.zeros(0)
+            return cls(texts, texts, texts, texts, numbers, numbers, numbers, numbers)
         parts = ([getattr(batch, field.name) for batch in batches] for field in fields(cls))
-        return cls(
-            *(Column.stack(p) if isinstance(p[0], Column) else np.concatenate(p) for p in parts)
-        )  # type: ignore[arg-type]
+        joined: list[Any] = [
+            Column.stack(p) if isinstance(p[0], Column) else np.concatenate(p) for p in parts
+        ]
+        return cls(*joined)
 
     @property
     def period(self) -> tuple[date, date] | tuple[None, None]:

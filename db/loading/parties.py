@@ -7,7 +7,7 @@ import pandas as pd
 
 from db.loading import facts
 from db.loading.choices import Answer, Unclear
-from db.loading.columns import Roles, find_attributes, find_party
+from db.loading.columns import Roles, find_attributes, find_party, with_full_name
 from db.loading.findings import Findings, Reading, counted, listed
 from db.loading.joins import join_lookup, key_column
 from db.loading.keys import Spellings
@@ -35,6 +35,8 @@ def read_parties(
         reading = findings.begin(table, kind)
         findings.choose_columns(table, reading)
         table = drop_non_rows(table, findings)
+        if party == "customer":
+            table = with_full_name(table)
         if (
             not _names(table, party)
             and party not in reading.chosen

@@ -9,8 +9,8 @@ from db.errors import InputError
 from db.loading.choices import Answer, Unclear
 from db.loading.columns import Roles, find_party
 from db.loading.findings import Findings, Reading, header_named, listed
-from db.loading.rows import TOTAL
-from db.reading.dates import parse_date
+from db.loading.totals import TOTAL
+from db.reading.dates import month_number, parse_date
 from db.reading.header import UNNAMED
 from db.reading.meanings import HINTED, meanings
 from db.reading.numbers import is_numeric, parse_numbers
@@ -18,6 +18,7 @@ from db.reading.table import Column, Table
 from db.reading.vocabulary import TOTAL_WORDS
 
 HEADERS, CELLS, ROW = "Column headers", "Pivot amount", "Row number"
+YEAR = re.compile(r"(19|20)\d\d")
 ONLY_TOTAL = rf"(?i)^(?:{TOTAL_WORDS}|all)(?: (?:sales|revenue|amount|umsatz))?[:\s]*$"
 
 
@@ -32,18 +33,15 @@ def unpivot(table: Table, reading: Reading, findings: Findings) -> Table:
     spread = [header for header in spread if not re.match(ONLY_TOTAL, header)]
     rest = replace(rest, columns={h: c for h, c in rest.columns.items() if _describes(h, c)})
     roles = _parties(rest, findings, reading)
-    dated = all(parse_date(h) or re.fullmatch(r"(19|20)\d\d", h) for h in spread)
-    across = "product" if "product" not in roles else "customer"
+    across, spread_as = "product" if "product" not in roles else "customer", spread
     if "customer" in roles and "product" in roles:
-        if not dated:
+        if not all(map(_is_period, spread)):
             raise InputError(
                 f"{table.name} has a customer and a product column, so the columns of --wide "
                 f"must be months or years, not {listed(spread, 3)}."
             )
-        across = "date"
-        spread_as = [h if parse_date(h) else f"{h}-01-01" for h in spread]
-    else:
-        spread_as = spread
+        across = "month" if month_number(spread[0]) != spread[0] else "date"
+        spread_as = [f"{h}-01-01" if YEAR.fullmatch(h) else h for h in spread]
     totals = _total_rows(table, roles, spread)
     keep = findings.set_aside(table, {"total row": totals})
     if not roles:
@@ -58,6 +56,10 @@ def unpivot(table: Table, reading: Reading, findings: Findings) -> Table:
     )
     reading.fixed = dict(roles) | {across: HEADERS, "revenue": CELLS}
     return long
+
+
+def _is_period(header: str) -> bool:
+    return bool(parse_date(header) or YEAR.fullmatch(header)) or month_number(header) != header
 
 
 def _describes(header: str, column: Column) -> bool:
@@ -105,14 +107,15 @@ def _spanned(table: Table, span: str) -> list[str]:
     )
 
 
-def ask_if_pivot(table: Table) -> None:
-    """Stop with the option to use, where a run of amount columns stands in for products."""
+def ask_if_pivot(roles: Roles) -> None:
+    """Stop with the option to use, where a run of amount columns stands for products or months."""
+    table, both = roles.table, "customer" in roles and "product" in roles
     run: list[str] = []
     longest: list[str] = []
     for header, column in table.columns.items():
         known = max(meanings(header).values(), default=0) > 2 * HINTED or UNNAMED.match(header)
         amounts = (is_numeric(column) or not column.filled) and not re.match(ONLY_TOTAL, header)
-        run = [*run, header] if amounts and not known else []
+        run = [*run, header] if amounts and (_is_period(header) if both else not known) else []
         longest = max(longest, run, key=len)
     if len(longest) >= 2:
         span = f"{longest[0]}:{longest[-1]}"

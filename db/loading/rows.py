@@ -1,4 +1,4 @@
-"""Rows that are not sales (blank, repeated headers, totals, headings), and what they pass down."""
+"""Rows that are not sales (blank, repeated headers, headings), and what they pass down."""
 
 import re
 
@@ -7,17 +7,15 @@ import numpy as np
 from db.errors import InputError
 from db.loading.columns import LINE_AMOUNTS, NUMERIC, Roles, candidates
 from db.loading.findings import Findings, counted
+from db.loading.totals import sold_rows
 from db.reading.header import is_figure
 from db.reading.ids import fold
 from db.reading.meanings import meanings
-from db.reading.numbers import parse_numbers
 from db.reading.table import Column, Table
 from db.reading.vocabulary import TOTAL_WORDS
 
 HEADING = "Group heading"
 HEADING_NAME = "Group heading's name"
-TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*(]|$)|\s(?:{TOTAL_WORDS})[\s:*]*$"
-ONLY_TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})[\s:*]*$"
 AROUND_NAME = re.compile(
     rf"(?i)^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*]+|$)(?:(?:for|für|pour|de|para)\s+)?"
     rf"|[-\s]+(?:{TOTAL_WORDS})[\s:*]*$|\s*\(\d+(?: \w+)?\)$"
@@ -51,56 +49,6 @@ def drop_non_rows(table: Table, findings: Findings) -> Table:
     blank = rulers == len(table.columns)
     reasons = {"repeated header": repeated | ((titles == filled) & (filled <= 2) & ~blank)}
     return table.take(findings.set_aside(table, reasons) & ~blank)
-
-
-def total_rows(roles: Roles) -> np.ndarray:
-    """Totals say so and lack something: the oil company Total buys products on dates."""
-    table, date = roles.table, roles.column("date")
-    dated = date.matches(r"\d") & ~date.matches(TOTAL) if date else np.zeros(len(table), bool)
-    labelled = np.zeros(len(table), bool)
-    if dated.all():
-        # Some reports date their subtotals too; those name no product.
-        product = roles.column("product")
-        if product is None or not product.blank.any():
-            return labelled
-    for column in table.columns.values():
-        labelled |= column.matches(TOTAL)
-    if not labelled.any():
-        return labelled
-    lacking = table[roles["product"]].blank if "product" in roles else ~dated
-    totals, doubtful = labelled & ~_sold(roles, dated), np.zeros(len(table), bool)
-    for column in filter(None, map(roles.column, ("customer", "product", "product_name"))):
-        totals |= column.matches(ONLY_TOTAL) & (lacking | ~dated)
-        doubtful |= column.matches(TOTAL) & (lacking | ~dated)
-    return totals | _add_up(roles, doubtful & ~totals, totals)
-
-
-def _sold(roles: Roles, otherwise: np.ndarray) -> np.ndarray:
-    """The rows that name a product, by its id or its name."""
-    columns = filter(None, map(roles.column, ("product", "product_name")))
-    return np.any([~column.blank for column in columns] or [otherwise], axis=0)
-
-
-def _add_up(roles: Roles, doubtful: np.ndarray, totals: np.ndarray) -> np.ndarray:
-    """ "Total Acme" is the sum of the rows above it, and "Total Care Shampoo" is not."""
-    found = np.zeros(len(doubtful), bool)
-    amounts = [roles.get("revenue"), *(c.header for c in candidates(roles.table, "revenue"))]
-    header = next(filter(None, [*amounts, roles.get("quantity")]), None)
-    if not doubtful.any() or not header:
-        return found
-    parsed = parse_numbers(roles.table[header])
-    amount = np.nan_to_num(parsed.read("," if parsed.marks == {","} else "."))
-    sums = np.cumsum(np.where(totals, 0, amount)) - np.where(totals, 0, amount)
-    starts, counted_twice = [0.0], 0.0
-    for row in np.flatnonzero(doubtful | totals).tolist():
-        so_far = sums[row] - counted_twice
-        spans = so_far - np.array([0, *starts[-200:]])
-        if doubtful[row] and amount[row] and np.isclose(spans, amount[row], 0, 0.051).any():
-            found[row] = True
-            counted_twice += amount[row]
-        if found[row] or totals[row]:
-            starts.append(so_far)
-    return found
 
 
 def read_headings(roles: Roles, totals: np.ndarray) -> np.ndarray:
@@ -177,7 +125,8 @@ def fill_down(roles: Roles, skipped: np.ndarray, findings: Findings) -> None:
     customer, product, order, date = map(roles.column, ("customer", "product", "order", "date"))
     if customer is None or product is None:
         return
-    sale = _sold(roles, skipped) & ~skipped
+    _fill_products(roles, ~customer.blank & ~skipped, findings)
+    sale = sold_rows(roles, skipped) & ~skipped
     heads = [column.blank for column in (customer, order, date) if column is not None]
     following = sale & np.all(heads, axis=0)
     if order is not None:
@@ -205,6 +154,27 @@ def fill_down(roles: Roles, skipped: np.ndarray, findings: Findings) -> None:
         (findings.note if headed else findings.warn)(
             f"{roles.table.name} names each customer only once above its lines, so "
             f"{counted(np.count_nonzero(orphans), 'line')} took the customer from above."
+        )
+
+
+def _fill_products(roles: Roles, bought: np.ndarray, findings: Findings) -> None:
+    """An outline by product names each one only beside its first customer."""
+    product = roles.table[roles["product"]]
+    orphans = bought & ~sold_rows(roles, bought)
+    named = bought & ~product.blank
+    # Subtotals without a label also lack a product, but seldom follow each other.
+    if (orphans[1:] & orphans[:-1]).sum() < 0.3 * bought.sum() or not named[
+        : orphans.argmax()
+    ].any():
+        return
+    if named.sum() > 1 and np.bincount(product.codes[named]).max() == 1:
+        rows = np.arange(len(product))
+        above = np.maximum.accumulate(np.where(named, rows, 0))
+        filled = product.take(np.where(orphans, above, rows))
+        roles.table = roles.table.having({roles["product"]: filled})
+        findings.warn(
+            f"{roles.table.name} names each product only once above its lines, so "
+            f"{counted(orphans.sum(), 'line')} took the product from above."
         )
 
 

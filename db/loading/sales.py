@@ -1,5 +1,6 @@
 """From a sales table to lines: first its shape and columns, then its values."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -10,22 +11,33 @@ import pandas as pd
 from db.errors import InputError
 from db.loading import facts
 from db.loading.choices import Answer, Unclear
-from db.loading.columns import Roles, candidates, find_attributes, find_sales_roles, guess_parties
+from db.loading.columns import (
+    Roles,
+    candidates,
+    find_attributes,
+    find_sales_roles,
+    guess_parties,
+    with_full_name,
+)
 from db.loading.currency import currency_of_rows, exchange
 from db.loading.findings import Findings, Reading, counted, header_named, listed
 from db.loading.joins import join_orders
 from db.loading.keys import Spellings
+from db.loading.kinds import guess_kind
 from db.loading.lines import Lines
 from db.loading.money.cost import read_cost, read_quantity
 from db.loading.money.figures import Figures
-from db.loading.money.revenue import read_revenue
+from db.loading.money.revenue import ledger_sign, read_revenue
+from db.loading.overlap import mix
 from db.loading.pivot import ask_if_pivot, unpivot
-from db.loading.rows import HEADING, drop_non_rows, fill_down, read_headings, total_rows
+from db.loading.rows import HEADING, drop_non_rows, fill_down, read_headings
 from db.loading.status import apply_where, check_status, credit_signs
+from db.loading.totals import total_rows
 from db.loading.values import Values, as_date, complete_dates
 from db.reading.ids import clean_ids
-from db.reading.meanings import HINTED, is_decoy, meanings
+from db.reading.meanings import HINTED, is_decoy, meanings, squeeze
 from db.reading.table import Column, Table
+from db.reading.vocabulary import PLACE
 
 PARTIES = ("customer", "product")
 MOST_UNREADABLE = 0.1
@@ -49,7 +61,7 @@ def shape_sales(table: Table, orders: Sequence[tuple[Table, Reading]], findings:
         stated = next(filter(None, (header_named(table, choice.header) for choice in keys)), None)
         stated = stated or reading.memory.get("columns", {}).get("order")
         table = join_orders(table, orders, stated, findings)
-    table = unpivot(table, reading, findings)
+    table = unpivot(with_full_name(table), reading, findings)
     if not len(table):
         raise InputError(f"{reading.name} has no rows of sales. Export it again.")
     reading.show(table)
@@ -70,25 +82,33 @@ def shape_sales(table: Table, orders: Sequence[tuple[Table, Reading]], findings:
 
 def _require_parties(roles: Roles, findings: Findings) -> None:
     table = roles.table
+    if len(table.columns) == 1:
+        raise InputError(
+            f"{table.name} has only one column. Export it as Excel, or with commas, semicolons or "
+            "tabs between the columns."
+        )
     priced = {"revenue", "price", "quantity"} & set(roles)
     only_total = all(c.header.lower().endswith("total") for c in candidates(table, "revenue"))
     complete = "product" in roles and candidates(table, "revenue")
     if only_total and not (priced or complete or table.headless):
-        ask_if_pivot(table)
+        ask_if_pivot(roles)
     guessed = guess_parties(roles)
     for party in PARTIES:
         if party not in roles:
-            joined = "; if it stands in a table of orders, add that with --orders"
+            hint = "; if it stands in a table of orders, add that with --orders"
+            hint = hint if party == "customer" else ""
+            if (kind := guess_kind(table)) and kind != "sales" and not priced:
+                hint = f"; if the file lists {kind}, give it after --{kind}"
             raise Unclear(
                 f"{table.name} has no column that looks like the {party}. Its columns are "
                 f"{listed(table.headers, 30)}.",
                 [Answer(header, "column", f"sales.{party}={header}") for header in table.headers],
-                f"Name it with --column {party}=HEADER{joined if party == 'customer' else ''}",
+                f"Name it with --column {party}=HEADER{hint}",
             )
         header = roles[party]
-        if party in guessed or (
-            roles.chosen.get(party) is None and meanings(header).get(party) == HINTED
-        ):
+        score = meanings(header).get(party, 100)
+        weak = score == HINTED or (score <= 60 and re.match(PLACE, squeeze(header)))
+        if party in guessed or (weak and party not in roles.chosen):
             findings.warn(f'No header names the {party}, so "{header}" was taken for it.')
 
 
@@ -134,6 +154,7 @@ def read_sales(
     figures = Figures(roles, values, customer, product, catalogue)
     revenue = read_revenue(figures)
     revenue[np.abs(revenue) > LARGEST_AMOUNT] = np.nan
+    revenue *= ledger_sign(figures, revenue)
     quantity = read_quantity(figures, revenue)
     cost = read_cost(figures, revenue, quantity)
     signs = credit_signs(roles, revenue, findings)
@@ -157,6 +178,7 @@ def read_sales(
         cost=(np.where(signs < 0, -np.abs(cost), cost)[rows] * factors).round(6) + 0.0,
     )
     _warn_of_oddities(lines, roles, findings)
+    _warn_of_copies(lines, roles, rows, findings)
     said = {
         party: facts.gather(party, getattr(lines, party), roles, values, rows, lines.day)
         for party in PARTIES
@@ -216,7 +238,7 @@ def _sift(
         if not count or usual or reason == "total or note":
             continue
         row = own.argmax()
-        header = {"unreadable date": roles.get("date"), "unreadable amount": next(iter(amounts), 0)}
+        header = {"unreadable date": roles.get("date"), "unreadable amount": "".join(amounts[:1])}
         cell = f' ("{table[h][row][:40]}" in "{h}")' if (h := header.get(reason)) else ""
         message = f"{counted(count, 'row')} with {reason}, first at {table.place(row)}{cell}"
         message = message.replace("with cells", "whose cells")
@@ -235,6 +257,21 @@ def _sift(
     return keep
 
 
+def _warn_of_copies(lines: Lines, roles: Roles, rows: np.ndarray, findings: Findings) -> None:
+    """A true repeated line has a number of its own. A join with, say, payments copies that too."""
+    for _, header in roles.free("line_number")[:1]:
+        number = roles.table[header].take(rows)
+        parts = (lines.source, lines.order, lines.customer, lines.product, number)
+        keys = mix(*(part.codes for part in parts), lines.revenue.view(np.uint64))
+        copies = pd.Series(keys).duplicated().to_numpy() & ~number.blank & ~lines.order.blank
+        if copies.any():
+            findings.warn(
+                f"{counted(copies.sum(), 'line')} with revenue {lines.revenue[copies].sum():,.2f} "
+                f'repeat another down to the order and "{header}", first at '
+                f"{roles.table.place(rows[copies.argmax()])}. All were counted: check the export."
+            )
+
+
 def _warn_of_oddities(lines: Lines, roles: Roles, findings: Findings) -> None:
     name, undated = roles.table.name, np.count_nonzero(np.isnan(lines.day))
     if undated == len(lines):
@@ -246,4 +283,7 @@ def _warn_of_oddities(lines: Lines, roles: Roles, findings: Findings) -> None:
     if "date" in roles and "date" not in roles.chosen and is_decoy(roles["date"], "date"):
         findings.warn(f'{name} has no order or invoice date, so "{roles["date"]}" was taken.')
     if lines.revenue.sum() < 0:
-        findings.warn(f"The revenue of {name} is negative in total. Sales should be positive.")
+        findings.warn(
+            f"The revenue of {name} is negative in total. If it writes sales as negative amounts, "
+            "load it with --sign flip."
+        )

@@ -30,6 +30,15 @@ CREDIT = (
     r"s?(?: receipt| order)?$|^(?:sc|cn|crn|cm|g2|accreccredit|sales credit)$"
 )
 INVOICE = r"invoice|receipt|sale|order|rechnung|auftrag|factur|commande|pedido"
+BEFORE_INVOICE = (
+    r"^(?:(?:sales )?order|auftrag(?:sbestätigung)?|lieferschein|delivery note|pedido|albar[aá]n"
+    r"|(?:bon de )?(?:commande|livraison))$"
+)
+ACTUAL = r"^(?:actuals?|ist|r[ée]el|r[ée]alis[ée]|real|(?:net )?sales|revenue|umsatz|vent[ae]s)$"
+OTHER_FIGURE = (
+    r"^(?:budget|forecast|plan|target|prognose|pr[ée]vision|presupuesto|quantity|units|menge|absatz"
+    r"|profit|cogs)$"
+)
 YES = r"^(?:1|1\.0|-1|true|t|yes|y|x|ja|j|wahr|oui|vrai|s[ií]|verdadero)$"
 FEW = 0.25
 
@@ -48,7 +57,11 @@ def apply_where(roles: Roles, reading: Reading, findings: Findings) -> dict[str,
             f"{table.name}: as for an earlier file of this layout, {', '.join(map(str, earlier))}."
         )
     # A filter on a year or a branch is for one file; one on a status holds for the next too.
-    lasting = [c for c in stated if {"status", "document_type"} & set(meanings(c.header))]
+    lasting = [
+        c
+        for c in stated
+        if {"status", "document_type"} & set(meanings(c.header)) or c.header in _by_content(roles)
+    ]
     reading.memory["where"] = earlier + lasting
     reasons = {}
     for header, group in groupby(sorted(earlier + stated), lambda condition: condition.header):
@@ -83,6 +96,9 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
     settled = {condition[0] for condition in reading.memory["where"]}
     settled |= {header_named(table, condition.header) for condition in findings.choices.where}
     statuses = _status_headers(roles, "status")
+    if roles.open("status"):
+        statuses += [h for h in _by_content(roles) if h not in statuses]
+    _warn_of_cancel_dates(roles, settled, findings)
     for header in statuses + _status_headers(roles, "document_type"):
         if header in settled:
             continue
@@ -118,6 +134,32 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
         )
 
 
+def _by_content(roles: Roles) -> list[str]:
+    """Columns that, whatever their header, set won against lost or actual against planned."""
+    return [
+        header
+        for header, column in roles.table.columns.items()
+        if header not in roles.values() and 1 < len(column.values) <= 12
+        if _mixes(column, WON, LOST) or _mixes(column, ACTUAL, OTHER_FIGURE)
+    ]
+
+
+def _mixes(column: Column, first: str, second: str) -> bool:
+    return bool(column.matches(first).any() and column.matches(second).any())
+
+
+def _warn_of_cancel_dates(roles: Roles, settled: set[str | None], findings: Findings) -> None:
+    for header, column in roles.table.columns.items():
+        named = re.fullmatch(
+            "cancel+ed(?:at|on)|cancel+(?:ation)?date|stornodatum", squeeze(header)
+        )
+        if named and header not in settled and column.filled and column.blank.any():
+            findings.warn(
+                f'{counted(np.count_nonzero(~column.blank), "line")} with a date in "{header}" '
+                f'were loaded as sales. To leave them out, load with --where "{header}=".'
+            )
+
+
 def leave_out(header: str, names: list[str]) -> Answer:
     conditions = "\n".join(f"{header}!={name}" for name in names)
     return Answer(f"Leave out {', '.join(names)}", "where", conditions)
@@ -130,13 +172,18 @@ def _classify(
     nothing = np.zeros(len(column), bool)
     if not is_status:
         # Without invoices beside it, "Payment" is a way to pay and no kind of document.
-        return nothing, column.matches(NOT_YET) & column.matches(INVOICE).any(), nothing
+        unsold = column.matches(NOT_YET) & column.matches(INVOICE).any()
+        invoiced = column.matches("invoice|rechnung|factur").any()
+        return nothing, unsold | (column.matches(BEFORE_INVOICE) & invoiced), nothing
     if re.search(CANCELLED, squeeze(header)):
         return nothing, nothing, column.matches(YES)
     won = column.matches(YES if squeeze(header).endswith("won") else WON)
+    if _mixes(column, ACTUAL, OTHER_FIGURE):
+        won = column.matches(ACTUAL)
     if won.any():
         return won, ~won, nothing
     cancelled = column.matches(f"{CANCELLED}|^(?:draft|entwurf|brouillon|borrador)$")
+    cancelled &= ~column.matches(r"^(?:not?|non|nicht)\b")
     return nothing, column.matches(f"{LOST}|{STAGE}|{NOT_YET}") & ~cancelled, cancelled
 
 
@@ -149,7 +196,7 @@ def credit_signs(roles: Roles, revenue: np.ndarray, findings: Findings) -> np.nd
                 continue  # a "Type" of debit or credit is how the customer paid
             credit = (column.codes != column.counts.argmax()) & ~column.blank
         else:
-            credit = column.matches(CREDIT)
+            credit = column.matches(YES if re.search(CREDIT, squeeze(header)) else CREDIT)
         if (revenue[credit] > 0).any() and not (revenue[credit] < 0).any():
             roles["document_type"] = header
             findings.warn(

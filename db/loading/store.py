@@ -55,8 +55,8 @@ def plan_load(
     )
     first_id = 1 if findings.choices.replace else ledger.next_id(connection)
     if first_id == 1 or not len(new):
-        every = np.ones(len(new), bool)
-        return Plan(batch, earlier, directory, keys, every, every, np.arange(len(new)) + first_id)
+        fresh = np.ones(len(new), bool)
+        return Plan(batch, earlier, directory, keys, fresh, fresh, np.arange(len(new)) + first_id)
     stored, prints = ledger.read_stored(connection, *new.period), Prints.of(new, *keys)
     twin = pair(prints.whole, stored.prints.whole)
     is_new, size = twin < 0, len(stored.ids)

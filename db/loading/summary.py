@@ -11,6 +11,7 @@ def columns_taken(reading: Reading) -> list[tuple[str, str]]:
         (role, reading.columns[role]) for role in ROLES[reading.kind] if role in reading.columns
     ]
     if reading.formula:
+        taken = [(role, header) for role, header in taken if role != "revenue"]
         taken.insert(3, ("revenue" if reading.kind == "sales" else "rows", reading.formula))
     return taken
 

@@ -10,7 +10,7 @@ from db.loading.choices import Answer, Unclear
 from db.loading.columns import NUMERIC, Roles, candidates
 from db.loading.findings import Findings, Reading
 from db.reading.dates import ORDERS, Dates, is_dated, month_number, parse_dates
-from db.reading.meanings import meanings
+from db.reading.meanings import header_scale, meanings
 from db.reading.numbers import Numbers, is_numeric, parse_numbers
 from db.reading.table import Column, Table
 
@@ -33,7 +33,11 @@ class Values:
     def numbers(self, header: str, *, vital: bool = True) -> np.ndarray:
         """A number per row, or NaN. Only a `vital` column is worth a question."""
         parsed = self.parsed(header)
-        return parsed.read(self._decimal_mark(header, vital) if parsed.two_ways.any() else ".")
+        numbers = parsed.read(self._decimal_mark(header, vital) if parsed.two_ways.any() else ".")
+        if (scale := header_scale(header)) == 1:
+            return numbers
+        self.findings.note(f'"{header}" was multiplied by {scale:,.7g}, as its header says.')
+        return numbers * scale
 
     def fractions(self, header: str) -> np.ndarray:
         """A column of rates, whether it writes 5% as 5, 5% or 0.05."""

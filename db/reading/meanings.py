@@ -5,10 +5,17 @@ import unicodedata
 from functools import cache, lru_cache
 
 from db.reading.numbers import SIGNS
-from db.reading.vocabulary import DECOYS, HINTS, MEANINGS
+from db.reading.vocabulary import AFTER_TABLE_NAME, DECOYS, HINTS, MEANINGS, TABLE_NAME
 
 HINTED = 20
-FILLERS = {"of", "the", "in", "en", "de", "du", "des", "del", "d", "l", "la", "le", "der", "im"}
+SCALES = {
+    "cents": 0.01, "thousands": 1e3, "000s": 1e3, "tsd": 1e3, "teur": 1e3, "keur": 1e3, "kusd": 1e3,
+    "milliers": 1e3, "millions": 1e6, "mio": 1e6, "millones": 1e6,
+}  # fmt: skip
+FILLERS = {
+    "of", "the", "in", "en", "de", "du", "des", "del", "da", "d", "l", "la", "le", "der", "im",
+    *SCALES,
+}  # fmt: skip
 HOME_CURRENCY = (
     r"\b(?:lcy|mw|(?:company|local|home|base|reporting) currency|converted|hauswahrung)\b"
 )
@@ -53,8 +60,8 @@ def meanings(header: str) -> dict[str, int]:
     # "Amount (after credits)", "Sales.CustomerNo", "Sales[Amount]", "Sum of Amount", "fld_amount"
     parts = (
         re.sub(r"\(.*\)|\[.*\]", "", header),
-        re.split(r"[/:\[]|\.(?=[A-Za-z_]{3})", header)[-1],
-        re.sub(r"(?i)^(?:sum of|summe von|somme de|suma de|[a-z]{1,3}_)", "", header),
+        re.split(r"[/:\[]| - |\.(?=[A-Za-z_]{3})", header)[-1],
+        re.sub(r"(?i)^(?:sum of|summe von|somme de|suma de|[a-z]{1,3}_)|_x$", "", header),
     )
     for part in parts:
         found = {
@@ -64,11 +71,25 @@ def meanings(header: str) -> dict[str, int]:
         }
         if found:
             return found
-    return {
+    return _after_table_name(header) or {
         meaning: HINTED
         for meaning, hint in HINTS.items()
         if re.search(hint, whole) and not is_decoy(header, meaning)
     }
+
+
+def _after_table_name(header: str) -> dict[str, int]:
+    rest, cut = re.subn(TABLE_NAME, "", " ".join(_words(header)))
+    if not cut:
+        return {}
+    found = _exact(squeeze(rest)).items()
+    kept = {m: score - 2 for m, score in found if m in AFTER_TABLE_NAME and score >= 80}
+    return kept or _after_table_name(rest)
+
+
+def header_scale(header: str) -> float:
+    """What one unit is worth under a header such as "Sales (in thousands)"."""
+    return next((SCALES[word] for word in _words(header) if word in SCALES), 1)
 
 
 def is_decoy(header: str, meaning: str) -> bool:

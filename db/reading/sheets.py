@@ -22,10 +22,14 @@ from db.reading.header import (
     name_columns,
     titles_of,
 )
+from db.reading.meanings import meanings
+from db.reading.numbers import parse_number
 from db.reading.table import Column, Table
 from db.reading.typed import as_text, column_of_values
 
-Rows = Sequence[Sequence[Any]]
+Rows = Sequence[list[Any]]
+Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, as row and column
+KEYS = {"customer", "product", "order", "date", "year", "month"}
 
 
 def read_workbook(name: str, data: bytes) -> list[Table]:
@@ -39,9 +43,10 @@ def read_workbook(name: str, data: bytes) -> list[Table]:
             if sheet.visible != SheetVisibleEnum.Visible:
                 hidden.append(f"{name}: the hidden sheet {sheet.name} was left out.")
                 continue
-            rows = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            cells = workbook.get_sheet_by_name(sheet.name)
+            rows = cells.to_python(skip_empty_area=False)
             label = f"{name} [{sheet.name}]" if len(sheets) > 1 else name
-            if (table := _table_of_rows(label, rows)) is not None:
+            if (table := _table_of_rows(label, rows, cells.merged_cell_ranges or ())) is not None:
                 tables.append(replace(table, sheet=sheet.name))
     except CalamineError as error:
         raise InputError(
@@ -81,7 +86,7 @@ def read_markup(name: str, text: str) -> list[Table]:
     return tables
 
 
-def _table_of_rows(name: str, rows: Rows) -> Table | None:
+def _table_of_rows(name: str, rows: Rows, merged: Sequence[Range] = ()) -> Table | None:
     width = max(map(len, rows), default=0)
     limits.check_shape(name, len(rows), width, limits.MAX_SHEET_CELLS)
     first = next((i for i, row in enumerate(rows) if any(cell != "" for cell in row)), None)
@@ -92,6 +97,8 @@ def _table_of_rows(name: str, rows: Rows) -> Table | None:
         return read_delimited(name, "\n".join(as_text(row[0]) for row in rows if row).encode())
     at, has_header = find_header(head)
     start = first + at + has_header
+    if has_header:
+        _unmerge(rows, merged, head[at], start)
     body = rows[start:]
     columns = [column_of_values(cells) for cells in zip_longest(*body, fillvalue="")]
     columns += [Column.repeat("", len(body))] * (width - len(columns))
@@ -103,6 +110,16 @@ def _table_of_rows(name: str, rows: Rows) -> Table | None:
         titles=titles_of(head[:at]),
         headless=not has_header,
     )
+
+
+def _unmerge(rows: Rows, merged: Sequence[Range], headers: list[str], start: int) -> None:
+    """A cell merged down over several rows holds for each of them, unless it is an amount."""
+    for (top, left), (bottom, _) in merged:
+        if start <= top < len(rows) and left < len(headers):
+            value = rows[top][left]
+            if KEYS & set(meanings(headers[left])) or not parse_number(as_text(value)):
+                for row in rows[top + 1 : bottom + 1]:
+                    row[left] = value
 
 
 class _Cells(HTMLParser):

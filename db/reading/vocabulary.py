@@ -1,4 +1,4 @@
-"""What exports call their columns, in English, German, French and Spanish.
+"""What exports call their columns, in English, German, French, Spanish and a few others.
 
 Patterns match a whole header, reduced by `squeeze` to small letters and digits. Each meaning
 lists them with a score: the highest wins where several columns could be meant.
@@ -6,70 +6,86 @@ lists them with a score: the highest wins where several columns could be meant.
 
 CUSTOMER = (
     "(?:(?:sellto|soldto|end)?customers?|cust|cliente?s?|kunden?|kd|debitor(?:en)?|debtor"
-    "|soldto(?:party|pt)?|auftraggeber|household|reseller|customerjob|klant|donneurordre)"
+    "|soldto(?:party|pt)?|auftraggeber|household|reseller|customer(?:job|project)|klant|donneurordre"
+    "|debiteur|verk(?:auf)?andeb(?:itor)?|cst)"
 )
 ACCOUNT = (
     "(?:billto(?:customer|party)?|(?:associated|billing)?company|firma|firmen|unternehmen|societe"
     "|entreprise|empresa|(?:invoice|business)?partner|geschaftspartner|bp|card|tiers|comptetiers"
     "|partenaire|herkunfts|billcustomer|orderaccount|rechnungsadresse|practice|institution"
     "|buyer|kaufer|acheteur|comprador|dealer|handler|retailer|distributor|organi[sz]ation|party"
-    "|invoiceaccount|payer|rechnungsempfanger|shopper|purchaser|customervendor)"
+    "|invoiceaccount|payer|rechnungsempfanger|shopper|purchaser|customervendor|regulierer)"
 )
 LEDGER = "(?:accounts?|acct?|ac|konto|compte|cuenta)"
-PERSON = "(?:user|member|consumer|guest|patient|store|shop|outlet|shipto(?:party)?|usuario)"
+PERSON = "(?:user|member|consumer|guest|patient|usuario|(?:loyalty|lylty)(?:card)?)"
+PLACE = "(?:store|shop|outlet|shipto(?:party)?)"
 PRODUCT = (
-    "(?:products?|prod|produits?|productos?|produkte?|produto|prodotto|artikel|articles?|art"
+    "(?:product[s2]?|prod|prd|produits?|productos?|produkte?|produto|prodotto|artikel|articles?"
+    "|art|articolo|productvariant"
     "|articulos?|material|materiel|stock(?:item)?|inventoryitem|part|productservice|ware)"
 )
 ORDER = (
     "(?:(?:sales)?orders?|(?:sales)?invoice|inv|rechnungs?|re|auftrags?|bestell(?:ung)?|belegs?"
     "|commande|facture|pedido|factura|(?:sales|billing)?doc(?:ument)?|verkaufsbeleg|faktura"
-    "|transaction|trans|txn|basket|receipt|ticket|bill|piece|albaran|documento|voucher)"
+    "|transaction|trans|txn|trx|rg|factuur|fattura|sop|basket|receipt|ticket|bill|piece|albaran|documento|voucher)"
 )
 DEAL = "(?:opportunity|deal|sales?|vente|venta|verkaufs?)"
 ID = (
     "(?:id|no|nr|n|num|number|nummer|numero|nbr|code|cd|cod|codigo|key|ref|reference|referencia"
-    "|identifier|identifiant|clave|account|accountno|accountnumber|konto|compte|uniqueid)"
+    "|identifier|identifiant|clave|account|accountno|accountnumber|konto|compte|uniqueid"
+    "|nmbr|numbe|codice|index)"
 )
 NAME = "(?:(?:full|display)?name1?|nom|nombre|title|titel|naam)"
-TEXT = "(?:description|desc|descripcion|bezeichnung|beschreibung|designation|libelle|(?:kurz)?text)"
+TEXT = (
+    "(?:description|desc|descripcion|bezeichnung|beschreibung|designation|libelle|(?:kurz)?text"
+    "|descr|design|descrizione|descricao|omschrijving)"
+)
 DATE = "(?:date|datum|fecha|data|dt|datetime|timestamp|time|datekey|dateid|day|tag)"
 LINE = (
     "(?:(?:order|invoice|sales)?(?:lines?(?:items?)?|items?)|(?:auftrags|rechnungs)?(?:position(?:s|en)?"
     "|zeilen?)|pos|row|lignes?(?:commande|facture)?|lineas?(?:pedido|factura)?)"
 )
-AMOUNT = "(?:amount|amt|value|val|total|sum|betrag|wert|summe|montant|valeur|importe|monto|valor)"
+AMOUNT = (
+    "(?:amount|amt|amnt|value|val|totale?|sum|betrag|wert|summe|montant|valeur|importe|imp|monto"
+    "|valor|importo|bedrag)"
+)
 SALES = (
     "(?:revenues?|sales?|turnover|umsatz(?:erlose?)?|erlose?|ventes?|ca|chiffreaffaires?|ventas?"
-    "|ingresos?|facturacion|spend|spent|purchase|invoiced|billed|verkaufs?)"
+    "|ingresos?|facturacion|spend|spent|purchase|invoiced|billed|verkaufs?|vendas?|omzet)"
 )
-PRICE = "(?:price|preis|prix|precio|prezzo|tarif)"
-TAX = "(?:tax(?:es)?|vat|gst|mwst|ust|tva|iva|impuestos?|steuer)"
+PRICE = "(?:price|preis|prix|precio|prezzo|tarif|prce|preco|prijs)"
+TAX = "(?:tax(?:es)?|vat|gst|mwst|ust|tva|iva|impuestos?|steuer|btw)"
 NET = (
-    "(?:net|nett|netto|neto|netas?|nets|ht|horstaxes?|untaxed|afterdiscount"
+    "(?:net|nett|netto|neto|netas?|nets|ht|horstaxes?|untaxed|afterdiscount|taxable"
+    f"|{TAX}excl"
     f"|(?:ex|exc|excl|excluding|exkl|ohne|sin|before|without|pre){TAX})"
 )
-GROSS = f"(?:gross|brutto|bruto|brut|ttc|(?:inc|incl|including|inkl|mit|con|with){TAX})"
+GROSS = f"(?:gross|brutto|bruto|brut|ttc|(?:inc|incl|including|inkl|mit|con|with){TAX}|{TAX}incl)"
+EXTENDED = "(?:ext|extended|extension|xtnd|extd)"
 MONEY = (
-    f"{LINE}?(?:(?:total|gesamt)?{SALES}{AMOUNT}?|{AMOUNT}(?:{SALES}|{LINE}|sold)?|totalamount"
-    f"|(?:montant|importe|monto|valor)total|gesamt(?:betrag|wert|summe)?|(?:total|gesamt|ext|extended){PRICE}"
-    f"|{PRICE}total|(?:ext|extended){AMOUNT}|subtotal|soustotal|zwischensumme|{SALES}totale?s?)"
+    f"{LINE}?(?:(?:total|tot|gesamt)?{SALES}{AMOUNT}?|{AMOUNT}(?:{SALES}|{LINE}|sold)?|total{AMOUNT}"
+    f"|(?:montant|importe|monto|valor)total|gesamt(?:betrag|wert|summe)?"
+    f"|(?:total|gesamt|{EXTENDED}){PRICE}|{PRICE}total|{EXTENDED}{AMOUNT}|(?:price)?subtotal"
+    f"|soustotal|zwischensumme|{SALES}totale?s?)"
 )
 UNIT_PRICE = (
     f"{LINE}?(?:product|artikel)?(?:(?:unit|einzel|stuck|selling|sales?|verkaufs|vk|e)*{PRICE}"
-    "(?:vente|venta)?(?:each|(?:per|pro|por|par)?(?:unit|unite|unidad|stuck|einheit|item)|unitaire|unitario)?"
-    "|unitamount|pu|vk|ep|pvp)"
+    "(?:vente|venta)?"
+    "(?:each|(?:per|pro|por|par)?(?:unit|unite|unidad|stuck|einheit|item)|unitaire|unitario)?"
+    "|unitamount|pu|punit(?:ario)?|vk|ep|pvp|soldfor)"
 )
 QUANTITY = (
     "(?:quantity|quantities|qty|menge|anzahl|quantites?|qte|cantidad|cant|units|unidades|uds"
-    "|stuckzahl)"
+    "|stuckzahl|quantita|quantidade|qtde?|aantal)"
 )
 COST = "(?:costs?|kosten|couts?|costes?|costos?)"
-DISCOUNT = "(?:discounts?|disc|rabatt|nachlass|remise|descuento|dto)"
+DISCOUNT = (
+    "(?:discounts?|disc|rabatt|rab|nachlass|remise|descuento|dto|reduction|desconto|sconto|korting)"
+)
 PERCENT = "(?:pct|percent(?:age)?|rate|prozent|satz|taux|porcentaje)"
 GROUP = (
     "(?:categor(?:y|ie|ia|ies)|kategorie|family|familie|famille|familia|group|gruppe|groupe|grupo"
-    "|class|klasse|department|rayon|gamme|series|serie)"
+    "|cat|class|klasse|department|rayon|gamme|series|serie)"
 )
 
 
@@ -87,7 +103,8 @@ def _with(quality: str, thing: str) -> str:
 
 MEANINGS: dict[str, dict[str, int]] = {
     "customer": {
-        f"{_keyed(CUSTOMER)}|kunnr|kunag|cardcode": 100,
+        f"{CUSTOMER}uniqueid": 101,  # beside it, the plain id is one per order
+        f"(?:ventaa)?(?:{_keyed(CUSTOMER)})|kunnr|kunag|cardcode|ctnum": 100,
         CUSTOMER: 90,
         _keyed(ACCOUNT): 82,
         ACCOUNT: 78,
@@ -95,19 +112,23 @@ MEANINGS: dict[str, dict[str, int]] = {
         LEDGER: 68,
         f"(?:{CUSTOMER}|billing|buyer|contact)?(?:email|mail|correo)(?:address|billing)?": 66,
         f"{_keyed(PERSON)}|{_keyed('contact')}": 64,
-        f"{PERSON}|contact|kontakt|contacto": 45,
+        "cid|nif|cif|sire[nt]|cnpj": 63,
+        _keyed(PLACE): 60,
+        f"{PERSON}|contact|kontakt|contacto|particulars": 45,
+        PLACE: 44,
     },
     "customer_name": {
-        f"{_named(CUSTOMER)}|intitule{CUSTOMER}|raisonsociale|razonsocial": 88,
-        f"{_named(ACCOUNT)}|{_named(LEDGER)}|businessname": 77,
+        f"{_named(CUSTOMER)}|intitule{CUSTOMER}|raisonsociale|razonsocial|ragionesociale": 88,
+        f"{_named(ACCOUNT)}|{_named(LEDGER)}|businessname|nombrefiscal|colastname": 77,
         "contactname": 72,
         f"{_named('billing')}|fullname(?:billing)?": 60,
-        f"{_named(PERSON)}|{NAME}|shippingname": 50,
+        f"{_named(PERSON)}|{_named(PLACE)}|{NAME}|shippingname": 50,
     },
     "product": {
-        f"{LINE}?(?:{_keyed(PRODUCT)}|(?:product|variant|productvariant)?sku{ID}?)|matnr": 100,
+        f"{LINE}?(?:{_keyed(PRODUCT)}|(?:product|variant|productvariant)?sku{ID}?)"
+        "|matnr|arref": 100,
         f"{_keyed('item')}|(?:product)?internalreference|referenceinterne": 95,
-        f"{LINE}?{PRODUCT}": 90,
+        f"(?!art$){LINE}?{PRODUCT}": 90,  # a German Art is a kind
         "items?|lineitem|service|leistung|servicio|prestation": 85,
         f"ean|upc|gtin|isbn|asin|barcode|{_keyed('(?:variant|service|model)')}|model|modell": 70,
         "no|nr|code|codigo|ref|reference|referencia": 40,
@@ -127,7 +148,8 @@ MEANINGS: dict[str, dict[str, int]] = {
     "date": {
         f"(?:{ORDER}|{DEAL}|billing|posting|buchungs|purchase|kauf|facturation|achat|compra|emision"
         f"|issue){DATE}|{DATE}(?:{ORDER}|{DEAL}|facturation|achat|compra|emision|purchase|sold)"
-        f"|orderpurchase{DATE}|fkdat|audat|budat|bldat|ordered(?:at|on)": 100,
+        f"|orderpurchase{DATE}|fkdat|audat|budat|bldat|ordered(?:at|on)|fecharegistro"
+        "|datecomptabilisation": 100,
         f"{DATE}|dateheure": 95,
         f"(?:close|closed|closing|won|abschluss){DATE}|{DATE}(?:cloture|cierre)": 90,
         f"created?(?:at|on|{DATE})?|{DATE}(?:created|creation)|erdat|erstelltam|angelegtam": 80,
@@ -138,13 +160,14 @@ MEANINGS: dict[str, dict[str, int]] = {
     "day": {"(?:order|invoice|sales)?(?:day|tag|jour|dia)(?:month)?": 100, "date": 50},
     # Revenue's scores are its kinds: net of tax, unspecified, and with tax or before discounts.
     "revenue": {
-        f"{_with(NET, MONEY)}|{NET}|netwr|baseimponible|{SALES}{NET}{AMOUNT}|importelineaneto": 100,
+        f"{_with(NET, MONEY)}|{NET}|netwr|baseimponible|imponibile|{SALES}{NET}{AMOUNT}"
+        "|importelineaneto": 100,
         f"{MONEY}|(?:close|deal|won|{ORDER}){AMOUNT}|{AMOUNT}{ORDER}|wrbtr|dmbtr|gpreis"
-        f"|{SALES}(?:revenue|dollars)|{SALES}ohnesollhabenkz|ordersubtotal(?:amount)?": 80,
+        f"|{SALES}(?:revenue|dollars)|{SALES}ohnesollhabenkz|ordersubtotal(?:amount)?|actuals?": 80,
         f"{_with(GROSS, MONEY)}|{GROSS}|grandtotal|{ORDER}total{AMOUNT}": 60,
     },
     "quantity": {
-        f"(?:{LINE}|product)?{QUANTITY}(?:invoiced|billed|sold|vendue?s?|vendidas?|facturee?|refund)?"
+        f"(?:{LINE}|product(?:uom)?)?{QUANTITY}(?:invoiced|billed|sold|vendue?s?|vendidas?|facturee?|refund)?"
         f"|(?:invoiced|billed|billing|sales|sold|verkaufte|fakturierte){QUANTITY}|fkimg": 100,
         f"(?:order|ordered|bestell|auftrags|total|net|netitem){QUANTITY}|kwmeng|absatz"
         f"|{QUANTITY}(?:ordered|commandee?|pedida|purchased)|(?:net)?itemssold": 90,
@@ -152,8 +175,9 @@ MEANINGS: dict[str, dict[str, int]] = {
     },
     "price": {
         f"{_with(NET, UNIT_PRICE)}|(?:discounted|actual|final){UNIT_PRICE}|netpr": 100,
+        f"(?:unit)?(?:selling|sales?|sold)(?:unit)?{PRICE}|{PRICE}paid": 95,
         UNIT_PRICE: 90,
-        f"(?:item)?rate|{_with(GROSS, UNIT_PRICE)}": 70,
+        f"(?:item)?rate|(?:avg|average){UNIT_PRICE}|{_with(GROSS, UNIT_PRICE)}": 70,
         f"(?:list|listen|retail|standard|regular|catalog){PRICE}|msrp|rrp|uvp": 40,
         "itemcost": 30,  # WooCommerce's word for the price paid
     },
@@ -163,9 +187,9 @@ MEANINGS: dict[str, dict[str, int]] = {
     },
     "discount_amount": {f"{LINE}?(?:{DISCOUNT}{AMOUNT}|{AMOUNT}{DISCOUNT})": 100},
     "discount": {f"{LINE}{DISCOUNT}": 110, f"(?:unitprice)?{DISCOUNT}(?:applied)?": 100},
-    "tax": {f"{LINE}?(?:total|sales)?{TAX}(?:{AMOUNT}|\\d+pct)?|{AMOUNT}{TAX}": 100},
+    "tax": {f"{LINE}?(?:total|sales|price)?{TAX}(?:{AMOUNT}|\\d+pct)?|{AMOUNT}{TAX}": 100},
     "cost": {
-        f"(?:total|line|ext|extended|gesamt)(?:product)?{COST}|{COST}{AMOUNT}(?:actual)?|cogs|wavwr"
+        f"(?:total|line|{EXTENDED}|gesamt)(?:product)?{COST}|{COST}{AMOUNT}(?:actual)?|cogs|wavwr"
         "|costgoods(?:sold)?|costsales|wareneinsatz|einstandsbetrag": 100,
         COST: 80,
     },
@@ -176,7 +200,7 @@ MEANINGS: dict[str, dict[str, int]] = {
     },
     "profit": {"(?:gross|total|line)?profit|gewinn|rohertrag|deckungsbeitrag|benefic(?:e|io)": 100},
     "currency": {
-        f"(?:{ORDER}|deal)?(?:currency|curr|ccy|wahrung|devise|moneda|divisa)(?:{ID}|isocode)?"
+        f"(?:{ORDER}|deal|presentment)?(?:currency|curr|ccy|wahrung|devise|moneda|divisa)(?:{ID}|isocode)?"
         "|waerk|waers|wkz(?:umsatz)?": 100
     },
     "industry": {
@@ -240,10 +264,16 @@ MEANINGS: dict[str, dict[str, int]] = {
     "document_type": {
         f"(?:{ORDER}|billing|entry|move)?(?:type|typ|art)|(?:type|tipo){ORDER}?|fkart|vorgang": 100,
         "sollhaben(?:kennzeichen|kz)?|sh|shkz|shkzg|debitcredit": 90,
+        "(?:is)?(?:credit(?:note|memo)|gutschrift)": 80,
     },
+    "line_number": {f"(?!items?{ID}$){LINE}{ID}|posnr|pos|position": 100},
     "debit": {"debit|soll|debe": 100},
     "credit": {"credit|haben|haber": 100},
 }  # fmt: skip
+
+# A joined export puts its table's name before a header: order_item_quantity, product_net_revenue.
+TABLE_NAME = r"^(?:order|invoice|sales?|deal|product|store|items?|lines?|details?|fact|dim) "
+AFTER_TABLE_NAME = {"customer", "product", "order", "revenue", "quantity", "price", "discount"}
 
 # A header that merely contains such a word is a last resort, unless it holds a decoy too.
 HINTS = {
@@ -262,6 +292,7 @@ NOT_MONEY = (
     "|provision|balance|saldo|solde|due|paid|payment|open|offen|outstanding|refund|return|weight"
     "|gewicht|poids|peso|pct|budget|target|forecast|expected|plan|quota|annual|ytd|lastyear|prior"
     "|vorjahr|cumul|kumul|running|average|avg|limit|lifetime|compare|original|old|suggested"
+    "|coupon|voucher|deliver|porto|postage|handling|(?:sales|revenue|amount|umsatz)(?:py|ly|vj)$"
 )
 NOT_A_KEY = (
     "type|typ|tipo|group|grupp|categ|kateg|class|segment|rating|review|since|status|city|country"
@@ -279,9 +310,18 @@ DECOYS = {
     "price": NOT_MONEY,
     "discount": "code|id$|group|gruppe|type|band|days|date|price|preis|prix|precio",
 }
+# An id of any other thing (a track, a film, a course) may be that of the product.
+NEVER_A_PRODUCT = (
+    "line|row|detail|entry|record|index|store|shop|branch|staff|employee|seller|vendor|supplier|rep"
+    "|agent|promo|coupon|campaign|payment|ship|channel|session|territory|location|warehouse|tax"
+    "|currency|time|manager|team|sale|trans|invoice|geo"
+)
 NEVER_A_SALE_DATE = (
     "birth|dob|geburt|naissance|nacimiento|signup|regist|join|since|first|last|found"
 )
+
+FIRST_NAME = f"{CUSTOMER}?(?:firstname|givenname|vorname|prenom)"
+LAST_NAME = f"{CUSTOMER}?(?:lastname|surname|nachname|nom)"
 
 TOTAL_WORDS = (
     r"(?:grand |sub-? ?|sous-|gran )?total(?:s|es|e)?(?: g[eé]n[eé]ral)?|totaux|sum|suma"

@@ -69,7 +69,7 @@ def test_a_dropped_file_is_previewed_and_a_column_corrected(
     monkeypatch.setattr(add, "BACKGROUND_BYTES", background_from)
     page = visit(database, "/", phone=True)
     dragged = page.evaluate_handle(
-        "text => { const d = new DataTransfer(); d.items.add(new File([text], 'a.csv')); return d }",
+        "t => { const d = new DataTransfer(); d.items.add(new File([t], 'a.csv')); return d }",
         PLAIN,
     )
     page.locator(".drop-zone").dispatch_event("drop", {"dataTransfer": dragged})

@@ -42,7 +42,13 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     batch = params["batch"] if KEY.fullmatch(params.get("batch", "")) else new_batch()
     # Real sales take the place of the generated ones.
     answers = {"mode": "mode=replace"} if get_setting(snapshot.connection, GENERATED) else {}
-    stores = {"batch": batch, "answers": answers, "files": 0, "form": {}, "previewed": None}
+    stores: dict[str, Any] = {
+        "batch": batch,
+        "answers": answers,
+        "files": 0,
+        "form": {},
+        "previewed": None,
+    }
     work = [
         _drop_zone(batch),
         html.Div(id="upload-waiting"),

@@ -59,7 +59,7 @@ def _row(place: int, row: sa.Row, typed: float | None) -> html.Tr:
     value = "" if typed is None else f"{typed * 100:g}"
     box = dbc.Input(id={"growth": place}, value=value, inputmode="decimal", size="sm")
     label = html.Span(f"Growth of {row.industry}", className="visually-hidden")
-    cells = (
+    cells: tuple[Any, ...] = (
         formats.count(row.customers),
         formats.percent(row.growth, signed=True),
         html.Label([label, box]),

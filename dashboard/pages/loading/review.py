@@ -37,6 +37,7 @@ SETTINGS = {
     "currency": ("Your currency", {code: code for code in CODES.split()}),
     "date-order": ("Dates", {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}),
     "decimal": ("Decimals", {"point": "Point: 1,234.50", "comma": "Comma: 1.234,50"}),
+    "sign": ("Signs", {"keep": "As written", "flip": "Sales are negative"}),
     "encoding": (
         "Characters",
         {

@@ -5,12 +5,13 @@ from typing import NoReturn
 
 import numpy as np
 
+from db.errors import InputError
 from db.loading.choices import Answer, Unclear
 from db.loading.findings import listed
 from db.loading.money.figures import ALWAYS, Figures, agree
 from db.reading.dates import is_dated
 from db.reading.meanings import HINTED, header_currency, is_decoy, meanings, squeeze
-from db.reading.numbers import is_numeric
+from db.reading.numbers import is_numeric, parse_number
 
 NET, PLAIN, GROSS = 90, 70, 50  # the least score of each kind of amount
 PAID_PRICE = 60  # a lower score is a list price
@@ -34,7 +35,8 @@ def choose_revenue(figures: Figures) -> str | None:
     least = next((s for s in (NET, PLAIN, GROSS) if of_lines and of_lines[0].score >= s), 0)
     best = [c.header for c in of_lines if c.score >= least]
     if least >= PLAIN:
-        return _one_of(best, figures)
+        header = _one_of(best, figures)
+        return None if _includes_tax(header, figures) else header
     # Weak headers give way to arithmetic.
     prices = [c.header for c in roles.free("price")]
     unnamed = _unclaimed(figures) if figures.worked_out and not best else []
@@ -53,6 +55,17 @@ def choose_revenue(figures: Figures) -> str | None:
     doubt = "may include tax or come before discounts" if least else "is only a guess"
     figures.findings.warn(f'"{header}" was taken as revenue, and {doubt}. Check the total.')
     return header
+
+
+def _includes_tax(header: str, figures: Figures) -> bool:
+    taxed = (amount for net in figures.worked_out for amount in figures.taxed(net))
+    if figures.is_worked_out(header) or not any(agree(figures[header], x) for x in taxed):
+        return False
+    figures.findings.warn(
+        f'"{header}" includes tax, so revenue was worked out from quantity and price. '
+        f'To take it as it is, add --column "revenue={header}".'
+    )
+    return True
 
 
 def _sort_out_prices(figures: Figures) -> None:
@@ -84,13 +97,14 @@ def _take_amount_as_quantity(figures: Figures) -> None:
 
 
 def _one_of(headers: list[str], figures: Figures) -> str:
-    """Drop copies, and amounts that are another plus its tax or before its discount."""
+    """Drop copies, and amounts that are another with its tax, before its discount or per unit."""
     at_home = [header for header in headers if header_currency(header) == ""]
     if len(at_home) == 1:
         return at_home[0]
     left: list[str] = []
     for header in sorted(headers, key=lambda header: -figures.table[header].filled):
-        if not any(agree(figures[header], figures[kept], ALWAYS) for kept in left):
+        beside = left and figures.table[header].filled < 0.1 * figures.table[left[0]].filled
+        if not beside and not any(agree(figures[header], figures[kept], ALWAYS) for kept in left):
             left.append(header)
 
     def inflates(header: str, other: str) -> bool:
@@ -98,9 +112,22 @@ def _one_of(headers: list[str], figures: Figures) -> str:
         explained = any(agree(more, gross) for gross in figures.taxed(less)) or any(
             agree(net, less) for net in figures.discounted(more)
         )
+        explained |= len(more) > 3 and agree(np.diff(more), less[1:], 0.7)  # a running total
         return explained and np.nansum(np.abs(more)) > np.nansum(np.abs(less))
 
-    left = [header for header in left if not any(inflates(header, other) for other in left)]
+    def per_unit(header: str, other: str) -> bool:
+        factors = [figures[h] for h in figures.table.headers if h not in left and is_count(h)]
+        unit, whole = figures[header], figures[other]
+        return any(agree(unit * factor, whole) for factor in factors) and not agree(unit, whole)
+
+    def is_count(header: str) -> bool:
+        return figures.table[header].share(str.isdecimal) > 0.9 or "quantity" in meanings(header)
+
+    left = [
+        header
+        for header in left
+        if not any(inflates(header, o) or per_unit(header, o) for o in left if o != header)
+    ]
     if len(left) == 1:
         return left[0]
     sums = {header: f"{np.nansum(figures[header]):,.2f}" for header in left}
@@ -137,6 +164,14 @@ def revenue_by_content(figures: Figures) -> str:
             f'"{likely[0]}" was taken as revenue by its content. Check the total.'
         )
         return likely[0]
+    for header, column in table.columns.items():
+        named = meanings(header).get("revenue", 0) >= PLAIN
+        if named and column.filled and not is_numeric(column) and header not in roles.values():
+            text = next(text for text in column.sample if not parse_number(text))
+            raise InputError(
+                f'{table.place(column.among([text]).argmax())}: "{text[:40]}" in "{header}" is no '
+                "amount. Export plain numbers, or name the revenue with --column revenue=HEADER."
+            )
     offered = _numeric(figures) + ([roles["quantity"]] if "quantity" in roles else [])
     raise Unclear(
         f"{table.name} has no column that looks like revenue or a price. Its columns are "

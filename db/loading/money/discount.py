@@ -1,4 +1,4 @@
-"""Discounts, where revenue is worked out from quantity and price."""
+"""Discounts, where revenue is worked out from prices or is stated before them."""
 
 import numpy as np
 
@@ -9,25 +9,32 @@ from db.reading.meanings import squeeze
 
 def less_discount(gross: np.ndarray, figures: Figures) -> np.ndarray:
     roles, values, reading = figures.roles, figures.values, figures.reading
-    if not any(roles.chosen.get(role) for role in DISCOUNTS) and not _price_is_net(figures):
+    if not any(roles.chosen.get(role) for role in DISCOUNTS) and not price_is_net(figures):
         _find_discount(figures)
     if header := roles.get("discount_percent"):
         gross = gross * (1 - np.abs(np.nan_to_num(values.fractions(header))))
         reading.formula = f"{reading.formula} less {header} as a rate"
     if header := roles.get("discount_amount"):
-        gross = gross - np.sign(gross) * np.abs(np.nan_to_num(values.numbers(header)))
+        cut = np.abs(np.nan_to_num(values.numbers(header)))
+        if figures.of_order(header):
+            cut = figures.shared(cut, np.abs(np.nan_to_num(gross)))
+        gross = gross - np.sign(gross) * cut
         reading.formula = f"{reading.formula} less {header}"
     return gross
 
 
-def _price_is_net(figures: Figures) -> bool:
+def price_is_net(figures: Figures) -> bool:
     """Whether the price is another price with the discount taken off already."""
     roles = figures.roles
-    return "price" in roles and any(
-        agree(figures[roles["price"]], net)
-        and not agree(figures[roles["price"]], figures[other], 1)
+    if "price" not in roles:
+        return False
+    price = figures[roles["price"]]
+    units = [1, figures[roles["quantity"]]] if "quantity" in roles else [1]
+    return any(
+        agree(price * count, net) and not agree(price, figures[other], 1)
         for _, other in roles.free("price")
-        for net in figures.discounted(figures[other])
+        for count in units
+        for net in figures.discounted(figures[other] * count)
     )
 
 
@@ -47,7 +54,10 @@ def _find_discount(figures: Figures) -> None:
         if stated == "discount" and np.isin(sizes, (0, 1)).all():
             warn(f'"{header}" says only yes or no, so no discount was taken off.')
         elif kind != "discount_percent" and repeats and figures.of_order(header):
-            warn(f'"{header}" belongs to whole orders, and was not taken off their lines.')
+            warn(
+                f'"{header}" belongs to whole orders, and was not taken off their lines. To share '
+                f'it among them, add --column "discount_amount={header}".'
+            )
         elif kind == "discount":
             raise Unclear(
                 f'{figures.table.name}: the discount in "{header}", up to {sizes.max():g}, may be '

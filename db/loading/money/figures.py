@@ -106,6 +106,22 @@ class Figures:
         constant = repeated and determines(customer, self.table[header]) == 1
         return constant and not self.is_worked_out(header)
 
+    def shared(self, of_orders: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Each order's figure, once, shared among its lines by their weights."""
+        totals = np.full(self.orders.max() + 1, np.nan)
+        np.fmax.at(totals, self.orders, of_orders)
+        whole = np.bincount(self.orders, weights)
+        return (totals / np.where(whole > 0, whole, 1))[self.orders] * weights
+
+    @cached_property
+    def twins(self) -> np.ndarray:
+        """For each row, another row of its product: the one before it, if there is one."""
+        order = np.argsort(self.product.codes, kind="stable")
+        same = np.diff(self.product.codes[order]) == 0
+        twins = np.arange(len(order))
+        twins[order[1:][same]] = order[:-1][same]
+        return twins
+
     @cached_property
     def orders(self) -> np.ndarray:
         """A code per order. Without order numbers, an order is a customer's day."""

@@ -4,11 +4,16 @@ import re
 
 import numpy as np
 
+from db.loading.choices import Answer, Unclear
 from db.loading.columns import candidates
+from db.loading.findings import listed
 from db.loading.money.column import PAID_PRICE, choose_revenue, revenue_by_content
-from db.loading.money.discount import less_discount
-from db.loading.money.figures import ALWAYS, Figures, agree
+from db.loading.money.discount import less_discount, price_is_net
+from db.loading.money.figures import ALWAYS, DISCOUNTS, Figures, agree
 from db.reading.meanings import meanings, squeeze
+from db.reading.vocabulary import EXTENDED
+
+ENOUGH_ROWS = 20  # for a tendency to count as evidence
 
 
 def read_revenue(figures: Figures) -> np.ndarray:
@@ -32,22 +37,51 @@ def read_revenue(figures: Figures) -> np.ndarray:
 def _from_column(figures: Figures, header: str) -> np.ndarray:
     revenue, warn = figures.values.numbers(header), figures.findings.warn
     if figures.of_order(header):
-        orders, sold = figures.orders, ~figures.product.blank
-        totals = np.full(orders.max() + 1, np.nan)
-        np.fmax.at(totals, orders, revenue)
         warn(f'"{header}" is a whole order\'s total. It was counted once, in equal shares.')
-        return (totals / np.maximum(np.bincount(orders, sold), 1))[orders]
+        return figures.shared(revenue, ~figures.product.blank)
     if not figures.worked_out:
-        return revenue
-    gross, *discounted = figures.worked_out
-    if agree(revenue, gross, ALWAYS):
-        if discounted:
-            warn(f'"{header}" is quantity × price, with no discount taken off.')
-        return np.where(figures.table[header].blank, gross, revenue)
-    taxed = (amount for net in figures.worked_out for amount in figures.taxed(net))
-    if not figures.is_worked_out(header) and any(agree(revenue, amount) for amount in taxed):
-        warn(f'"{header}" includes tax. For quantity × price instead, add --column revenue=.')
+        undiscounted = _ignores_discounts(revenue, figures)
+    elif undiscounted := agree(revenue, figures.worked_out[0], ALWAYS):
+        revenue = np.where(figures.table[header].blank, figures.worked_out[0], revenue)
+        undiscounted = bool(figures.every(*DISCOUNTS)) and not price_is_net(figures)
+    stated = any(figures.roles.chosen.get(role) for role in DISCOUNTS)
+    if stated or (undiscounted and re.search(f"{EXTENDED}|rowtotal", squeeze(header))):
+        figures.reading.formula = header
+        return less_discount(revenue, figures)
+    if undiscounted:
+        warn(
+            f'"{header}" seems to come before discounts, and was taken as it is. To take them '
+            "off, add --column discount_amount=HEADER or --column discount_percent=HEADER."
+        )
     return revenue
+
+
+def _ignores_discounts(revenue: np.ndarray, figures: Figures) -> bool:
+    """Whether a unit of a product brings the same, with a discount and without."""
+    cuts = figures.every(*DISCOUNTS)
+    if not cuts or "quantity" not in figures.roles:
+        return False
+    quantity, twins = figures[figures.roles["quantity"]], figures.twins
+    rows = np.flatnonzero((cuts[0] > 0) & (cuts[0][twins] == 0))
+    scaled = revenue[rows] * quantity[twins[rows]], revenue[twins[rows]] * quantity[rows]
+    return len(rows) >= ENOUGH_ROWS and agree(*scaled, 0.7)
+
+
+def ledger_sign(figures: Figures, revenue: np.ndarray) -> int:
+    """-1 where sales are written as negative, as a ledger writes its credits."""
+    memory = figures.reading.memory
+    if stated := figures.findings.choices.sign:
+        memory["sign"] = stated
+    elif memory.get("sign") == "flip":
+        figures.findings.note("Signs were flipped, as for an earlier file of this layout.")
+    negative, positive = np.count_nonzero(revenue < 0), np.count_nonzero(revenue > 0)
+    if "sign" not in memory and negative >= ENOUGH_ROWS and negative > 4 * positive:
+        raise Unclear(
+            f"{figures.table.name}: {negative:,} of {negative + positive:,} amounts are negative. "
+            "They may be sales as a ledger writes them, or returns.",
+            [Answer("They are sales", "sign", "flip"), Answer("They are returns", "sign", "keep")],
+        )
+    return -1 if memory.get("sign") == "flip" else 1
 
 
 def _from_prices(figures: Figures) -> np.ndarray:
@@ -56,6 +90,7 @@ def _from_prices(figures: Figures) -> np.ndarray:
     quantity = values.numbers(roles["quantity"]) if "quantity" in roles else np.ones(len(price))
     if "price" in roles:
         label = roles["price"]
+        _ask_between_prices(figures)
         price = values.numbers(label)
         if "price" not in roles.chosen and _grows_with(price, quantity, figures):
             warn(f'"{label}" grows with the quantity, and was taken as the revenue of the line.')
@@ -75,16 +110,32 @@ def _from_prices(figures: Figures) -> np.ndarray:
     return less_discount(np.where(quantity < 0, np.abs(price), price) * quantity, figures)
 
 
+def _ask_between_prices(figures: Figures) -> None:
+    roles = figures.roles
+    taken = roles["price"]
+    score = meanings(taken).get("price", 0)
+    alike = [h for s, h in roles.free("price") if s == score and "price_base" not in meanings(h)]
+    rivals = [header for header in alike if not agree(figures[header], figures[taken])]
+    if rivals and "price" not in roles.chosen and not price_is_net(figures):
+        prices = [taken, *rivals]
+        raise Unclear(
+            f"{figures.table.name} has no revenue column, and the price paid may be any of "
+            f"{listed(prices)}.",
+            [Answer(header, "column", f"price={header}") for header in prices],
+        )
+
+
 def _grows_with(price: np.ndarray, quantity: np.ndarray, figures: Figures) -> bool:
     """Whether a product's "price" is in proportion to the quantity bought."""
     if re.search("unit|each|einzel|stuck", squeeze(figures.roles["price"])):
         return False
-    product = figures.product.codes
-    last = np.zeros(product.max() + 1, int)
-    last[product] = np.arange(len(product))
-    rows = np.flatnonzero((np.abs(quantity - quantity[last[product]]) > 0) & (price != 0))
-    twins = last[product[rows]]
-    return len(rows) >= 3 and agree(price[rows] * quantity[twins], price[twins] * quantity[rows])
+    sold = (price > 0) & (quantity > 0)
+    rows = np.flatnonzero(sold & sold[figures.twins] & (quantity != quantity[figures.twins]))
+    prices, units = (np.log(x[rows] / x[figures.twins[rows]]) for x in (price, quantity))
+    if len(rows) < ENOUGH_ROWS:
+        return len(rows) >= 3 and np.allclose(prices, units, atol=0.005)
+    # Discounts and price changes blur the proportion.
+    return bool(np.median(np.abs(prices - units)) * 3 < np.median(np.abs(prices)))
 
 
 def _credit_less_debit(figures: Figures) -> np.ndarray:

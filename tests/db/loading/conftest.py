@@ -67,7 +67,7 @@ def split(options):
 
 @pytest.fixture
 def read(write):
-    """`read(text, products=text, column="revenue=Net")` goes as far as a load, without a database."""
+    """`read(text, products=text, column="revenue=Net")` is a load without a database."""
 
     def run(*sales, kind="sales", **options):
         tables, choices = split(options)

@@ -15,7 +15,8 @@ CASES = {
         "Amount.*Total", [199, 205],
     ),
     "day or month first": (
-        "customer,product,date,revenue\nA,x,01/02/2024,10\n", "1 February 2024 or 2 January", [10, 10],
+        "customer,product,date,revenue\nA,x,01/02/2024,10\n",
+        "1 February 2024 or 2 January", [10, 10],
     ),
     "thousands or decimals": (
         "Kunde;Artikel;Umsatz\nA;x;1.234\nB;y;5\n", "decimal point", [6.23, 1239],
@@ -29,13 +30,15 @@ CASES = {
     ),
     "a won flag": ("account,product,IsWon,amount\nA,x,true,10\nB,y,false,20\n", "IsWon", [10, 30]),
     "many cancelled": (
-        "customer,product,status,amount\n" + "A,x,Cancelled,1\nB,y,Shipped,2\n" * 4, "status", [8, 12],
+        "customer,product,status,amount\n" + "A,x,Cancelled,1\nB,y,Shipped,2\n" * 4,
+        "status", [8, 12],
     ),
     "estimates among invoices": (
         "name,item,type,amount\nA,x,Invoice,10\nA,y,Estimate,20\n", "Estimate", [10, 30],
     ),
     "a discount in percent or money": (
-        "customer,product,qty,price,discount\nA,x,2,100,10\n", "percentage or an amount", [180, 190],
+        "customer,product,qty,price,discount\nA,x,2,100,10\n",
+        "percentage or an amount", [180, 190],
     ),
     "only an order total": (
         "order,customer,product,total\n1,A,x,30\n1,A,y,30\n2,B,x,5\n", "whole order", [35],

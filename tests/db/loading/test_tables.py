@@ -41,7 +41,7 @@ def workbook(**sheets):
         ("amount,unit price", ["21,10.5", "8,8"], 29, ""),
         ("qty,price,Spalte X", ["2,10,20", "3,8,24"], 44, ""),
         ("price", ["10", "8"], 18, "no quantity"),
-        ("qty,price,tax,total", ["2,10,4,24", "1,5,1,6"], 30, "includes tax"),
+        ("qty,price,tax,total", ["2,10,4,24", "1,5,1,6"], 25, "includes tax"),
         ("subtotal,tax,total", ["20,4,24", "5,1,6"], 25, ""),
         ("gross amount", ["24", "6"], 30, "may include tax"),
         ("qty,price,gross amount", ["2,10,24", "1,5,6"], 25, ""),

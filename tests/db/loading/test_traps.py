@@ -1,0 +1,148 @@
+"""Tables whose plain sum would be a wrong total."""
+
+import io
+
+import pandas as pd
+import pytest
+
+from db.errors import InputError
+from db.loading.choices import Unclear
+from tests.db.loading.layouts import LINES, table
+
+PLAIN = "Date=date|Invoice=o|Customer=cname|Product=pname|Qty=q"
+SALES = pd.read_csv(io.StringIO(table(f"{PLAIN}|Amount=net")))
+NET, GROSS = (round(sum(line[field] for line in LINES), 2) for field in ("net", "gross"))
+
+
+def text(*frames):
+    return pd.concat(frames).to_csv(index=False)
+
+
+def with_subtotals(by, **cells):
+    groups = [group for _, group in SALES.groupby(by)]
+    sums = [group[:1].assign(Amount=round(group["Amount"].sum(), 2), **cells) for group in groups]
+    return text(*(part for pair in zip(groups, sums, strict=True) for part in pair))
+
+
+def merged(*keys):
+    buffer = io.BytesIO()
+    SALES.set_index(list(keys)).sort_index().to_excel(buffer, engine="xlsxwriter")
+    return buffer.getvalue()
+
+
+def outline(by):
+    rows = SALES.sort_values(by)
+    return text(rows.assign(**{by: rows[by].mask(rows[by].duplicated())}))
+
+
+RIGHT = {
+    "subtotals that name no total": with_subtotals("Customer", Date="", Product="All products"),
+    "dated order totals": with_subtotals("Invoice", Product="Invoice total"),
+    "a total in another language": text(SALES) + f",,Totaal,alle,1,{NET}\n",
+    "merged cells": merged("Customer", "Invoice", "Date", "Product"),
+    "an outline by product": outline("Product"),
+    "a running total": text(SALES.assign(Total=SALES["Amount"].cumsum().round(2))),
+    "a summary beside the table": text(SALES.assign(Total=pd.Series([5000, 7000]))),
+    "thousands": text(SALES.eval("Amount = Amount / 1000")).replace("Amount", "Umsatz in TEUR"),
+    "first and last names": table("First name=person|Last name=cname|Item=p|Amount=net"),
+}
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_the_total_is_right(name, read):
+    found = read(RIGHT[name])
+    assert (found.revenue, len(found.lines)) == (NET, len(LINES))
+
+
+@pytest.mark.parametrize(
+    ("header", "sold", "other"),
+    [
+        ("Scenario", "Actual", "Budget"),
+        ("Measure", "Sales", "Quantity"),
+        ("Result", "Won", "Lost"),
+        ("Type", "Invoice", "Sales Order"),
+        ("Belegart", "Rechnung", "Lieferschein"),
+    ],
+)
+def test_rows_of_another_kind_are_asked_about_once(header, sold, other, load):
+    both = text(SALES.assign(**{header: sold}), SALES.assign(**{header: other}))
+    with pytest.raises(Unclear, match=other) as stop:
+        load(both)
+    assert round(load(both, where=stop.value.answers[0].value).revenue, 2) == NET
+    assert round(load(both).revenue, 2) == NET
+
+
+def test_a_ledgers_negative_sales_are_asked_about_once(load):
+    ledger = table(f"{PLAIN}|Amount=minus")
+    with pytest.raises(Unclear, match="--sign flip or --sign keep"):
+        load(ledger)
+    assert round(load(ledger, sign="flip").revenue, 2) == NET
+    assert round(load(ledger).revenue, 2) == NET
+
+
+def test_currencies_are_found_under_any_header(read):
+    with pytest.raises(Unclear, match="several currencies"):
+        read(text(SALES.assign(Crcy="EUR"), SALES.assign(Crcy="USD")))
+
+
+def test_listed_prices_are_in_their_own_currency_however_the_order_was_paid(read):
+    sales = "customer,product,qty,currency\nA,x,2,EUR\nB,x,1,GBP\n"
+    found = read(sales, products="product,Unit Price USD\nx,10\n")
+    assert (found.revenue, found.batch.currency) == (30, "USD")
+
+
+def test_two_prices_are_a_question(read):
+    with pytest.raises(Unclear, match="--column price=Price or"):
+        read("customer,product,qty,Price,Unit Price\nA,x,2,10,12\nB,y,3,5,6\n")
+
+
+def test_revenue_before_discounts_is_pointed_out_and_can_be_reduced(read):
+    sales = table(f"{PLAIN}|Revenue=gross|Discount=off")
+    assert read(sales).revenue == GROSS
+    assert "before discounts" in read(sales).warnings
+    assert read(sales, column="discount_amount=Discount").revenue == NET
+    assert not read(table(f"{PLAIN}|Revenue=net|Discount=off")).warnings
+
+
+def test_an_orders_discount_counts_once(read):
+    lines = "order,product,qty,price\n1,x,1,30\n1,y,1,10\n"
+    assert read(lines, orders="order,customer,Discount %\n1,A,10\n").revenue == 36
+    flat = "order,customer,product,qty,price,Rebate\n1,A,x,1,30,8\n1,A,y,1,10,8\n"
+    assert [line[3] for line in read(flat, column="discount_amount=Rebate").lines] == [24, 8]
+
+
+def test_a_credit_note_flag_makes_a_return(read):
+    assert read("customer,product,amount,IsCreditNote\nA,x,10,0\nA,x,4,1\n").revenue == 6
+
+
+def test_cancel_dates_are_pointed_out_and_can_be_left_out(read):
+    sales = "customer,product,amount,Cancelled at\nA,x,10,\nA,y,4,2024-01-15\n"
+    assert '--where "Cancelled at="' in read(sales).warnings
+    assert read(sales, where="Cancelled at=").revenue == 10
+
+
+def test_lines_copied_by_a_join_are_pointed_out(read):
+    head = "order,line no,customer,product,amount\n1,1,A,x,10\n"
+    assert "1 line with revenue 10.00" in read(head + "1,1,A,x,10\n").warnings
+    assert "repeat" not in read(head + "1,2,A,x,10\n").warnings
+
+
+def test_a_pivot_by_month_takes_the_year_from_its_column(read):
+    pivot = "Customer,Product,Year,Jan,Feb\nA,x,2024,1,2\n"
+    assert read(pivot, wide="Jan:Feb").lines == [
+        ("A", "x", "2024-01-01", 1),
+        ("A", "x", "2024-02-01", 2),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("customer~product~amount\nA~x~1\n", "only one column"),
+        ("customer,product,amount\nA,x,1.2K\n", 'line 2: "1.2K" in "amount"'),
+        ("Customer,Region\nA,North\nB,South\n", "after --customers"),
+    ],
+)
+def test_refusals_name_the_cause(content, message, read):
+    with pytest.raises(InputError, match=message):
+        read(content)
