@@ -1,15 +1,14 @@
 """Names for co-clusters, from their products' hierarchy and the words in their names."""
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
 from analytics.coclusters.fit import Coclustering
+from analytics.phrases import calm, is_catch_all, phrases
 
 PRODUCTS_READ = 60
 REPEAT = 3  # a theme's further co-clusters come after the vaguest first one
@@ -18,21 +17,8 @@ MAX_LENGTH = 48
 MIN_PART_COVER = 0.12
 MIN_COVER = 0.4
 BROAD_COVER = 0.55
-PACK_WORDS = frozenset(
-    [
-        "set",
-        "pack",
-        "piece",
-        "assorted",
-        "small",
-        "large",
-        "mini",
-        "design",
-        "misc",
-        "miscellaneous",
-    ]
-)
-WORD = re.compile(r"[^\W\d_][^\W\d_'-]*(?:['-][^\W\d_]+)*")
+LONGEST_PHRASE = 4
+MORE = ", etc."
 
 
 class Theme(NamedTuple):
@@ -45,7 +31,7 @@ class Namer:
 
     def __init__(self, names: pd.Series, hierarchy: pd.DataFrame) -> None:
         self.names = names.to_numpy()
-        self.hierarchy = hierarchy
+        self.hierarchy = hierarchy.apply(_without_catch_alls)
         self.uses = Counter(phrase for name in self.names for phrase in _phrases(name))
 
     def theme(self, products: np.ndarray, buyers: np.ndarray) -> Theme:
@@ -58,11 +44,10 @@ class Namer:
         ]
         if levels and (narrowest := levels[-1][levels[-1] >= MIN_PART_COVER]).sum() >= MIN_COVER:
             return Theme(_join(list(narrowest.index)), vagueness=0)
-        leading = list(dict.fromkeys(self.names[products]))
-        examples = _join(leading[:MAX_PARTS], more=len(leading) > MAX_PARTS)
+        examples = _examples(list(dict.fromkeys(self.names[products])))
         for shares in reversed(levels):
             if shares.max() >= BROAD_COVER:
-                return Theme(f"{_join([shares.idxmax()])}: {examples}", vagueness=1)
+                return Theme(f"{calm(shares.idxmax())}: {examples}", vagueness=1)
         if words := self._by_words(products, weights):
             return Theme(_join(words), vagueness=0)
         return Theme(examples, vagueness=2)
@@ -88,7 +73,21 @@ class Namer:
             left[holders[best]] = 0
             said = set(best.split())
             merit = {p: m for p, m in merit.items() if not said.issuperset(p.split())}
+        if len(chosen) == 1 and " " not in chosen[0]:
+            chosen = [self._qualified(chosen[0], holders, products, weights)]
         return chosen if left.sum() <= 1 - MIN_COVER else []
+
+    def _qualified(
+        self, word: str, holders: dict[str, list[int]], products: np.ndarray, weights: np.ndarray
+    ) -> str:
+        """A lone word such as "wooden" says little, so add one that most of its products share."""
+        shared = {other: np.intersect1d(holders[word], own) for other, own in holders.items()}
+        others = (other for other in shared if " " not in other and other != word)
+        other = max(others, key=lambda other: weights[shared[other]].sum(), default=None)
+        if other is None or weights[shared[other]].sum() <= weights[holders[word]].sum() / 2:
+            return word
+        in_order = _phrases(self.names[products[shared[other][0]]])
+        return " ".join(sorted((word, other), key=in_order.index))
 
 
 def name_themes(result: Coclustering, namer: Namer) -> tuple[Coclustering, dict[int, str]]:
@@ -131,30 +130,24 @@ def name_coclusters(
     return list(named)
 
 
-def _phrases(name: str) -> dict[str, None]:
-    """The runs of one to five meaningful words in a name, in order and once each."""
-    words = WORD.findall(name.lower())
-    useful = [
-        len(word) > 2 and word not in ENGLISH_STOP_WORDS and word not in PACK_WORDS
-        for word in words
-    ]
-    return {
-        " ".join(words[start : start + length]): None
-        for length in range(1, 6)
-        for start in range(len(words) - length + 1)
-        if all(useful[start : start + length])
-    }
+def _without_catch_alls(level: pd.Series) -> pd.Series:
+    return level.mask(level.isin([v for v in level.dropna().unique() if is_catch_all(v)]))
 
 
-def _join(parts: list[str], *, more: bool = False) -> str:
-    kept = [" ".join(part.split()) for part in parts]
-    kept = [part.capitalize() if part.islower() else calm(part) for part in kept]
+def _phrases(name: str) -> list[str]:
+    return phrases(name.lower(), LONGEST_PHRASE)
+
+
+def _fitting(parts: list[str]) -> list[str]:
+    kept = [calm(part) for part in parts[:MAX_PARTS]]
     while len(kept) > 1 and len(", ".join(kept)) > MAX_LENGTH:
-        kept, more = kept[:-1], True
-    return ", ".join(kept) + ("…" if more else "")
+        kept.pop()
+    return kept
 
 
-def calm(text: str) -> str:
-    """Upper-case words in sentence case; a code such as AB-12 stays as it is."""
-    code = " " not in text and any(map(str.isdigit, text))
-    return text.capitalize() if text.isupper() and not code else text
+def _join(parts: list[str]) -> str:
+    return ", ".join(_fitting(parts))
+
+
+def _examples(names: list[str]) -> str:
+    return _join(names) + (MORE if len(_fitting(names)) < len(names) else "")

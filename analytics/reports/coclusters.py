@@ -20,7 +20,7 @@ PRODUCT_COLUMNS = (
 SHARE_HELP = "The share of the co-cluster's accounts that bought it."
 SPOT_COLUMNS = (
     Column("customer_id"),
-    Column("customer_name", "Account", link=("customer", "customer_id"), width=1.55),
+    Column("customer_name", "Account", link=("customer", "customer_id"), width=1.8),
     Column("industry", "Industry", width=1.2),
     Column("region"),
     Column("owner", "Rep", width=1.2),

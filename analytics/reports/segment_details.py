@@ -145,10 +145,13 @@ CONFUSION = Report(
 PURITY = Report(
     "segment_purity",
     (
-        *SEGMENT_COLUMNS,
+        Column("segment"),
+        Column("segment_name", "Segment", link=("segment", "segment"), width=2.9),
         Column("customers", "Accounts", "count", help="Those that have the attribute."),
         Column("value", "Most common", width=1.6),
-        Column("purity", "Purity", "percent", help="The share of the most common value."),
+        Column(
+            "purity", "Purity", "percent", help="The share of the most common value.", width=0.8
+        ),
         Column("entropy", "Entropy", "number", help="0 is one value only, 1 an even mix."),
     ),
     _purity,

@@ -4,20 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binom, false_discovery_control, hypergeom
+from scipy.special import betainc
+from scipy.stats import false_discovery_control, hypergeom
 
-from analytics import formats
+from analytics.buckets import bucketed
 from analytics.history import History
 
-FIELDS = {
-    "industry": "Industry",
-    "region": "Region",
-    "owner": "Rep",
-    "turnover": "Turnover",
-    "employees": "Employees",
-}
 MOST_ATTRIBUTES, MOST_VALUES = 40, 30
-FEW_NUMBERS = 8  # more distinct numbers than this are cut into quarters
 OTHER = "(all others)"
 FALSE_DISCOVERIES = 0.05
 EXACT_TEST_CUSTOMERS = 10_000
@@ -33,13 +26,10 @@ class Attributes:
 def count_attributes(
     history: History, customers: np.ndarray, cells: np.ndarray, count: int
 ) -> Attributes:
-    columns = {label: history.customers[name] for name, label in FIELDS.items()}
-    for name, column in history.attributes.items():
-        columns[f"{name} (column)" if name in columns else name] = column
     attributes: list[str] = []
     values: list[str] = []
     counts = [np.zeros((count, 0), dtype=np.int64)]
-    for name, column in columns.items():
+    for name, column in bucketed(history.customers, history.attributes).items():
         codes, labels = _categories(column.iloc[customers])
         if len(labels) > 1 and len(counts) <= MOST_ATTRIBUTES:
             slots = (cells * len(labels) + codes)[codes >= 0]
@@ -79,27 +69,35 @@ def _chance_of_as_many(counts: np.ndarray, known: np.ndarray) -> np.ndarray:
     everyone, holders = known.sum(axis=0), counts.sum(axis=0)
     if everyone.max(initial=0) <= EXACT_TEST_CUSTOMERS:
         return hypergeom.sf(counts - 1, everyone, holders, known)
-    # The exact tail slows as the customers grow. The binomial's is a little wider, so it is safe.
-    return binom.sf(counts - 1, np.minimum(holders, known), np.maximum(holders, known) / everyone)
+    # The exact tail slows as the customers grow. The binomial of equal mean and variance is close
+    # to it in the corner of the 2 × 2 table whose margins are the smaller ones.
+    most_hold, most_inside = holders * 2 > everyone, known * 2 > everyone
+    counts = np.where(most_hold, known - counts, counts)
+    holders = np.minimum(holders, everyone - holders)
+    counts = np.where(most_inside, holders - counts, counts)
+    known = np.minimum(known, everyone - known)
+    chance = 1 - (everyone - holders) * (everyone - known) / (everyone * (everyone - 1.0))
+    trials = known * (holders / everyone) / np.maximum(chance, 1e-12)
+
+    def at_least(count: np.ndarray) -> np.ndarray:
+        tail = betainc(count, np.maximum(trials - count, 0) + 1, chance.clip(0, 1))
+        return np.where(count > 0, tail, 1)
+
+    return np.where(most_hold ^ most_inside, 1 - at_least(counts + 1), at_least(counts))
 
 
 def _categories(column: pd.Series) -> tuple[np.ndarray, list[str]]:
     """Codes, −1 where missing, and their labels. Names, addresses and the like give no labels."""
-    if pd.api.types.is_numeric_dtype(column) and column.nunique() > FEW_NUMBERS:
-        codes, quarters = pd.factorize(pd.qcut(column, 4, duplicates="drop"), sort=True)
-        spans = column.groupby(codes).agg(["min", "max"]).loc[range(len(quarters))]
-        return codes, [f"{_short(low)} to {_short(high)}" for low, high in spans.to_numpy()]
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes, bands = pd.factorize(column, sort=True)
+        return codes, list(bands)
     frequency = column.value_counts()
     common = frequency[frequency > 1].index[:MOST_VALUES]
     if frequency[common].sum() * 4 < frequency.sum() or not len(common):
         return np.full(len(column), -1), []
     codes = common.get_indexer(column)
-    labels = [f"{value:.15g}" if isinstance(value, float) else str(value) for value in common]
+    labels = [str(value) for value in common]
     if len(common) < len(frequency):
         codes[(codes < 0) & column.notna().to_numpy()] = len(labels)
         labels.append(OTHER)
     return codes, labels
-
-
-def _short(value: float) -> str:
-    return formats.money(value, None, compact=True) if abs(value) >= 10_000 else f"{value:,g}"

@@ -1,6 +1,5 @@
 """Segment names, from the categories, products and words on which a segment's spend stands out."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -8,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
-from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
+from analytics.phrases import calm, is_catch_all, phrases
 from analytics.recommendations.exclusions import is_charge, plain_words
 from analytics.segments.opossum import CELLS
 from analytics.segments.quality import membership
@@ -22,12 +21,6 @@ LEVEL_MERIT, PRODUCT_MERIT, PHRASE_MERITS = 1.4, 1.2, (0.75, 1.15, 1.25)
 LEAST_LIFT, SECOND_SHARE, SAME_THING = 1.15, 0.35, 0.4
 FAINT = 0.03  # a segment whose best theme scores less is a mixed bag, and its name says so
 BROAD, MIXED = "Broad range", "Mixed: "
-WORD = re.compile(r"[^\s,;:/()]+")
-FILLERS = ENGLISH_STOP_WORDS | {
-    *("set", "pack", "piece", "assorted", "design", "misc", "other", "item", "product"),
-    *("small", "medium", "large", "mini", "black", "white", "red", "pink", "blue", "green"),
-    *("yellow", "silver", "grey", "und", "mit", "für", "les", "des", "avec", "pour", "con", "para"),
-}
 
 
 @dataclass(frozen=True)
@@ -109,14 +102,11 @@ def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: 
 
 
 def tidy(text: str) -> str:
-    """Short, and out of capitals; codes such as AB-12 stay as they are."""
-    words = text.split()
-    if text.isupper() and len(text) > 3:
-        words = [word if any(map(str.isdigit, word)) else word.lower() for word in words]
-    label = " ".join(words)
+    """Short, and out of capitals."""
+    label = calm(text)
     if len(label) > LABEL_LENGTH:
         label = label[:LABEL_LENGTH].rsplit(" ", 1)[0].rstrip(" ,-/&+") + "…"
-    return label[:1].upper() + label[1:]
+    return label
 
 
 def _surprise(spend: np.ndarray, total: float, usual: np.ndarray) -> np.ndarray:
@@ -138,18 +128,19 @@ def _candidates(
 
     for level in reversed(hierarchy.columns):
         for value, products in hierarchy.groupby(level).indices.items():
-            add(tidy(str(value)), LEVEL_MERIT, products.tolist())
+            if not is_catch_all(str(value)):
+                add(tidy(str(value)), LEVEL_MERIT, products.tolist())
     sold = np.argsort(-overall, kind="stable")[: min(NAMED_PRODUCTS, np.count_nonzero(overall))]
-    whole, phrases = defaultdict(list), defaultdict(list)
+    whole, parts = defaultdict(list), defaultdict(list)
     for product, name in zip(sold.tolist(), names.iloc[sold].tolist(), strict=True):
         whole[tidy(f"Product {name}" if name.isdecimal() else name)].append(product)
-        for phrase in _phrases(name):
-            phrases[phrase].append(product)
+        for phrase in phrases(name, len(PHRASE_MERITS)):
+            parts[phrase].append(product)
     for label, products in whole.items():
         add(label, PRODUCT_MERIT, products)
-    for phrase, products in phrases.items():
+    for phrase, products in parts.items():
         if len(products) > 1:
-            add(tidy(" ".join(phrase)), PHRASE_MERITS[len(phrase) - 1], products)
+            add(tidy(phrase), PHRASE_MERITS[phrase.count(" ")], products)
 
     labels = np.array([label for label, _, _ in found.values()], dtype=object)
     lengths = [len(products) for _, _, products in found.values()]
@@ -159,16 +150,3 @@ def _candidates(
         shape=(len(found), len(names)),
     )
     return labels, np.array([merit for _, merit, _ in found.values()]), holds
-
-
-def _phrases(name: str) -> dict[tuple[str, ...], None]:
-    """The runs of up to three telling words in a name, once each."""
-    words = WORD.findall(name.lower() if name.isupper() else name)[:12]
-    real = [len(word) > 2 and word.replace("-", "").isalpha() for word in words]
-    telling = [ok and word.lower() not in FILLERS for ok, word in zip(real, words, strict=True)]
-    return {
-        tuple(words[start:stop]): None
-        for start in range(len(words))
-        for stop in range(start + 1, min(start + 3, len(words)) + 1)
-        if all(telling[start:stop])
-    }

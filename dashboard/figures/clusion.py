@@ -116,10 +116,10 @@ def block_histograms(samples: Sequence[tuple[str, str, np.ndarray]]) -> go.Figur
             )
         )
         average = f"average {values.mean():.2f}" if len(values) else "no pair to compare"
-        place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "yanchor": "top"}
+        place = {"xref": "paper", "yref": "paper", "x": 0, "y": top - 0.03, "yanchor": "top"}
         titles.append(place | {"text": f"{plain(name)}: {average}", "showarrow": False})
         axes[f"yaxis{suffix}"] = {
-            "domain": [top - 0.999 / len(samples), top - 0.1],
+            "domain": [top - 0.999 / len(samples), top - 0.13],
             "visible": False,
         }
     xaxis = {"title": {"text": "Similarity of two accounts", "standoff": 4}, "showline": True}

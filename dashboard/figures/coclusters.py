@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from analytics.coclusters.names import calm
 from analytics.coclusters.picture import Tiles, Window
 from analytics.formats import currency_prefix, money
+from analytics.phrases import calm
 from dashboard.figures.theme import INK, MUTED, RULE, SHADES, SPOT, new_figure, plain
 
 SHADINGS = {"density": "Density", "lift": "Lift", "revenue": "Revenue"}

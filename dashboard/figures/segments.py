@@ -78,7 +78,7 @@ def confusion(counts: pd.DataFrame, layout: Layout, *, headings: Sequence[str] =
         cells,
         height=90 + (30 if len(layout) < 14 else 22) * len(layout),
         xaxis=axis([plain(value, 18) for value in headings or counts.columns]) | {"side": "top"},
-        yaxis=axis([plain(f"{each.number} {each.label}", 28) for each in layout])
+        yaxis=axis([plain(f"{each.number} {each.label}", 36) for each in layout])
         | {"autorange": "reversed"},
     )
 
@@ -111,5 +111,5 @@ def trends(
         )
         for name, colour, revenue in series
     )
-    xaxis = {"type": "date", "tickformat": "%b %Y"}
-    return new_figure(*lines, height=250, hovermode="x", xaxis=xaxis, yaxis=money_axis(currency))
+    xaxis = {"type": "date", "tickformat": "%b %Y", "ticklabelstandoff": 6}
+    return new_figure(*lines, height=290, hovermode="x", xaxis=xaxis, yaxis=money_axis(currency))

@@ -95,7 +95,7 @@ def _list(snapshot: Snapshot, matrix: Matrix, chosen: str) -> html.Section:
 
 
 def _entry(cocluster: sa.Row) -> html.Span:
-    size = f"{cocluster.customers:,} × {cocluster.products:,} · {cocluster.density:.0%} bought"
+    size = f"{cocluster.customers:,} accounts × {cocluster.products:,} products"
     return html.Span([html.Span(cocluster.name), html.Small(size)], title=cocluster.name)
 
 

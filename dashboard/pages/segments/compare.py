@@ -12,7 +12,6 @@ from analytics.segments.attributes import FALSE_DISCOVERIES
 from analytics.segments.layout import Segment, relatedness
 from dashboard.components.blocks import card, chart, columns, page_header, segment_label
 from dashboard.components.controls import filter_bar, param_id, select
-from dashboard.components.grid import table_card
 from dashboard.figures.segments import trends
 from dashboard.page import Page
 from dashboard.pages.segments import parts
@@ -53,7 +52,8 @@ def _comparison(stored: StoredSegments, *pair: Segment) -> list[Any]:
         figure = trends(behaviour.months, series, stored.snapshot.currency)
         trend = card("Revenue by month", chart(figure))
     contrasts = (
-        table_card(
+        parts.product_table(
+            stored,
             f"More typical of {ours.label}",
             CONTRAST,
             {"segment": str(ours.number), "other": str(theirs.number)},
@@ -80,7 +80,7 @@ def _figures(stored: StoredSegments, pair: tuple[Segment, ...]) -> html.Table:
             or formats.MISSING,
         ]
 
-    labels = ("Accounts", "Revenue", *parts.BEHAVIOUR, "Over-represented")
+    labels = ("Accounts", "Revenue", *parts.BEHAVIOUR, "More often than others")
     rows = [
         html.Tr([html.Th(label, scope="row"), *map(html.Td, values)])
         for label, *values in zip(labels, *map(texts, pair), strict=True)

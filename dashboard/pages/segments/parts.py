@@ -98,6 +98,17 @@ def balance_chart(stored: StoredSegments, layout: Layout, *, linked: bool = True
     return html.Div(table, className="balance dense" if len(layout) > 12 else "balance")
 
 
+def product_table(
+    stored: StoredSegments, title: str, report: Report, params: Params, **options: Any
+) -> html.Section:
+    """A segment's products, with the column of cautions only where there is one to give."""
+    flagged = any(
+        row.caution for row in stored.snapshot.rows(report.select(stored.snapshot, params))
+    )
+    hide = ("segment_name",) if flagged else ("segment_name", "caution")
+    return table_card(title, report, params, hide=hide, **options)
+
+
 def profile_tables(
     stored: StoredSegments, segment: Segment, report: Report, params: Params, *, rows: int = 8
 ) -> Any:
@@ -110,13 +121,13 @@ def profile_tables(
         ),
     }
     cards = (
-        table_card(
+        product_table(
+            stored,
             title,
             report,
             {**params, "segment": str(segment.number), "kind": kind},
             subtitle=subtitle,
             rows=rows,
-            hide=("segment_name",),
             empty="Nothing stands out.",
         )
         for kind, (title, subtitle) in tables.items()

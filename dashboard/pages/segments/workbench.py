@@ -44,7 +44,7 @@ SHADINGS = {"equalised": "Equalised", "linear": "Linear"}
 ORDERS = {
     views.ORIGINAL: "Original order",
     views.SAME_ORDER: "By segment",
-    views.REGROUPED: "Regrouped by this measure",
+    views.REGROUPED: "Regrouped",
 }
 ALONE = {"value": "", "label": "Its own halves"}
 HELP = (
@@ -213,9 +213,8 @@ def _register_edits(site: Site) -> None:
     @site.callback(
         Output(DRAFT, "data"),
         *(Output(control, prop) for control in (FIRST, SECOND) for prop in ("options", "value")),
-        Output(
-            "bench-picture", "clickData"
-        ),  # cleared, so that the same block can be clicked again
+        # Cleared, so that the same block can be clicked again.
+        Output("bench-picture", "clickData"),
         Input("bench-picture", "clickData"),
         Input({"segment-edit": ALL}, "n_clicks"),
         Input("bench-undo", "n_clicks"),

@@ -27,8 +27,18 @@ def test_the_hierarchy_comes_before_words():
     assert theme([0, 1, 2], kind=["BAGS"] * 3 + ["Other"] * 5) == "Bags"
 
 
+def test_a_catch_all_category_names_nothing():
+    assert theme([0, 1], kind=["MISC. ITEMS"] * 8) == "Jumbo bag"
+
+
+def test_a_lone_word_is_qualified_by_one_that_most_of_its_products_share():
+    names = ["OAK STAR CHRISTMAS", "OAK 2 TREE CHRISTMAS", "OAK SPOON", "CHRISTMAS CARD", "MUG"]
+    namer = Namer(pd.Series(names), pd.DataFrame(index=range(5)))
+    assert namer.theme(np.arange(3), np.ones(3)).name == "Oak christmas"
+
+
 def test_products_with_nothing_in_common_are_listed():
-    assert theme([6, 3, 4, 1]) == "AB-12, Herb marker mint, Red kettle…"
+    assert theme([6, 3, 4, 1]) == "AB-12, Herb marker mint, Red kettle, etc."
     assert theme([6, 3], kind=[None] * 8) == "AB-12, Herb marker mint"
 
 

@@ -74,11 +74,14 @@ def test_enrichment_is_fishers_test_corrected_for_all_tests():
     assert (table["share"][0], table["overall_share"][0]) == (0.9, 0.35)
 
 
-def test_the_test_for_many_customers_is_close_and_errs_on_the_safe_side():
-    counts = np.array([[250, 1750], [1800, 16200]])
-    table = enrichment(Attributes(np.array(["A", "A"]), np.array(["x", "y"]), counts), np.eye(2))
+@pytest.mark.parametrize(
+    "counts", [[[250, 1750], [1800, 16200]], [[9, 2991], [21, 26979]], [[1560, 440], [9000, 3000]]]
+)
+def test_the_test_for_many_customers_is_close_to_the_exact_one(counts):
+    attributes = Attributes(np.array(["A", "A"]), np.array(["x", "y"]), np.array(counts))
+    # Of the four tests, two are this one.
     exact = fisher_exact(counts, alternative="greater").pvalue * 4 / 2
-    assert exact < table["q_value"][0] < 2 * exact
+    assert enrichment(attributes, np.eye(2))["q_value"][0] == pytest.approx(exact, rel=0.1)
 
 
 def test_random_attributes_are_not_reported():
@@ -106,6 +109,11 @@ def test_charges_name_no_segment():
     assert names_of(["POSTAGE", "Manual", "Tea", "B1", "B2", "B3"])[1][0] == "Tea"
 
 
+def test_a_catch_all_category_names_no_segment():
+    products = ["Petrol"] * 3 + ["B1", "B2", "B3"]
+    assert names_of(products, {"range": ["COUPON/MISC"] * 3 + ["Tea"] * 3})[1] == ["Petrol", "Tea"]
+
+
 def test_a_taken_name_is_not_given_again():
     themes, (name, _) = names_of(["A1", "A2", "A3", "B1", "B2", "B3"])
     assert name == "A1 + A2"
@@ -118,6 +126,7 @@ def test_a_taken_name_is_not_given_again():
         ("BEERS/ALES", "Beers/ales"),
         ("AB-12", "AB-12"),
         ("LED", "LED"),
+        ("iPhone cases", "iPhone cases"),
         ("WHITE  HANGING HEART T-LIGHT HOLDER", "White hanging heart t-light…"),
     ],
 )
