@@ -8,10 +8,13 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from functools import cache, partial
 from itertools import chain, islice
 from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
@@ -37,6 +40,15 @@ def map_blocks(
     return (_runner.get() or _on_threads)(function, chain(first, blocks), shared)
 
 
+def one_thread_per_block() -> AbstractContextManager[Any]:
+    """Stops the numerical libraries from starting threads of their own.
+
+    Theirs spin while they wait, which on a busy machine makes a run ten times slower, and their
+    number changes the rounding of sums.
+    """
+    return threadpool_limits(1)
+
+
 @contextmanager
 def blocks_run_by(runner: Runner) -> Iterator[None]:
     token = _runner.set(runner)
@@ -57,11 +69,17 @@ def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
         yield pending.popleft().result()
 
 
+@cache
+def _openmp() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="openmp")
+
+
 def _on_threads(
     function: Callable[..., Any], blocks: Iterable[Any], shared: tuple[Any, ...]
 ) -> Iterator[Any]:
     # numpy, scipy.sparse and scikit-learn let go of the interpreter lock while they compute.
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     threads = min(cores or 1, MOST_THREADS)
-    with ThreadPoolExecutor(threads) as pool:
+    # OpenMP's limit holds for one thread only, so each new thread sets its own.
+    with ThreadPoolExecutor(threads, initializer=partial(_openmp().limit, limits=1)) as pool:
         yield from in_order((pool.submit(function, block, *shared) for block in blocks), threads)

@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from analytics.blocks import one_thread_per_block
 from analytics.errors import NotEnoughData
 from analytics.pipeline.inputs import read_history, resolve_level
 from analytics.pipeline.recommendations import score_table
@@ -43,9 +44,10 @@ def run_backtest(
         choices, currency = read_choices(snapshot.connection), snapshot.currency
     horizon = horizon or options.horizon
     try:
-        found = study(
-            history, horizon=horizon, choices=choices, seed=options.seed, progress=progress
-        )
+        with one_thread_per_block():
+            found = study(
+                history, horizon=horizon, choices=choices, seed=options.seed, progress=progress
+            )
     except NotEnoughData as error:
         raise InputError(str(error)) from None
     test = found.learned.backtest

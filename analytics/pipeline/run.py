@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
+from analytics.blocks import one_thread_per_block
 from analytics.days import to_date
 from analytics.errors import NotEnoughData
 from analytics.options import MOST_HORIZON, PARTS, Options
@@ -46,7 +47,7 @@ def analyze(
     if options and not 1 <= options.horizon <= MOST_HORIZON:
         raise InputError(f"The horizon is 1 to {MOST_HORIZON:,} days, not {options.horizon:,}.")
     started = time.perf_counter()
-    with exclusive_job(database, "Analysis"):
+    with exclusive_job(database, "Analysis"), one_thread_per_block():
         progress("Reading sales")
         with take_snapshot(database) as snapshot:
             options = options or saved_options(snapshot.connection)
