@@ -40,6 +40,8 @@ def prepare(
 ) -> Batch:
     """`files` holds each file's name, kind and tables."""
     tables = sort_tables(files, findings)
+    if not any(tables.values()):
+        raise InputError("None of the files is used. Say what they hold, or add others.")
     if tables["orders"] and not tables["sales"]:
         raise InputError("A table of orders needs the order lines too. Give both in one load.")
     orders = []

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from db.loading.choices import ROLES, Choices, ColumnChoice, Condition
+from db.loading.choices import ROLES, Answer, Choices, ColumnChoice, Condition
 from db.reading.meanings import same_header
 from db.reading.table import Column, Table
 
@@ -30,7 +30,7 @@ class Reading:
     columns: dict[str, str] = field(default_factory=dict)  # role to header
     formula: str | None = None  # where revenue is not one column
     memory: dict[str, Any] = field(default_factory=dict)  # for the next file of this layout
-    doubts: dict[str, list[str]] = field(default_factory=dict)  # statuses loaded with a warning
+    doubts: dict[str, Answer] = field(default_factory=dict)  # to leave rows out, by status header
 
     def show(self, table: Table) -> None:
         self.headers = table.headers

@@ -11,6 +11,7 @@ from db.reading.meanings import HINTED, meanings, same_header
 from db.reading.table import Column, Table
 
 UNKNOWN = "unknown"  # a file dropped on the page, whose kind is to be guessed
+UNUSED = "unused"
 
 
 def guess_kind(table: Table) -> str | None:
@@ -54,7 +55,16 @@ def sort_tables(
             kind = (len(tables) == 1 and guesses[name]) or "sales"
             if kind == "orders" and "sales" not in {*stated, *guesses.values()}:
                 kind = "sales"
+            unknown = len(tables) == 1 and not (guesses[name] or tables[0].headless)
+            if unknown and "sales" in {*stated, *guesses.values()}:
+                kind = UNUSED
+                findings.warn(
+                    f"{name} is not used: it does not look like sales, customers or products. "
+                    "If it is, say so beside its name."
+                )
         findings.kinds[name] = kind
+        if kind == UNUSED:
+            continue
         tables = _continue_headers(tables, by_kind[kind][-1:])
         for own, table in _sort_sheets(name, kind, tables, stated, findings):
             by_kind[own].append(table)

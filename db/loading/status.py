@@ -98,7 +98,7 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
     statuses = _status_headers(roles, "status")
     if roles.open("status"):
         statuses += [h for h in _by_content(roles) if h not in statuses]
-    _warn_of_cancel_dates(roles, settled, findings)
+    _warn_of_cancel_dates(roles, settled, reading, findings)
     for header in statuses + _status_headers(roles, "document_type"):
         if header in settled:
             continue
@@ -116,7 +116,7 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
                 f'{counted(count, "line")} with "{header}" {listed(names)} were loaded as sales. '
                 f"To leave them out, load with {remedy}."
             )
-            reading.doubts[header] = names
+            reading.doubts[header] = _leave_out(header, names)
             continue
         if won.any():
             sold = column.take(won).texts
@@ -125,7 +125,7 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
                 f"Only {', '.join(sold)}", "where", "\n".join(f"{header}={s}" for s in sold)
             )
         else:
-            only = leave_out(header, names)
+            only = _leave_out(header, names)
         raise Unclear(
             f'{table.name}: by "{header}", {count:,} of {len(column):,} rows are no sales: '
             f"{listed(names, 8)}.",
@@ -148,7 +148,9 @@ def _mixes(column: Column, first: str, second: str) -> bool:
     return bool(column.matches(first).any() and column.matches(second).any())
 
 
-def _warn_of_cancel_dates(roles: Roles, settled: set[str | None], findings: Findings) -> None:
+def _warn_of_cancel_dates(
+    roles: Roles, settled: set[str | None], reading: Reading, findings: Findings
+) -> None:
     for header, column in roles.table.columns.items():
         named = re.fullmatch(
             "cancel+ed(?:at|on)|cancel+(?:ation)?date|stornodatum", squeeze(header)
@@ -158,9 +160,10 @@ def _warn_of_cancel_dates(roles: Roles, settled: set[str | None], findings: Find
                 f'{counted(np.count_nonzero(~column.blank), "line")} with a date in "{header}" '
                 f'were loaded as sales. To leave them out, load with --where "{header}=".'
             )
+            reading.doubts[header] = Answer("Leave them out", "where", f"{header}=")
 
 
-def leave_out(header: str, names: list[str]) -> Answer:
+def _leave_out(header: str, names: list[str]) -> Answer:
     conditions = "\n".join(f"{header}!={name}" for name in names)
     return Answer(f"Leave out {', '.join(names)}", "where", conditions)
 

@@ -26,9 +26,8 @@ def without_indexes(connection: sa.Connection, worthwhile: bool) -> Iterator[Non
     for index in lines.indexes:
         index.drop(connection)
     yield
-    # SQLite sorts on several threads only what does not fit its cache.
+    # SQLite sorts in runs the size of its cache, and short runs stay in the processor's.
     cache = connection.exec_driver_sql("PRAGMA cache_size").scalar_one()
-    connection.exec_driver_sql("PRAGMA threads = 2")
     connection.exec_driver_sql("PRAGMA cache_size = -1000")
     try:
         for index in lines.indexes:

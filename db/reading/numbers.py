@@ -32,7 +32,8 @@ NUMBER = re.compile(
     re.IGNORECASE,
 )
 DASH = re.compile(rf"(?:{SIGN})? *-+ *(?:{SIGN})?", re.IGNORECASE)  # accountants' zero
-PLAIN = str.maketrans("\xa0\u202f\u2009−–—’`", "   ---''")
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+PLAIN = str.maketrans("\xa0\u202f\u2009−–—’`", "   ---''") | FULL_WIDTH
 TWO_WAYS = r"[1-9]\d{0,2}[.,]\d{3}"
 GROUPED = {
     mark: re.compile(

@@ -1,5 +1,6 @@
 """Every source becomes a table of text, with each distinct value held, and so parsed, once."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -210,4 +211,7 @@ def _tidy(values: pa.Array) -> pa.Array:
         values = pc.replace_substring_regex(values, r'^="([^"]*)"$', r"\1")
     if pc.any(pc.match_substring(values, "\x00")).as_py():  # which PostgreSQL cannot store
         values = pc.replace_substring(values, "\x00", "")
+    if pc.any(pc.match_substring_regex(values, "[\u0300-\u036f]")).as_py():  # accents, from macOS
+        texts = [unicodedata.normalize("NFC", text) for text in values.to_pylist()]
+        values = pa.array(texts, pa.string())
     return pc.if_else(pc.is_in(values, NOTHING), "", values)

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from dashboard.pages.loading import add
 from db.loading.load import load_files
+from db.schema.access import audit_log
 from db.schema.sales import customers, lines
 
 SALES = """\
@@ -84,6 +85,16 @@ def test_a_dropped_file_is_previewed_and_a_column_corrected(
     assert revenue(database) is None
 
 
+def test_an_unrelated_table_is_left_out_and_the_currency_is_offered(visit, database):
+    page = visit(database, "/")
+    choose(page, sales=PLAIN, teams="agent,office\nRep A,North\n")
+    verdict = page.locator(".upload-verdict")
+    expect(verdict).to_contain_text("teams.csv is not used")
+    expect(page.get_by_label("What teams.csv holds")).to_have_value("kind=unused")
+    verdict.get_by_label("Your answer").select_option("currency=GBP")
+    expect(verdict).to_contain_text("£30.00")
+
+
 def test_a_file_that_is_no_table_is_explained(visit, database):
     page = visit(database, "/")
     choose(page, scan="%PDF-1.7")
@@ -115,6 +126,9 @@ def test_rows_set_aside_download_and_a_load_is_undone(visit, database, tmp_path)
         page.get_by_role("link", name="1 row").click()
     rows = list(csv.reader(io.StringIO(download.value.path().read_text("utf-8-sig"))))
     assert rows[1][:4] == ["second.csv", "5", "no customer", "2024-02-15"]
+    with database.read() as connection:
+        exports = sa.select(audit_log.c.detail).filter_by(action="export")
+        assert connection.scalars(exports).all() == ["rows set aside, load=2"]
 
     page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Undo the load of second.csv").click()

@@ -11,12 +11,12 @@ from dashboard.components.blocks import card, columns, icon, page_header
 from dashboard.components.task import task_panel
 from dashboard.links import href
 from dashboard.pages.loading import jobs
-from dashboard.pages.loading.review import Form, review
+from dashboard.pages.loading.review import KINDS, Form, review
 from dashboard.pages.loading.templates import TEMPLATES
 from dashboard.pages.loading.uploads import KEY, MAX_UPLOAD_BYTES, Uploads, new_batch
 from dashboard.site import Site
 from db.errors import InputError
-from db.loading.choices import ROLES, Choices, parse_choices
+from db.loading.choices import Choices, parse_choices
 from db.loading.kinds import UNKNOWN
 from db.settings import GENERATED, get_setting
 from db.snapshot import Snapshot
@@ -24,7 +24,7 @@ from db.snapshot import Snapshot
 LOAD = "Load"
 BACKGROUND_BYTES = 5_000_000  # larger files are previewed with progress, outside the request
 NEEDS = {
-    "sales": ("Sales lines", "Who bought what, when and for how much. This is all you need."),
+    "sales": ("Sales lines", "Who bought what, when and for how much. That is enough."),
     "customers": ("Customers, optional", "Industry, turnover and rep sharpen the call list."),
     "products": ("Products, optional", "Names and categories make the results easier to read."),
 }
@@ -107,7 +107,7 @@ def read_answers(files: dict[str, Path], answers: dict[str, str]) -> tuple[jobs.
             options.append(value.partition("=")[::2])
     kinds = (answers.get(key, "").removeprefix("kind=") for key in files)
     sources = [
-        (path, kind if kind in ROLES else UNKNOWN)
+        (path, kind if kind in KINDS else UNKNOWN)
         for path, kind in zip(files.values(), kinds, strict=True)
     ]
     return sources, parse_choices(options, replace=answers.get("mode") == "mode=replace")

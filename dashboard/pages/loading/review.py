@@ -21,8 +21,8 @@ from dashboard.pages.loading.jobs import Preview
 from db.loading import summary
 from db.loading.choices import ROLES
 from db.loading.findings import Reading
+from db.loading.kinds import UNUSED
 from db.loading.load import Outcome
-from db.loading.status import leave_out
 from db.reading.numbers import CODES
 
 KINDS = {
@@ -30,6 +30,7 @@ KINDS = {
     "customers": "Customers",
     "products": "Products",
     "orders": "Order headers",
+    UNUSED: "Not used",
 }
 MAIN_ROLES = 7
 MOST_COLUMNS = 60
@@ -107,7 +108,10 @@ def review(found: Preview, files: dict[str, Path], form: Form, *, has_data: bool
     return [
         _files(found, files, form),
         _verdict(found, form, open_question, has_data),
-        *(_reading(reading, place, form) for place, reading in enumerate(readings)),
+        *(
+            _reading(reading, place, form, bool(found.outcome))
+            for place, reading in enumerate(readings)
+        ),
     ]
 
 
@@ -131,6 +135,10 @@ def _files(found: Preview, files: dict[str, Path], form: Form) -> html.Ul:
 
 def _verdict(found: Preview, form: Form, open_question: str | None, has_data: bool) -> html.Section:
     outcome, findings = found.outcome, found.findings
+    if outcome and outcome.lines and not outcome.currency:
+        options = {f"currency={code}": code for code in CODES.split()}
+        cause = "The files name no currency. Choose yours to see it beside every amount."
+        form.questions["currency"] = {"option": "currency", "cause": cause, "options": options}
     questions = [_question(key, form, key == open_question) for key in form.questions]
     settings = [
         form.choice(key, label, {f"{key}={v}": t for v, t in values.items()}, blank="Automatic")
@@ -149,11 +157,10 @@ def _verdict(found: Preview, form: Form, open_question: str | None, has_data: bo
         title = "One thing to settle" if open_question else "This cannot be loaded yet"
         return card(title, problem, *questions, more, actions=[mode], className="upload-verdict")
     for reading in findings.readings:
-        for header, names in reading.doubts.items():
-            answer = leave_out(header, names)
+        for header, answer in reading.doubts.items():
             options = {f"where={answer.value}": answer.label, f"where={header}=*": "Keep them"}
             if (key := key_of("where", header)) not in form.questions:
-                cause = f'Some lines have the "{header}" {", ".join(names)}.'
+                cause = f'By "{header}", some lines may be no sales.'
                 form.questions[key] = {"option": "where", "cause": cause, "options": options}
                 questions.append(_question(key, form, False))
     notes = [*filter(None, [summary.overlap(outcome)]), *findings.notes]
@@ -213,7 +220,7 @@ def _rate(code: str, form: Form) -> html.Label:
     return labelled(f"1 {code} is worth", box)
 
 
-def _reading(reading: Reading, place: int, form: Form) -> html.Section:
+def _reading(reading: Reading, place: int, form: Form, complete: bool) -> html.Section:
     labels = ROLES[reading.kind]
 
     def drop_down(role: str) -> html.Label:
@@ -221,7 +228,8 @@ def _reading(reading: Reading, place: int, form: Form) -> html.Section:
             return f"column={reading.kind}.{role}={header}"
 
         computed = role == "revenue" and reading.formula
-        options = {option(""): reading.formula if computed else "None"}
+        nothing = "None" if complete else "None yet"
+        options = {option(""): reading.formula if computed else nothing}
         options |= {option(header): header for header in reading.headers[: 10 * MOST_COLUMNS]}
         key = key_of(reading.layout, str(place), role)
         form.shown[key] = option(reading.columns.get(role, ""))

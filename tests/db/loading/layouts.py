@@ -36,7 +36,7 @@ def make_lines():
                 "row": len(lines) + position, "pos": position, "pos10": 10 * position,
                 "p": 701 + p, "pcode": f"HX-{701 + p}", "pname": GOODS.split()[p],
                 "group": "ABC"[p % 3] + "-range", "groupno": p % 3 + 1, "q": quantity,
-                "price": price, "list": round(price * 1.25, 2), "paid": round(price * (1 - rate), 4),
+                "price": price, "list": round(price * 1.25, 2), "paid": price * (1 - rate),
                 "rate": rate, "pct": round(rate * 100), "off": round(gross - net, 2),
                 "gross": gross, "net": net, "tax": round(net * 0.2, 2),
                 "taxed": round(net + round(net * 0.2, 2), 2), "minus": -net, "cost": cost,
