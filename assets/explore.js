@@ -16,7 +16,18 @@
   // Before the shell follows the link, and before the browser opens it in a new tab.
   for (const type of ["click", "pointerdown"]) document.addEventListener(type, carry, true);
 
+  // dcc.Upload drops a file over its limit without a word.
+  function refuseLarge(event) {
+    const zone = event.target.closest?.("#table-file")?.querySelector(".table-drop");
+    const [file] = event.dataTransfer?.files ?? event.target.files ?? [];
+    if (!zone || !file || file.size <= zone.dataset.megabytes * 2 ** 20) return;
+    const children = `${file.name} is over the limit of ${zone.dataset.megabytes} MB. Upload fewer rows.`;
+    dash.set_props("toast", { header: "That did not work", icon: "danger", duration: 10000, is_open: true, children });
+  }
+  for (const type of ["change", "drop"]) document.addEventListener(type, refuseLarge, true);
+
   dash.explore = {
+    reveal: (id) => void requestAnimationFrame(() => document.getElementById(id)?.scrollIntoView({ block: "nearest" })),
     showTable(id) {
       const shown = new URLSearchParams(location.search).get("table") || "";
       if ((id || "") === shown) return;

@@ -1,8 +1,8 @@
 """The Explore methods beside their papers' figures.
 
-    python benchmarks/explore.py subspaces FOLDER   # pendigits.csv, glass.csv, vowel.csv
-    python benchmarks/explore.py star FOLDER        # breast_cancer_wisconsin.csv
-    python benchmarks/explore.py drag               # frames a second at 50,000 points, in Chromium
+    python -m benchmarks.explore subspaces FOLDER   # pendigits.csv, glass.csv, vowel.csv
+    python -m benchmarks.explore star FOLDER        # breast_cancer_wisconsin.csv
+    python -m benchmarks.explore drag               # frames a second at 50,000 points, in Chromium
 
 Each file has numeric columns and a last column `label`.
 """
@@ -25,10 +25,10 @@ from analytics.explore.density import Model
 from analytics.explore.dusc import search, without_redundant
 from analytics.explore.separation import cross_validated_error
 from analytics.explore.space import SEARCHED_ROWS, reaches
-from analytics.pipeline.explore_searches import EFFORTS
+from analytics.pipeline.explore_searches import EFFORTS, Setting
 
 DUSC_PAPER = {"pendigits": (86, 74), "glass": (60, 87), "vowel": (82, 70)}
-RADII, GUARDS = (0.04, 0.07, 0.1, 0.125, 0.15, 0.175, 0.2), (2, 3)
+RADII, FACTORS = (0.04, 0.07, 0.1, 0.15, 0.2), (1, 2)
 REPEATS = 10
 TIMED_FRAMES = """
     const request = window.requestAnimationFrame;
@@ -55,22 +55,17 @@ def quality(members: list[np.ndarray], labels: np.ndarray) -> float:
     return 100 * (1 - mean / np.log(labels.max() + 1))
 
 
-def measure_dusc(
-    points: np.ndarray, labels: np.ndarray, radius: float, guard: float, smallest: float
-) -> dict:
+def measure_dusc(points: np.ndarray, labels: np.ndarray, model: Model) -> dict:
     """As on the page: search the first rows, let the others join, and score all of them."""
-    model = Model(radius=radius, factor=2, guard=guard, smallest=smallest, redundancy=0)
     known, others = points[:SEARCHED_ROWS], points[SEARCHED_ROWS:]
     found = search(known, model, budget=EFFORTS["quick"].budget)
     members = []
     for cluster in without_redundant(found.clusters, model.redundancy):
         joins = reaches(others[:, cluster.columns], known[:, cluster.columns], cluster.rows, model)
         members.append(np.concatenate([cluster.rows, len(known) + np.flatnonzero(joins)]))
-    if not members:
-        return {"radius": radius, "guard": guard, "quality": 0, "coverage": 0}
     return {
-        "radius": radius,
-        "guard": guard,
+        "radius": model.radius,
+        "factor": model.factor,
         "quality": quality(members, labels),
         "coverage": 100 * len(np.unique(np.concatenate(members))) / len(points),
         "shuffled_labels": quality(members, np.random.default_rng(0).permutation(labels)),
@@ -80,18 +75,17 @@ def measure_dusc(
 
 
 def subspaces(folder: Path) -> None:
-    """The whole grid, for clusters from the paper's 1%; from 0.5% too where that falls short."""
+    """A grid over ε and F with the paper's η, minimum size and R, and then the page's setting."""
     for name, (paper_quality, paper_coverage) in DUSC_PAPER.items():
         points, labels = read(folder / f"{name}.csv")
-        for smallest in (0.01, 0.005):
-            settings = product(RADII, GUARDS, [smallest])
-            grid = pd.DataFrame(measure_dusc(points, labels, *at) for at in settings)
-            best = grid["quality"].where(grid["coverage"] >= paper_coverage).idxmax()
-            grid["note"] = np.where(grid.index == best, "best", "")
-            print(f"\n{name}, clusters from {smallest:.1%}: paper {paper_quality}/{paper_coverage}")
-            print(grid.round(3).to_string(index=False), flush=True)
-            if grid["quality"][best] >= paper_quality:
-                break
+        models = [Model(radius=radius, factor=factor) for radius, factor in product(RADII, FACTORS)]
+        grid = pd.DataFrame(measure_dusc(points, labels, model) for model in models)
+        best = grid["quality"].where(grid["coverage"] >= paper_coverage).idxmax()
+        grid["note"] = np.where(grid.index == best, "best", "")
+        untuned = Setting().model(min(len(points), SEARCHED_ROWS))
+        grid.loc[len(grid)] = pd.Series(measure_dusc(points, labels, untuned) | {"note": "page"})
+        print(f"\n{name}: the paper has {paper_quality}/{paper_coverage}")
+        print(grid.round(2).to_string(index=False), flush=True)
 
 
 def star(folder: Path) -> None:

@@ -1,12 +1,16 @@
 """One row of features for each customer who has bought something."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from analytics.coclusters import cocluster
+from analytics.coclusters.names import Namer
 from analytics.days import YEAR
+from analytics.errors import NotEnoughData
 from analytics.explore.attributes import Attribute, Unit, categorical, numeric
 from analytics.explore.table import FeatureTable, build_table
 from analytics.history import History
@@ -15,6 +19,10 @@ MOST_SHARES = 15
 MOST_FURTHER = 12  # of the customer table's own columns
 MOST_MISSING = 0.8
 RECENT_DAYS = 90
+THEME_CUSTOMERS = 20_000
+# Words in a header which say that its digits are no quantities.
+KEYS = {"id", "key", "guid"}
+CODES = {"code", "zip", "zipcode", "postcode", "postal", "plz", "phone", "telephone", "fax", "type"}
 
 
 def customer_features(history: History, *, seed: int = 0) -> FeatureTable:
@@ -22,7 +30,7 @@ def customer_features(history: History, *, seed: int = 0) -> FeatureTable:
     firms = history.customers.iloc[buyers]
     columns = [
         numeric(name, values[buyers], unit=unit)
-        for name, values, unit in (*_behaviour(history), *_shares(history))
+        for name, values, unit in (*_behaviour(history), *_shares(history, seed))
     ]
     columns += [
         numeric("Turnover", firms["turnover"], unit="money"),
@@ -78,12 +86,8 @@ def _behaviour(history: History) -> Iterator[tuple[str, np.ndarray, Unit]]:
     yield "Returns", over(total(-revenue, revenue < 0), gross), "percent"
 
 
-def _shares(history: History) -> Iterator[tuple[str, np.ndarray, Unit]]:
-    """Shares of spend by the broadest level that varies; a short catalogue is its own level."""
-    levels = [level for _, level in history.hierarchy.items() if level.nunique() > 1]
-    if not levels and len(history.products) > 2 * MOST_SHARES:
-        return
-    codes, names = pd.factorize(levels[0] if levels else history.products["name"], sort=True)
+def _shares(history: History, seed: int) -> Iterator[tuple[str, np.ndarray, Unit]]:
+    codes, names = pd.factorize(_categories(history, seed), sort=True)
     placed = np.flatnonzero(codes >= 0)
     sold = np.bincount(codes[placed], history.spend.sum(axis=0)[placed], len(names))
     largest = np.argsort(-sold, kind="stable")[:MOST_SHARES]
@@ -96,11 +100,33 @@ def _shares(history: History) -> Iterator[tuple[str, np.ndarray, Unit]]:
         yield f"{names[code]} share", share, "percent"
 
 
+def _categories(history: History, seed: int) -> pd.Series:
+    """For each product: its broadest level that varies, itself in a short list, or its theme."""
+    for _, level in history.hierarchy.items():
+        if level.nunique() > 1:
+            return level
+    if len(history.products) <= 2 * MOST_SHARES:
+        return history.products["name"]
+    themes = pd.Series(index=range(len(history.products)), dtype=object)
+    try:
+        found = cocluster(history.spend[:: history.shape[0] // THEME_CUSTOMERS + 1], seed=seed)
+    except NotEnoughData:
+        return themes
+    namer, buyers = Namer(history.products["name"], history.hierarchy), found.buyers.sum(axis=0)
+    for group in range(found.product_group.max() + 1 - found.has_long_tail):
+        products = np.flatnonzero(found.product_group == group)
+        products = products[np.argsort(-buyers[products], kind="stable")]
+        themes[products] = namer.theme(products, buyers[products]).name.split(", ")[0]
+    return themes
+
+
 def _further(header: str, cells: pd.Series) -> tuple[Attribute, np.ndarray] | None:
-    name = (header[:1].upper() + header[1:]).replace("_", " ")
-    texts = cells.astype("str")
-    # Postcodes and phone numbers are digits, but no quantities.
-    coded = any(word in name.lower() for word in ("zip", "post", "plz", "phone", "fax", "code"))
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).split() or [header]
+    if words[-1].lower() in KEYS:
+        return None
+    name = " ".join(word if word.isupper() else word.lower() for word in words)
+    name, texts = name[:1].upper() + name[1:], cells.astype("str")
+    coded = not CODES.isdisjoint(word.lower() for word in words)
     if not coded and pd.to_numeric(texts.dropna().head(100), errors="coerce").notna().all():
         return numeric(name, pd.to_numeric(texts, errors="coerce"))
     return categorical(name, texts)

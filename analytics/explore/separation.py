@@ -14,7 +14,9 @@ from scipy.special import log_softmax
 
 from analytics.errors import NotEnoughData
 
-PENALTY = 0.1  # on the squared coefficients of standardised axes, as scikit-learn's C = 10
+# For each row, on the squared coefficients of standardised axes. It keeps attributes that repeat
+# each other from getting long axes that cancel out.
+PENALTY = 0.001
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ def separate(values: np.ndarray, labels: np.ndarray) -> Separation:
     within = rest.T @ rest / rows
     between = (means.T * sizes) @ means / rows
     fisher = eigh(between, within + 0.05 * np.eye(axes))[1][:, :-3:-1]
+    penalty = PENALTY * rows
 
     def unpack(flat: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         projection, borders, bias = np.split(flat, [2 * axes, 2 * axes + 2 * len(groups)])
@@ -57,11 +60,11 @@ def separate(values: np.ndarray, labels: np.ndarray) -> Separation:
         logs = log_softmax(plane @ borders + bias, axis=1)
         miss = np.exp(logs) - wanted
         slopes = (
-            x.T @ (miss @ borders.T) + PENALTY * product @ borders.T,
-            plane.T @ miss + PENALTY * projection.T @ product,
+            x.T @ (miss @ borders.T) + penalty * product @ borders.T,
+            plane.T @ miss + penalty * projection.T @ product,
             miss.sum(axis=0),
         )
-        value = PENALTY * (product**2).sum() / 2 - logs[np.arange(rows), group].sum()
+        value = penalty * (product**2).sum() / 2 - logs[np.arange(rows), group].sum()
         return value / rows, np.concatenate([slope.ravel() for slope in slopes]) / rows
 
     places = means @ fisher

@@ -10,7 +10,7 @@ from analytics.explore.table import FeatureTable
 
 FITTED_ROWS = 3_000
 FOLDS = 3
-MAIN, MINOR = 0.25, 0.05  # of the leading attribute's contribution
+MAIN, MINOR = 0.4, 0.12  # of the leading attribute's contribution
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,9 @@ def fit_star(
     centred = (features - features.mean(axis=0)) * np.isin(table.features, used)
     values = centred @ axes.basis
     found = separate(values, group)
-    # What each feature adds to the score of a row's own group, summed over the rows. One whose
-    # mean is the same in every group moves them all together, and adds nothing.
+    # How far a feature's usual spread moves a row between the groups' regions.
     effects = axes.basis @ found.projection @ found.borders
-    gains = np.abs((centred * effects[:, group].T).sum(axis=0))
+    gains = centred.std(axis=0) * effects[:, group].std(axis=1)
     gains /= gains.max() or 1.0
     ranked = sorted(used, key=lambda column: -gains[column])
     main, minor, idle = (

@@ -21,7 +21,8 @@ def value_text(attribute: Attribute, value: float, currency: str | None) -> str:
         return formats.money(value, currency, compact=True)
     if attribute.unit == "percent":
         return formats.percent(value)
-    return formats.count(value) if abs(value) >= 1000 else f"{value:.4g}"
+    years = attribute.low >= 1800 and attribute.high <= 2200
+    return formats.count(value) if abs(value) >= 1000 and not years else f"{value:.4g}"
 
 
 def moments(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

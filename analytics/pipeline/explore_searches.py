@@ -45,6 +45,7 @@ PARAMETERS = {
     "redundancy": Parameter("Redundancy R, %", 0, 100),
 }
 MOST_SHOWN = 60
+COUNTED_ROWS = 10_000
 FEWEST_MEMBERS = 8  # smaller clusters arise by chance in a table of a few hundred rows
 
 
@@ -110,7 +111,9 @@ class Search:
     clusters: list[Cluster]
     interest_of_rows: list[np.ndarray]
     words: list[str]
+    sizes: list[int]  # among the first `counted` rows, with those that join unsearched
     places: np.ndarray  # (clusters, 2), by MDS
+    counted: int
     found: int  # non-redundant clusters, shown or not
     coverage: float  # the share of rows in one of those
     subspaces: int
@@ -139,9 +142,10 @@ def find_search(snapshot: Snapshot, table: StoredTable, setting: Setting) -> Sea
     shown = result.pop("clusters")
     interests = [np.array(cluster["interests"]) for cluster in shown]
     clusters = [Cluster(tuple(c["columns"]), np.array(c["rows"]), c["interest"]) for c in shown]
-    words = [cluster["words"] for cluster in shown]
+    words, sizes = ([cluster[key] for cluster in shown] for key in ("words", "size"))
     places = np.array([cluster["place"] for cluster in shown]).reshape(-1, 2)
-    return Search(setting, space_of(table, setting), clusters, interests, words, places, **result)
+    space = space_of(table, setting)
+    return Search(setting, space, clusters, interests, words, sizes, places, **result)
 
 
 def run_searches(
@@ -151,6 +155,7 @@ def run_searches(
     with closing(Database(url)) as database:
         with take_snapshot(database) as snapshot:
             table, currency = open_table(snapshot, table_id), snapshot.currency
+        counted = next(table.sample.blocks(COUNTED_ROWS))
         searched: dict[Setting, Found] = {}  # settings that differ only in R share a search
         for number, setting in enumerate(settings):
             space = space_of(table, setting)
@@ -162,11 +167,13 @@ def run_searches(
 
             if shared not in searched:
                 searched[shared] = search(points, model, **effort._asdict(), progress=report)
-            result = _summarise(space, model, searched[shared], currency)
+            result = _summarise(space, model, searched[shared], counted, currency)
             _store(database, table_id, setting, result)
 
 
-def _summarise(space: Space, model: Model, found: Found, currency: str | None) -> dict[str, Any]:
+def _summarise(
+    space: Space, model: Model, found: Found, counted: FeatureTable, currency: str | None
+) -> dict[str, Any]:
     points = space.place(space.searched)
     kept = without_redundant(found.clusters, model.redundancy)
     shown = most_telling(kept, MOST_SHOWN)
@@ -181,6 +188,7 @@ def _summarise(space: Space, model: Model, found: Found, currency: str | None) -
         return {
             "columns": cluster.columns,
             "rows": cluster.rows.tolist(),
+            "size": int(space.members(cluster, model, counted).sum()),
             "interest": cluster.interest,
             "interests": (density / expected).round(1).tolist(),
             "words": traits(space.searched, cluster.rows, currency, among=own, most=len(own)),
@@ -190,6 +198,7 @@ def _summarise(space: Space, model: Model, found: Found, currency: str | None) -
     places = scale_to_plane(cluster_distances(shown)) if shown else np.empty((0, 2))
     return {
         "clusters": [record(*pair) for pair in zip(shown, places, strict=True)],
+        "counted": len(counted),
         "found": len(kept),
         "coverage": float(covered.mean()),
         "subspaces": found.subspaces,

@@ -22,10 +22,10 @@ def _ranking(snapshot: Snapshot, params: Params) -> sa.Select:
     search = find_search(snapshot, table, Setting.read(params, table))
     if search is None:
         return literal_table(TYPES, [])
-    searched = len(search.space.searched)
+    shown = zip(search.clusters, search.sizes, search.words, strict=True)
     rows = [
-        (number, len(found.rows) / searched, len(found.columns), found.interest, about)
-        for number, (found, about) in enumerate(zip(search.clusters, search.words, strict=True), 1)
+        (number, size / search.counted, len(found.columns), found.interest, about)
+        for number, (found, size, about) in enumerate(shown, 1)
     ]
     return literal_table(TYPES, rows)
 

@@ -73,7 +73,6 @@ def attribute_matrix(
     return new_figure(
         pairs,
         diagonal,
-        height=500,
         xaxis=axis | {"tickangle": -60},
         yaxis=axis | {"autorange": "reversed"},
     )

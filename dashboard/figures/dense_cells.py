@@ -16,15 +16,16 @@ SPECTRA = {"Spectrum": "Spectrum", "Viridis": "Viridis", "Plasma": "Plasma"}
 # The middle of Paul Tol's rainbow, which stays in order for the colour-blind.
 SPECTRUM = ["#6f4c9b", "#4e79c5", "#549eb3", "#69b190", "#a6be54", "#dda73c", "#e67932", "#b8221e"]
 FADED = 0.1
+MOST_POINTS = 2_500  # on the parallel lines
 
 
 @dataclass(frozen=True)
 class Look:
-    """For each dense cell: its colour, whether it stands out, and its cluster or −1."""
+    """For each dense cell: its colour, whether it stands out, and its group in words."""
 
     colours: np.ndarray
     bright: np.ndarray
-    clusters: np.ndarray
+    labels: np.ndarray
 
 
 def cell_colours(ridge: Ridge, cut: float, spectrum: str) -> np.ndarray:
@@ -47,19 +48,21 @@ def parallel_lines(
 ) -> go.Figure:
     """One line for each dense cell, through its means."""
     width, traces = len(cells.columns), []
+    # Plotly takes a click only near a point, so a line has unseen ones between the axes.
+    steps = int(np.clip(MOST_POINTS // (len(look.colours) * width), 1, 8))
+    along = np.append(np.arange((width - 1) * steps + 1) / steps, np.nan)
     for bright, colour in sorted(set(zip(look.bright, look.colours, strict=True)), key=_layer):
         own = np.flatnonzero((look.bright == bright) & (look.colours == colour))
-        heights = np.column_stack([cells.means[own], np.full(len(own), np.nan)])
-        cluster = look.clusters[own[0]]
-        name = f"Cluster {cluster + 1}" if cluster >= 0 else "In no cluster"
+        heights = np.array([np.interp(along, range(width), means) for means in cells.means[own]])
+        name = "<br>".join(map(plain, look.labels[own[0]].split(" · ")))
         traces.append(
             go.Scatter(
-                x=np.tile(np.arange(width + 1), len(own)),
+                x=np.tile(along, len(own)).astype(np.float32),
                 y=heights.ravel().astype(np.float32),
-                customdata=np.repeat(own, width + 1).tolist(),
+                customdata=np.repeat(own, len(along)).tolist(),
                 mode="lines+markers",
                 line={"color": colour, "width": 1 if len(look.colours) > 60 else 2},
-                marker={"size": 4},
+                marker={"size": 4, "opacity": 0},
                 opacity=0.7 if bright else FADED,
                 hovertemplate=f"{name}<extra></extra>",
             )
@@ -127,11 +130,11 @@ def cut_trend(ridge: Ridge, cut: float) -> go.Figure:
         x=cuts.round(3).tolist(),
         y=ridge.trend(cuts),
         line={"shape": "hv", "color": PRIMARY},
-        hovertemplate="%{y} clusters at a cut of %{x}<extra></extra>",
+        hovertemplate="%{y} groups at a cut of %{x}<extra></extra>",
     )
     figure = new_figure(steps, height=230, xaxis={"title": "Cut"}, hovermode="x")
     figure.add_vline(cut, line={"color": SPOT, "width": 1.5})
-    return figure.update_yaxes(title="Clusters", rangemode="tozero")
+    return figure.update_yaxes(title="Groups", rangemode="tozero")
 
 
 def density_plot(counts: np.ndarray, least: int, noun: str) -> go.Figure:

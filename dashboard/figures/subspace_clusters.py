@@ -13,23 +13,32 @@ from analytics.pipeline.explore_searches import Search
 from dashboard.figures.theme import INK, PALETTE, PRIMARY, SHADES, UNASSIGNED, new_figure, plain
 
 SELECTED = PALETTE[1]
-WIDEST = 44  # pixels, for the largest cluster
-MOST_DIMMED = 0.55
+WIDEST = 60  # pixels, for the largest cluster
+INK_AREA = 24_000  # the circles' squared diameters add up to no more
+NUMBERED = 15  # pixels, from which a circle has room for its number
+MOST_DIMMED = 0.4
 HIDDEN = {"visible": False}
 
 
 def overview(
-    search: Search, labels: Sequence[str] | None = None, shares: Sequence[float] | None = None
+    search: Search,
+    labels: Sequence[str] | None = None,
+    shares: Sequence[float] | None = None,
+    shown: int | None = None,
 ) -> go.Figure:
     """The clusters by MDS: area shows their rows, and shade their number of attributes.
 
-    A ring shows the `shares` of them that are selected. Without `labels` it is a thumbnail.
+    An orange ring shows the `shares` of them that are selected, and a dark one the cluster that is
+    `shown` in detail. Without `labels` it is a thumbnail.
     """
     small = labels is None
-    sizes = np.array([len(cluster.rows) for cluster in search.clusters])
+    sizes = np.array(search.sizes)
     widths = np.array([len(cluster.columns) for cluster in search.clusters])
     order = np.argsort(-sizes, kind="stable")  # small ones on top
     rings = np.array(shares or np.zeros(len(order)))[order]
+    pixels = np.sqrt(sizes[order] * min(WIDEST**2 / sizes.max(), INK_AREA / sizes.sum()))
+    dark = widths[order] >= widths.min() + 0.55 * np.ptp(widths)
+    outlines = np.select([rings >= 0.1, order == shown], [SELECTED, INK], "white")
     scale = {"title": {"text": "Attributes", "side": "right"}, "thickness": 8, "len": 0.6}
     circles = go.Scatter(
         x=search.places[order, 0],
@@ -37,19 +46,17 @@ def overview(
         customdata=order.tolist(),
         hovertext=labels and [labels[number] for number in order],
         hoverinfo="skip" if small else "text",
-        mode="markers",
+        mode="markers" if small else "markers+text",
+        text=np.where(pixels >= NUMBERED, (order + 1).astype(str), ""),
+        textfont={"size": 10, "color": np.where(dark, "white", INK)},
         marker={
-            "size": np.maximum(np.sqrt(sizes[order] / sizes.max(initial=1)) * WIDEST, 8)
-            / (1 + small),
+            "size": np.maximum(pixels, 9) / (1 + 1.2 * small),
             "color": widths[order],
             "colorscale": [[0, "#d3dff9"], *SHADES[1:]],
             "showscale": not small,
-            "colorbar": scale | {"dtick": 1 + int(np.ptp(widths) // 6) if len(widths) else 1},
+            "colorbar": scale | {"dtick": 1 + int(np.ptp(widths) // 6)},
             "opacity": 0.85,
-            "line": {
-                "color": np.where(rings >= 0.1, SELECTED, "white"),
-                "width": 1 + 4 * rings,
-            },
+            "line": {"color": outlines, "width": np.maximum(1 + 4 * rings, 2 * (order == shown))},
         },
     )
     return new_figure(circles, height=150 if small else 290, xaxis=HIDDEN, yaxis=HIDDEN)
@@ -179,13 +186,14 @@ def grouped_matrix(
         hoverinfo="skip",
     )
     ticks = _spaced(firsts, len(rows) / 35)
-    down |= {"tickvals": list(ticks.values()), "ticktext": [f"Around {n + 1}" for n in ticks]}
+    down |= {"tickvals": list(ticks.values()), "ticktext": [f"Like #{n + 1}" for n in ticks]}
     return new_figure(
         cells,
-        strip,
+        *([strip] if len(marked) else []),
         height=560,
         xaxis=_names(labels, table, space.columns) | {"domain": [0, 0.975]},
-        xaxis2={"domain": [0.98, 1], "fixedrange": True, "tickangle": -35, "anchor": "y"},
+        xaxis2={"domain": [0.98, 1], "fixedrange": True, "tickangle": -35, "anchor": "y"}
+        | {"visible": bool(len(marked)), "showgrid": False, "zeroline": False, "ticks": ""},
         yaxis=down | {"type": "category"},
         dragmode="zoom",
         uirevision=f"{search.setting.key} {reach}",

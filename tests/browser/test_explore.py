@@ -8,6 +8,7 @@ from sklearn.datasets import load_iris
 
 from analytics.pipeline.explore_searches import Setting, run_searches
 from analytics.pipeline.explore_tables import open_table
+from analytics.pipeline.explore_uploads import MOST_MEGABYTES
 from db.snapshot import take_snapshot
 from tests.support import read_csv, report
 
@@ -16,6 +17,14 @@ PAINTED = """(faded) => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return data.some((alpha, at) => at % 4 === 3 && alpha > 0 && (alpha < 100) === faded);
 }"""
+
+# The summary and the download link come from one callback, so the link tells when both are current.
+SUMMARISED = """() => {
+    const asked = new URLSearchParams(location.search).get("selection");
+    const link = document.getElementById("explore-rows")?.href;
+    return asked && link && new URL(link).searchParams.get("groups") === asked;
+}"""
+SEARCH_MS = 180_000  # a search starts a process of its own, which is slow on a busy machine
 
 
 def settle(page):
@@ -30,11 +39,10 @@ def selected(page, action=None):
         settle(page)
         before = page.url
         action()
-        page.wait_for_url(lambda url: url != before, wait_until="commit")
-    summary = page.locator("#explore-summary strong")
-    expect(summary).to_contain_text("selected (")
+        expect(page).not_to_have_url(before)
+    page.wait_for_function(SUMMARISED)
     settle(page)
-    return int(summary.inner_text().split()[0].replace(",", ""))
+    return int(page.inner_text("#explore-summary strong").split()[0].replace(",", ""))
 
 
 def save(page, database, name):
@@ -140,13 +148,14 @@ def test_subspace_clusters_are_searched_for_bracketed_and_saved(visit, demo):
     page = visit(demo, "/explore/subspaces?smallest=10&radius=0.1")
     expect(page.get_by_text("million comparisons").first).to_be_visible()
     ranking = page.locator("#subspace-ranking .choice")
-    expect(ranking.first).to_be_visible()
+    expect(ranking.first).to_be_visible(timeout=SEARCH_MS)
     count = selected(page, ranking.nth(1).click)
     expect(page.locator("#subspace-title")).to_have_text(f"Cluster 2: {count} customers")
 
     page.get_by_label("Compare values of").select_option("redundancy")
     page.get_by_role("button", name="Compare side by side").click()
-    expect(page.locator(".bracket")).to_have_count(4)
+    expect(page.locator(".bracket")).to_have_count(4, timeout=SEARCH_MS)
+    expect(page.get_by_role("link", name="Use this").last).to_be_in_viewport()
     page.get_by_role("link", name="Use this").last.click()
     expect(page.get_by_role("spinbutton", name="Redundancy")).to_have_value("90")
     assert selected(page) == count
@@ -229,6 +238,9 @@ def test_an_uploaded_table_opens_in_all_three_views(visit, demo, tmp_path):
         tmp_path / "iris.csv", index=False
     )
     page = visit(demo, "/explore/tables")
+    (tmp_path / "large.csv").write_bytes(b"1" * (MOST_MEGABYTES * 2**20 + 1))
+    page.locator("input[type=file]").set_input_files(tmp_path / "large.csv")
+    expect(page.get_by_text("large.csv is over the limit")).to_be_visible()
     page.locator("input[type=file]").set_input_files(tmp_path / "iris.csv")
     expect(page.get_by_label("Label to colour by")).to_have_value("species")
     page.get_by_role("button", name="Explore it").click()
@@ -237,7 +249,7 @@ def test_an_uploaded_table_opens_in_all_three_views(visit, demo, tmp_path):
     assert selected(page, page.get_by_role("button", name="<i>a</i>").click) == 50
     expect(page.get_by_role("button", name="Save as list")).to_be_hidden()
     page.get_by_role("link", name="Subspace clusters").click()
-    expect(page.locator("#subspace-ranking")).to_contain_text("100% selected")
+    expect(page.locator("#subspace-ranking")).to_contain_text("100% selected", timeout=SEARCH_MS)
     expect(page.get_by_text("The search was complete")).to_be_visible()
     page.get_by_role("link", name="Your own tables").click()
     page.on("dialog", lambda dialog: dialog.accept())

@@ -21,8 +21,8 @@ from db.errors import InputError
 from db.snapshot import Snapshot
 
 HOW = (
-    "Dark squares join attributes that go together; click some, or a related set, to look inside. "
-    "Lines that run together are a group: click one to select it."
+    "Dark squares join attributes that go together: click them, or a related set, to look inside. "
+    "Lines of one colour are a group that is alike in those attributes: click one to select it."
 )
 MEASURES: dict[Measure, str] = {
     "relative": "Relative entropy",
@@ -50,7 +50,11 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         "tree. A related set is a maximum subspace: all its pairs lie under the threshold.",
     )
     matrix = card(
-        "Which attributes go together", empty_chart("attribute-matrix", 500), settings, method
+        "Which attributes go together",
+        empty_chart("attribute-matrix", min(300 + 10 * len(table.sample.features), 540)),
+        settings,
+        method,
+        subtitle="The measure is below the diagonal, chi-squared above. Orange ones are picked.",
     )
     sets = card(
         "Related sets",
@@ -61,7 +65,11 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     return [
         *frame.frame(snapshot, table, params, "Attribute map", HOW),
         dcc.Store(id=PICKED, data=",".join(map(str, picked))),
-        columns(matrix, html.Div([sets, dense_cells.lines_card(params)]), widths=(5, 6)),
+        columns(
+            matrix,
+            html.Div([dense_cells.lines_card(params), sets], className="stack"),
+            widths=(5, 6),
+        ),
         *dense_cells.cards(table, params),
     ]
 

@@ -58,13 +58,13 @@ def cluster(table: StoredTable, picked: str, least: float | None, cut: float | N
 
 
 def lines_card(params: Params) -> html.Section:
-    by = {"cluster": "Clusters", "cell": "Cells"}
+    by = {"cluster": "Its group", "cell": "One cell"}
     return card(
         "Groups within the picked attributes",
         empty_chart("cell-lines", 270),
-        html.Div(id="cell-clusters", className="choices short"),
-        actions=[param_select(PAGE, "by", "Select", by, params, default="cluster")],
-        className="inline-fields",
+        html.Div(id="cell-clusters", className="choices filling"),
+        actions=[param_select(PAGE, "by", "A click selects", by, params, default="cluster")],
+        className="inline-fields stack",
     )
 
 
@@ -73,17 +73,18 @@ def cards(table: StoredTable, params: Params) -> list[Any]:
         PAGE, "spectrum", "Colours", figures.SPECTRA, params, default="Spectrum"
     )
     cut = number_param(PAGE, "cut", "Cut", params, min=0, step=0.001)
-    least = number_param(PAGE, "least", "At least", params, min=1, step=1)
+    least = number_param(PAGE, "least", "Dense from", params, min=1, step=1)
     located = None not in (table.sample.column_of("latitude"), table.sample.column_of("longitude"))
     ridge = card(
-        "Cluster order",
+        "Where the groups part",
         empty_chart("cell-ridge", 230, config=DRAGGABLE),
-        subtitle="Valleys are clusters. Drag the red line to cut; drag a box to select.",
+        subtitle="Dense cells in cluster order: a valley is a group. Drag the red line to cut, or "
+        "a box to select.",
         actions=[spectrum, cut],
         className="inline-fields",
     )
     trend = card(
-        "Clusters at each cut", empty_chart("cell-trend", 230), subtitle="Click to cut there."
+        "Groups at each cut", empty_chart("cell-trend", 230), subtitle="Click to cut there."
     )
     density = card(
         "Dense cells",
@@ -191,15 +192,16 @@ def _panels(view: View, found: Clustering, spectrum: str) -> list[Any]:
     of_row = np.where(cells.of_row < dense, cells.of_row, -1)
     share = np.bincount(of_row + 1, view.selected, dense + 1)[1:] / cells.counts[:dense]
     colours = figures.cell_colours(ridge, found.cut, spectrum)
-    look = figures.Look(colours, (share >= 0.5) | (view.selection is None), of_cell)
-    lines = []
-    for number in range(of_cell.max() + 1):
+    lines, labels = [], np.full(dense, "In no group", dtype=object)
+    sizes = np.bincount(of_cell + 1, cells.counts[:dense])[1:]
+    for number in np.argsort(-sizes, kind="stable").tolist():
         own = np.flatnonzero(of_cell == number)
         rows = np.flatnonzero(np.isin(of_row, own))
-        head = f"#{number + 1} · {frame.rows_text(view.table, len(rows))}"
-        about = traits(sample, rows, view.currency, among=cells.columns, most=4)
-        on = bool(view.selected[rows].all())
+        head = frame.rows_text(view.table, len(rows))
+        about = traits(sample, rows, view.currency, among=cells.columns, most=3)
+        on, labels[own] = bool(view.selected[rows].all()), f"{head}: {about}"
         lines.append(frame.choice({"cell-cluster": number}, colours[own[0]], head, about, on=on))
+    look = figures.Look(colours, (share >= 0.5) | (view.selection is None), labels)
     held = formats.percent(ridge.counts.sum() / len(sample))
     capped = f" (the fullest {MOST_DENSE})" if dense == MOST_DENSE else ""
     tiles = os.environ.get("WHITESPOT_MAP_TILES")
@@ -209,7 +211,7 @@ def _panels(view: View, found: Clustering, spectrum: str) -> list[Any]:
         figures.cut_trend(ridge, found.cut),
         figures.density_plot(cells.counts, found.least, view.table.noun),
         place_map(sample, of_row, colours, view.selected if view.selection else None, tiles=tiles),
-        lines or html.P("No valley is large enough for a cluster. Raise the cut."),
+        lines or html.P("No valley is large enough for a group. Raise the cut."),
         f"{dense:,} of {len(cells.counts):,} cells are dense{capped} and hold {held} of the "
         f"{view.table.noun}s. Drag the red line to change that.",
     ]

@@ -27,7 +27,7 @@ from db.errors import InputError
 from db.snapshot import Snapshot
 
 HOW = (
-    "An axis pulls a point its way the higher its value is, so similar ones land together. "
+    "Each axis pulls points with high values its way, so points that are alike land together. "
     "Drag the tip of an axis to weigh and turn it, and draw around points to select them."
 )
 METHOD = (
@@ -78,6 +78,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
                         "Weights and angles",
                         html.Div(id="star-axes"),
                         help_text("How it is drawn", METHOD),
+                        subtitle="A slider sets a weight from −1 to 1, a box an angle in degrees.",
                     ),
                 ]
             ),
@@ -181,8 +182,8 @@ def _verdict(table: StoredTable, fit: StarFit) -> Any:
     if fit.error is None:
         return html.P("With no colours to separate, this is the view with the widest spread.")
     right = (
-        f"In the best view, {formats.percent(1 - fit.error)} of {table.noun}s that were held back "
-        f"land among their own colour; guessing gets {formats.percent(fit.commonest)}."
+        f"The best view puts {formats.percent(1 - fit.error)} of {table.noun}s among their own "
+        f"colour, tested on ones held back. Guessing gets {formats.percent(fit.commonest)}."
     )
     lists = [
         html.P(

@@ -40,11 +40,10 @@ def cards(snapshot: Snapshot, table: StoredTable, params: Params) -> list[Any]:
     ]
     ranges = card(
         "Select by value",
-        filter_bar(
-            select("Attribute", names, 0, id="range-column"), button("Select", id="range-go")
-        ),
+        filter_bar(select("Attribute", names, 0, id="range-column")),
         html.Div(ends, id="range-ends", className="filter-bar"),
         dbc.Checklist([], [], id="range-among", inline=True),
+        button("Select", id="range-go"),
         className="level-buttons",
     )
     download = html.A(
@@ -66,7 +65,8 @@ def cards(snapshot: Snapshot, table: StoredTable, params: Params) -> list[Any]:
             id="drawn-tools",
             hidden=True,
         ),
-        subtitle=f"They label every {table.noun}, drawn or not. Where two overlap, the later wins.",
+        subtitle=f"Keep selections one by one to sort all {table.noun}s into your own clusters. "
+        "Where two overlap, the later wins.",
         className="level-buttons",
     )
     return [dcc.Store(id=DRAWN_CLUSTERS, data=drawn), ranges, clusters]

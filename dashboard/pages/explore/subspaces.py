@@ -42,12 +42,12 @@ from db.snapshot import Snapshot
 
 ROUTE, PAGE = "/explore/subspaces", "subspaces"
 HOW = (
-    "Each circle is a group unusually alike in a few attributes: larger has more members, "
-    "darker more attributes, and neighbours overlap. Click one to select it and see its traits."
+    "Each circle is a group unusually alike in a few attributes: larger ones have more members, "
+    "and near ones share members or attributes. Click one to select it and see its traits."
 )
 SCALES = {"ranks": "Ranks", "values": "Values"}
 REACHES = {"0.3": "Tight", "0.5": "Medium", "0.7": "Loose"}
-SETTING, SHOWN = "subspace-setting", state_id(PAGE, "cluster")
+SETTING, BRACKETS, SHOWN = "subspace-setting", "subspace-brackets", state_id(PAGE, "cluster")
 METHOD = (
     "A row is dense where its neighbours within ε, weighted by the Epanechnikov kernel, come to F "
     "times what evenly spread data would give in that many attributes, and to η neighbours at "
@@ -65,7 +65,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     compared = setting.bracket(vary) if vary else []
     if search is None:
         body = [
-            card("Looking for clusters", html.P(_budget(setting)), html.Div(id="subspace-task"))
+            card("Looking for clusters", html.Div(id="subspace-task"), subtitle=_budget(setting))
         ]
     elif search.clusters:
         body = _result(table, search, params)
@@ -83,6 +83,8 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 
 
 def register(site: Site) -> None:
+    site.clientside("explore.reveal", Input(BRACKETS, "id"))
+
     @site.callback(
         Output("subspace-task", "children"), Input(SETTING, "data"), State(TABLE, "data")
     )
@@ -216,11 +218,11 @@ def _overview(view: View, search: Search, shown: int) -> tuple[Any, list[Any]]:
         key = {"subspace-cluster": number}
         lines.append(frame.choice(key, None, head, about, on=number == shown))
         labels.append("<br>".join([f"<b>{head}</b>", *map(plain, about.split(" · "))]))
-    return figures.overview(search, labels, shares), lines
+    return figures.overview(search, labels, shares, shown), lines
 
 
 def _size(table: StoredTable, search: Search, number: int) -> str:
-    return frame.rows_text(table, len(search.clusters[number].rows), len(search.space.searched))
+    return frame.rows_text(table, search.sizes[number], search.counted)
 
 
 def _times(interest: float) -> str:
@@ -306,7 +308,7 @@ def _bracket(
         heading = html.H3(f"{PARAMETERS[vary].label}: {setting.params[vary]}")
         look = "bracket in-use" if setting == current else "bracket"
         frames.append(html.Div([heading, html.P(facts), *pictures, link], className=look))
-    return html.Div(frames, className="brackets") if frames else None
+    return html.Div(frames, id=BRACKETS, className="brackets") if frames else None
 
 
 PAGES = (Page(ROUTE, "Subspace clusters", render, role="manager", register=register, tab=1),)

@@ -41,9 +41,9 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         html.Span(f"CSV, Excel or Parquet, up to {MOST_MEGABYTES} MB and {MOST_COLUMNS} columns"),
         button("Choose a file"),
     ]
-    upload = dcc.Upload(
-        html.Div(prompt, className="table-drop"), id="table-file", max_size=MOST_MEGABYTES * 2**20
-    )
+    limit: dict[str, Any] = {"data-megabytes": MOST_MEGABYTES}  # for assets/explore.js
+    zone = html.Div(prompt, className="table-drop", **limit)
+    upload = dcc.Upload(zone, id="table-file", max_size=MOST_MEGABYTES * 2**20)
     lines = [_line(row) for row in uploaded_tables(snapshot)]
     return [
         page_header("Your own tables", HOW),

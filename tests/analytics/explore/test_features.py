@@ -1,12 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import skew
 
 from analytics.explore.attributes import OTHER, categorical, numeric
-from analytics.explore.traits import traits
+from analytics.explore.customers import customer_features
+from analytics.explore.traits import traits, value_text
 from analytics.options import Options
 from analytics.pipeline.explore_tables import open_table
+from analytics.pipeline.inputs import read_history
 from analytics.pipeline.run import analyze
 from db.snapshot import NoResult, take_snapshot
 from tests.support import load_sales
@@ -66,6 +70,37 @@ def test_a_customers_features_worked_by_hand(database, tmp_path):
             "Q share": 40 / 180,
         }
     )
+
+
+def history_of(database, tmp_path, sales):
+    load_sales(database, tmp_path, sales)
+    with database.read() as connection:
+        return read_history(connection)
+
+
+def test_a_long_catalogue_without_categories_is_shared_out_by_theme(database, tmp_path):
+    random = np.random.default_rng(0)
+    sales = [
+        (f"{kind}{customer}", f"{kind} {product}", "2025-01-01", 10)
+        for kind in ("Glove", "Drill")
+        for customer in range(40)
+        for product in random.choice(20, 12, replace=False)
+    ]
+    sample = customer_features(history_of(database, tmp_path, sales))
+    names = [attribute.name for attribute in sample.attributes]
+    gloves = sample.values[:, names.index("Glove share")]
+    assert gloves.tolist() == [key.startswith("Glove") for key in sample.ids]
+
+
+def test_keys_are_left_out_and_codes_are_categories(database, tmp_path):
+    history = history_of(database, tmp_path, SALES)
+    some = np.arange(len(history.customers)) % 3
+    further = {"GeographyKey": some, "tax_code": some, "YearOpened": 1990 + some}
+    table = customer_features(replace(history, attributes=pd.DataFrame(further)))
+    code, year = table.attributes[-2:]
+    assert (code.name, sorted(code.categories)) == ("Tax code", ["0", "1", "2"])
+    assert (year.name, value_text(year, 1991, None)) == ("Year opened", "1991")
+    assert "Geography key" not in [attribute.name for attribute in table.attributes]
 
 
 @pytest.mark.parametrize("only", ["segments", "coclusters"])

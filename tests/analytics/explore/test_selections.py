@@ -64,6 +64,7 @@ def test_cells_and_subspace_clusters_label_every_row(database, table):
     number = [cluster.columns for cluster in search.clusters].index((0, 1))
     held = labels(database, table, {"cluster": number, "setting": setting.params}) == 0
     assert held[:200].mean() > 0.95
+    assert search.sizes[number] == held[table.sample.ids.astype(int)].sum()
     assert held[200:].mean() < 0.02
     in_cell = labels(database, table, {"cells": [0], "columns": [0, 1]}) == 0
     assert in_cell.sum() > 2 * find_cells(table.sample, (0, 1)).counts[0]
