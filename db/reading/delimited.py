@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import islice
@@ -22,6 +23,7 @@ from db.reading.table import Column, Table
 DELIMITERS = "\t;,|"
 HEAD_BYTES = 2**21
 BLOCK_BYTES = 2**22
+BLOCKS_AT_ONCE = 3
 LINE_END = re.compile(rb"\r\n|\r|\n")
 
 csv.field_size_limit(max(csv.field_size_limit(), 2 * BLOCK_BYTES))
@@ -127,9 +129,9 @@ def _parse(
         odd[row.number - 1] = row.text
         return "skip"
 
-    def read(*, regular: bool) -> pa.Table:
+    def read(*, regular: bool) -> list[Column]:
         names = [str(position) for position in range(width)]
-        return arrow_csv.read_csv(
+        batches = arrow_csv.open_csv(
             pa.BufferReader(body),
             # Arrow numbers the odd rows only when it reads on one thread.
             arrow_csv.ReadOptions(column_names=names, block_size=BLOCK_BYTES, use_threads=regular),
@@ -143,30 +145,46 @@ def _parse(
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
             ),
         )
+        return _encode(name, batches, width)
 
     try:
-        parsed = read(regular=True)
+        columns = read(regular=True)
     except pa.ArrowInvalid:
         try:
-            parsed = read(regular=False)
+            columns = read(regular=False)
         except pa.ArrowInvalid:
             limits.refuse_long_cell(name)
-    limits.check_shape(name, len(parsed) + len(odd), width)
-    with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
-        columns = list(pool.map(Column.of, parsed.columns))
+    regular = len(columns[0])
+    limits.check_shape(name, regular + len(odd), width)
     if not odd:
         return columns, None
     mender = Mender(columns, delimiter)
     mended = [mender.mend(text) for text in odd.values()]
-    is_odd = np.zeros(len(parsed) + len(odd), bool)
+    is_odd = np.zeros(regular + len(odd), bool)
     is_odd[list(odd)] = True
-    order = np.where(is_odd, len(parsed) + np.cumsum(is_odd), np.cumsum(~is_odd)) - 1
+    order = np.where(is_odd, regular + np.cumsum(is_odd), np.cumsum(~is_odd)) - 1
     shifted = np.full(len(is_odd), width, np.int16)
     shifted[is_odd] = [unsure for _, unsure in mended]
     return [
         Column.stack([column, Column.of([cells[position] for cells, _ in mended])]).take(order)
         for position, column in enumerate(columns)
     ], shifted
+
+
+def _encode(name: str, batches: Iterator[pa.RecordBatch], width: int) -> list[Column]:
+    """Encode each part while the next is parsed, so that the text is never held twice."""
+    parts = [[Column.of([])] * width]
+    rows = 0
+    with ThreadPoolExecutor(2) as pool:
+        pending: Iterator[Column] | None = None
+        while group := list(islice(batches, BLOCKS_AT_ONCE)):
+            part = pa.Table.from_batches(group)
+            rows += len(part)
+            limits.check_shape(name, rows, width)
+            parts += [list(pending)] if pending else []
+            pending = pool.map(Column.of, part.columns)
+        parts += [list(pending)] if pending else []
+        return list(pool.map(Column.stack, zip(*parts, strict=True)))
 
 
 def _count_inner_lines(table: Table, delimiter: str) -> Table:

@@ -33,11 +33,10 @@ def read_file(path: Path, *, encoding: str | None = None) -> list[Table]:
     try:
         limits.check_size(name, path.stat().st_size)
         with path.open("rb") as stream:
-            start = stream.read(4)
-            if start == b"PAR1":
+            if stream.peek(4).startswith(b"PAR1"):
                 tables = [read_parquet(name, path)]
             else:
-                tables = _read(name, start + stream.read(limits.MAX_BYTES), encoding, 0)
+                tables = _read(name, stream.read(limits.MAX_BYTES), encoding, 0)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
     tables = [table for table in tables if any(c.filled for c in table.columns.values())]

@@ -11,7 +11,7 @@ import xlsxwriter
 from pyarrow import parquet
 
 from db.errors import InputError
-from db.reading import limits
+from db.reading import delimited, limits
 from db.reading.files import read_file
 from db.reading.numbers import parse_numbers
 
@@ -177,3 +177,13 @@ def test_unpacking_stops_at_the_limits(read, monkeypatch):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"nowhere\.csv: No such file"):
         read_file(tmp_path / "nowhere.csv")
+
+
+def test_a_file_read_in_many_parts_keeps_its_rows_and_line_numbers(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 200)
+    rows = [f"C{n % 7},P{n},{n}" for n in range(300)]
+    rows[100], rows[250] = 'C0,"two\nlines",100', "C1,Nuts, large,250"
+    (tmp_path / "sales.csv").write_text("\n".join(["customer,product,amount", *rows]))
+    (table,) = read_file(tmp_path / "sales.csv")
+    assert [table["amount"][row] for row in range(300)] == [str(n) for n in range(300)]
+    assert (table["product"][250], table.line[250]) == ("Nuts, large", 253)
