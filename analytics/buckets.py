@@ -1,5 +1,6 @@
 """Customers' attributes as a few readable values each, for counting them by group."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,8 @@ from analytics.formats import money
 NAMED = {"industry": "Industry", "region": "Region", "owner": "Rep"}
 MEASURED = {"turnover": "Turnover", "employees": "Employees"}
 FEW_VALUES = 12  # a numeric column with more is cut into quarters
+CAMEL_HUMP = re.compile(r"(?<=[a-z])[A-Z](?=[a-z])")
+SEPARATED_FROM = 100_000  # smaller numbers may be years or postcodes
 ROUNDING = 0.1  # of the distance between the outer quartiles, by which a cut may move
 
 
@@ -18,7 +21,7 @@ def bucketed(customers: pd.DataFrame, attributes: pd.DataFrame) -> dict[str, pd.
     columns = {label: customers[name] for name, label in NAMED.items()}
     columns |= {label: _buckets(customers[name]) for name, label in MEASURED.items()}
     for header, values in attributes.items():
-        words = str(header).replace("_", " ")
+        words = CAMEL_HUMP.sub(lambda hump: f" {hump[0].lower()}", str(header).replace("_", " "))
         label = words[:1].upper() + words[1:]
         columns[f"{header} (column)" if label in columns else label] = _buckets(values)
     return columns
@@ -29,7 +32,8 @@ def _buckets(values: pd.Series) -> pd.Series:
         numbers = values.astype(float)
         if numbers.nunique() > FEW_VALUES:
             return _bands(numbers)
-        return numbers.map("{:.12g}".format, na_action="ignore")
+        pattern = "{:,.12g}" if numbers.max() >= SEPARATED_FROM else "{:.12g}"
+        return numbers.map(pattern.format, na_action="ignore")
     return values.map(str, na_action="ignore")
 
 

@@ -1,5 +1,7 @@
-// Keeps the chosen co-cluster in view in the list, without moving the page.
 (window.dash_clientside = window.dash_clientside || {}).coclusters = {
+  narrow: () => innerWidth < 600,
+
+  // Keeps the chosen co-cluster in view in the list, without moving the page.
   reveal() {
     requestAnimationFrame(() => {
       const list = document.querySelector(".cocluster-entries");

@@ -1,5 +1,6 @@
 """White spots: the products of a co-cluster that one of its customers has not bought."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,26 @@ class Block(NamedTuple):
     products: np.ndarray
     offers: np.ndarray  # places in `products`, the most bought first
     buyers: np.ndarray  # of each of `products`
+
+
+def on_offer_first(result: Coclustering, offerable: np.ndarray) -> Coclustering:
+    """List last the co-clusters whose purchases are mostly of products no longer on offer."""
+    bygone = []
+    for number, (group, _) in enumerate(result.listed):
+        products = result.products_of(number)
+        buyers = result.buyers[group, products]
+        bygone.append(buyers @ offerable[products] < buyers.sum() / 2)
+    return replace(result, listed=result.listed[np.argsort(bygone, kind="stable")])
+
+
+def count_white_spots(result: Coclustering, offerable: np.ndarray) -> list[int]:
+    """Each co-cluster's gaps in the products on offer that at least one member has bought."""
+    counts = []
+    for number, (group, _) in enumerate(result.listed):
+        products = result.products_of(number)
+        buyers = result.buyers[group, products[offerable[products]]]
+        counts.append(int((result.blocks.customers[group] - buyers[buyers > 0]).sum()))
+    return counts
 
 
 def white_spots(

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from analytics.coclusters import Coclustering
 from analytics.coclusters.counting import group_totals, pool
+from analytics.coclusters.gaps import count_white_spots
 from analytics.coclusters.names import name_coclusters
 from analytics.coclusters.picture import cut_strips, picture_order, places
 from analytics.coclusters.traits import Traits, marking_trait
@@ -119,12 +120,6 @@ class ScopeWriter:
     def _coclusters(self, marks: list[str | None], offerable: np.ndarray) -> pd.DataFrame:
         result, blocks = self.result, self.result.blocks
         customer_group, product_group = result.listed.T
-        gaps = []
-        for index, group in enumerate(customer_group):
-            products = result.products_of(index)
-            gaps.append(
-                (blocks.customers[group] - result.buyers[group, products]) @ offerable[products]
-            )
         return pd.DataFrame(
             {
                 "cocluster": self.numbers,
@@ -139,7 +134,7 @@ class ScopeWriter:
                 "density": result.of_listed(blocks.density),
                 "lift": result.of_listed(blocks.lift),
                 "revenue": result.of_listed(self.block_revenue),
-                "white_spots": gaps,
+                "white_spots": count_white_spots(result, offerable),
                 "importance": result.importance,
             }
         )

@@ -7,6 +7,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from analytics.coclusters import cocluster, white_spots
+from analytics.coclusters.gaps import on_offer_first
 from analytics.coclusters.names import Namer, name_themes
 from analytics.coclusters.traits import Traits
 from analytics.errors import NotEnoughData
@@ -29,11 +30,11 @@ SPOTS_BUDGET = 150_000
 def compute(context: RunContext) -> Part:
     history, options = context.history, context.options
     _check(options)
-    scopes, failed = _find(context)
-    everyone = scopes[0]
-
     # Charges and discontinued products shape the groups, but a gap in them is no white spot.
     offerable = offerable_products(context)
+    scopes, failed = _find(context, offerable)
+    everyone = scopes[0]
+
     best = white_spots(
         history.spend, everyone.result, per_customer=SPOTS_HANDED_ON, offerable=offerable
     )
@@ -64,7 +65,7 @@ def compute(context: RunContext) -> Part:
     return Part("coclusters", summary, tables, arrays, headline=_headline(scopes))
 
 
-def _find(context: RunContext) -> tuple[list[Scope], list[pd.DataFrame]]:
+def _find(context: RunContext, offerable: np.ndarray) -> tuple[list[Scope], list[pd.DataFrame]]:
     """The scopes with a result, all customers first, and a row for each industry without."""
     history, options = context.history, context.options
     namer = Namer(history.products["name"], history.hierarchy)
@@ -93,6 +94,7 @@ def _find(context: RunContext) -> tuple[list[Scope], list[pd.DataFrame]]:
             failed.append(pd.DataFrame([row]))
         else:
             result, themes = name_themes(result, namer)
+            result = on_offer_first(result, offerable)
             scopes.append(Scope(number, industry, rows, spend, popularity, result, themes))
     return scopes, failed
 

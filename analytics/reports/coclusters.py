@@ -20,12 +20,12 @@ PRODUCT_COLUMNS = (
 SHARE_HELP = "The share of the co-cluster's accounts that bought it."
 SPOT_COLUMNS = (
     Column("customer_id"),
-    Column("customer_name", "Account", link=("customer", "customer_id"), width=1.8),
+    Column("customer_name", "Account", link=("customer", "customer_id"), width=1.6),
     Column("industry", "Industry", width=1.2),
     Column("region"),
     Column("owner", "Rep", width=1.2),
     Column("product_id"),
-    Column("product_name", "Offer", link=("product", "product_id"), width=1.55),
+    Column("product_name", "Offer", link=("product", "product_id"), width=1.75),
     Column("share", "Peers who buy it", "percent", help=SHARE_HELP),
     Column("bought", "Already buys", "count", help="Of the co-cluster's products."),
     Column("rank", kind="count"),

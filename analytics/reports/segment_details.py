@@ -137,13 +137,13 @@ VALUE_COLUMNS = (
     ),
 )
 OVER_REPRESENTED = Report(
-    "segment_attributes", VALUE_COLUMNS, _over_represented, ("q_value", "attribute", "value")
+    "segment-attributes", VALUE_COLUMNS, _over_represented, ("q_value", "attribute", "value")
 )
 CONFUSION = Report(
-    "segment_confusion", (*SEGMENT_COLUMNS, *VALUE_COLUMNS), _confusion, ("position", "value")
+    "segment-confusion", (*SEGMENT_COLUMNS, *VALUE_COLUMNS), _confusion, ("position", "value")
 )
 PURITY = Report(
-    "segment_purity",
+    "segment-purity",
     (
         Column("segment"),
         Column("segment_name", "Segment", link=("segment", "segment"), width=2.9),
@@ -158,7 +158,7 @@ PURITY = Report(
     ("position",),
 )
 MOVES = Report(
-    "segment_moves",
+    "segment-moves",
     (
         Column("previous_segment"),
         Column("previous_name", "From", width=2),
@@ -171,13 +171,13 @@ MOVES = Report(
     ("-customers", "segment", "previous_segment"),
 )
 DRAFT_PROFILE = Report(
-    "segment_draft",
+    "segment-draft",
     (Column("rank", kind="count"), *PRODUCT_COLUMNS, *PROFILE_COLUMNS),
     _draft_profile,
     ("rank",),
 )
 CONTRAST = Report(
-    "segment_contrast",
+    "segment-contrast",
     (
         *PRODUCT_COLUMNS,
         Column("share", "Here", "percent", help="The product's share of revenue.", width=0.8),

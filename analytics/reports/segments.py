@@ -2,6 +2,8 @@
 
 import sqlalchemy as sa
 
+from analytics.pipeline.segments_store import StoredSegments
+from analytics.recommendations.exclusions import is_charge, plain_words
 from analytics.reports.customers import CUSTOMER_COLUMNS
 from analytics.reports.report import Column, Params, Report
 from db.params import whole_number
@@ -19,15 +21,16 @@ SEGMENT_COLUMNS = (
 )
 PRODUCT_COLUMNS = (
     Column("product_id"),
-    Column("product_name", "Product", link=("product", "product_id"), width=2.2),
+    Column("product_name", "Product", link=("product", "product_id"), width=2.1),
 )
 PROFILE_COLUMNS = (
     Column("average_spend", "Per account", "money", help="Non-buyers included.", width=0.9),
     Column("lift", "Lift", "ratio", help="This segment's average over everyone's.", width=0.75),
     Column("buyers", "Buyers", "count", width=0.8),
-    Column("caution", "Caution", help="Under five buyers, or one has over half of the spend."),
+    Column("caution", "Caution", help="Few buyers, or one has over half the spend.", width=1.15),
 )
-FEW_BUYERS = "few buyers"
+FEW_BUYERS = "rests on a few"
+HEADLINE_RANKS = 5
 
 
 def _members(snapshot: Snapshot, params: Params) -> sa.Select:
@@ -55,6 +58,7 @@ def _members(snapshot: Snapshot, params: Params) -> sa.Select:
             for n in ("orders", "products", "last_date")
         ),
         member.previous_segment,
+        _previous_name(snapshot).label("previous_name"),
     ).where(member.run_id == run_id)
     if params.get("moved"):
         now = {row.cell: row.segment for row in snapshot.rows(cells_of(run_id))}
@@ -67,6 +71,13 @@ def _members(snapshot: Snapshot, params: Params) -> sa.Select:
         )
         return query.where(member.cell.in_(cells))
     return query
+
+
+def _previous_name(snapshot: Snapshot) -> sa.ColumnElement:
+    if not (moves := StoredSegments(snapshot).moves):
+        return sa.cast(sa.null(), sa.Text)
+    names = dict(zip(moves.numbers.tolist(), moves.names, strict=True))
+    return sa.case(names, value=segment_customers.c.previous_segment)
 
 
 def _profiles(snapshot: Snapshot, params: Params) -> sa.Select:
@@ -89,6 +100,16 @@ def _profiles(snapshot: Snapshot, params: Params) -> sa.Select:
     return query.where(row.kind == params["kind"]) if params.get("kind") else query
 
 
+def _first_goods(snapshot: Snapshot, kind: str) -> sa.Select:
+    """Each segment's top row of a profile, passing over postage and other charges."""
+    row, query = segment_profiles.c, _profiles(snapshot, {"kind": kind})
+    leading = snapshot.rows(query.where(row.rank <= HEADLINE_RANKS).order_by(row.rank.desc()))
+    ranks = {
+        top.segment: top.rank for top in leading if not is_charge(plain_words(top.product_name))
+    }
+    return query.where(row.rank == (sa.case(ranks, value=row.segment, else_=1) if ranks else 1))
+
+
 def _list(snapshot: Snapshot, params: Params) -> sa.Select:
     listed = segment_list(snapshot.require("segments").run_id)
     query = sa.select(
@@ -97,7 +118,7 @@ def _list(snapshot: Snapshot, params: Params) -> sa.Select:
         (listed.c.revenue / listed.c.customers).label("average_revenue"),
     ).select_from(listed)
     for kind in ("descriptive", "discriminative"):
-        top = _profiles(snapshot, {"kind": kind}).where(segment_profiles.c.rank == 1).subquery()
+        top = _first_goods(snapshot, kind).subquery()
         query = query.outerjoin(top, top.c.segment == listed.c.segment).add_columns(
             top.c.product_id.label(f"{kind}_id"),
             top.c.product_name.label(f"{kind}_name"),
@@ -116,7 +137,8 @@ SEGMENTS = Report(
         Column("orders", "Orders", "count", width=0.8),
         Column("products", "Products", "count", width=0.8),
         Column("last_date", "Last order", "date"),
-        Column("previous_segment", "Was in segment", "count"),
+        Column("previous_segment", kind="count"),
+        Column("previous_name", "Was in", width=2),
     ),
     _members,
     ("-revenue", "customer_id"),
@@ -138,7 +160,7 @@ PROFILES = Report(
     parameters=("segment", "kind"),
 )
 SEGMENT_LIST = Report(
-    "segment_list",
+    "segment-list",
     (
         *SEGMENT_COLUMNS,
         Column("customers", "Accounts", "count", width=0.85),

@@ -89,7 +89,7 @@ def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: 
     seconds = [
         (f"{first} + {themes.labels[theme]}", score / best * min(themes.merits[theme], 1))
         for theme, score in zip(order, scores, strict=True)
-        if not themes.related[order[0], theme]
+        if not themes.related[order[0], theme] and not _echoes(first, themes.labels[theme])
     ]
     seconds = sorted((s for s in seconds if len(s[0]) <= NAME_LENGTH), key=lambda s: -s[1])
     strong = [name for name, share in seconds[:1] if share >= SECOND_SHARE]
@@ -107,6 +107,12 @@ def tidy(text: str) -> str:
     if len(label) > LABEL_LENGTH:
         label = label[:LABEL_LENGTH].rsplit(" ", 1)[0].rstrip(" ,-/&+") + "…"
     return label
+
+
+def _echoes(first: str, second: str) -> bool:
+    """Whether one label only repeats words of the other, as in "Road bikes + Road"."""
+    ours, theirs = set(first.casefold().split()), set(second.casefold().split())
+    return ours <= theirs or theirs <= ours
 
 
 def _surprise(spend: np.ndarray, total: float, usual: np.ndarray) -> np.ndarray:

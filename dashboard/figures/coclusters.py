@@ -43,7 +43,10 @@ class Heatmap:
     chosen: Window | None
 
 
-def heatmap_figure(heatmap: Heatmap, shading: str, currency: str | None) -> go.Figure:
+def heatmap_figure(
+    heatmap: Heatmap, shading: str, currency: str | None, *, narrow: bool = False
+) -> go.Figure:
+    """`narrow` leaves room for the cells on a phone, with fewer and shorter labels."""
     window, tiles = heatmap.window, heatmap.tiles
     cells = {
         "x": tiles.column_edges,
@@ -52,14 +55,20 @@ def heatmap_figure(heatmap: Heatmap, shading: str, currency: str | None) -> go.F
         "ygap": int(tiles.single_cells and window.height <= 80),
     }
     shades = go.Heatmap(**cells, **_shading(tiles, shading, currency), **_hover(heatmap, currency))
+    longest = max((len(label.text) for label in heatmap.row_labels), default=0)
     return new_figure(
         shades,
         _spots(heatmap, cells),
         height=HEIGHT,
-        margin={"l": 124 if heatmap.row_labels else 6, "r": 54, "t": 104, "b": 34},
+        margin={
+            "l": min(6 + 7 * longest, 68 if narrow else 124),
+            "r": 40 if narrow else 66,
+            "t": 104,
+            "b": 34,
+        },
         xaxis=_axis(tiles.column_edges, heatmap.column_names, window.left, window.right),
         yaxis=_axis(tiles.row_edges, heatmap.row_names, window.bottom, window.top),
-        annotations=_labels(heatmap),
+        annotations=_labels(heatmap, narrow),
         shapes=_outline(heatmap.chosen),
         dragmode="zoom",
         showlegend=False,
@@ -114,7 +123,7 @@ def _hover(heatmap: Heatmap, currency: str | None) -> dict[str, Any]:
         "customdata": np.dstack([tiles.density, tiles.lift, tiles.revenue]).astype(np.float32),
         "hovertemplate": (
             "%{text}%{y}<br>%{x}<br>%{customdata[0]:.0%} bought, %{customdata[1]:.1f}× the expected"
-            f"<br>{plain(currency_prefix(currency))}%{{customdata[2]:,.0f}} revenue<extra></extra>"
+            f"<br>Revenue {plain(currency_prefix(currency))}%{{customdata[2]:,.0f}}<extra></extra>"
         ),
     }
 
@@ -162,33 +171,33 @@ def _axis(edges: np.ndarray, names: list[str], start: int, stop: int) -> dict[st
     }
 
 
-def _labels(heatmap: Heatmap) -> list[dict[str, Any]]:
-    def look(label: Label, limit: int) -> dict[str, Any]:
-        font = (
-            {"size": 10.5, "color": INK, "weight": 650}
-            if label.chosen
-            else {"size": 10.5, "color": MUTED}
+def _labels(heatmap: Heatmap, narrow: bool) -> list[dict[str, Any]]:
+    length, across = (10, MOST_LABELS // 2) if narrow else (20, MOST_LABELS)
+
+    def look(label: Label) -> dict[str, Any]:
+        font = {"size": 10.5} | (
+            {"color": INK, "weight": 650} if label.chosen else {"color": MUTED}
         )
-        return {"text": plain(calm(label.text), limit), "font": font, "showarrow": False}
+        return {"text": plain(calm(label.text), length), "font": font, "showarrow": False}
 
     window = heatmap.window
     beside = {"xref": "paper", "x": 0, "xanchor": "right", "xshift": -3}
     above = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "bottom", "xshift": -8}
     return [
         *(
-            look(label, 20) | beside | {"y": label.position}
+            look(label) | beside | {"y": label.position}
             for label in spaced(heatmap.row_labels, window.top, window.bottom)
         ),
         *(
-            look(label, 20) | above | {"x": label.position, "textangle": -52}
-            for label in spaced(heatmap.column_labels, window.left, window.right)
+            look(label) | above | {"x": label.position, "textangle": -52}
+            for label in spaced(heatmap.column_labels, window.left, window.right, across)
         ),
     ]
 
 
-def spaced(labels: list[Label], start: int, stop: int) -> list[Label]:
+def spaced(labels: list[Label], start: int, stop: int, most: int = MOST_LABELS) -> list[Label]:
     """The labels within the range that leave each other room, the chosen and earlier ones first."""
-    room = (stop - start) / MOST_LABELS
+    room = (stop - start) / most
     kept: list[Label] = []
     for label in sorted(labels, key=lambda label: not label.chosen):
         apart = all(abs(label.position - other.position) >= room for other in kept)

@@ -19,6 +19,8 @@ from dashboard.figures.theme import (
     segment_colour,
 )
 
+MOST_NAMED_COLUMNS = 14
+
 
 def quality_curve(curve: Sequence[Sequence[float]], chosen: int) -> go.Figure:
     """`curve` has rows of the number of segments, the quality and the penalised quality."""
@@ -42,7 +44,7 @@ def quality_curve(curve: Sequence[Sequence[float]], chosen: int) -> go.Figure:
             hoverinfo="skip",
         ),
         height=240,
-        xaxis={"title": "Number of segments", "dtick": 1},
+        xaxis={"title": "Number of segments", "dtick": 1 + len(counts) // 12},
     )
 
 
@@ -76,8 +78,8 @@ def confusion(counts: pd.DataFrame, layout: Layout, *, headings: Sequence[str] =
 
     return new_figure(
         cells,
-        height=90 + (30 if len(layout) < 14 else 22) * len(layout),
-        xaxis=axis([plain(value, 18) for value in headings or counts.columns]) | {"side": "top"},
+        height=130 + (30 if len(layout) < 14 else 22) * len(layout),
+        xaxis=axis([plain(value, 22) for value in headings or counts.columns]) | {"side": "top"},
         yaxis=axis([plain(f"{each.number} {each.label}", 36) for each in layout])
         | {"autorange": "reversed"},
     )
@@ -93,7 +95,9 @@ def flows(moves: pd.DataFrame, layout: Layout) -> go.Figure:
     counts = counts.reindex(index=numbers, columns=before, fill_value=0)
     names = moves.groupby(origins)["previous_name"].first()[before]
     counts.columns = [f"From {name}" if number else name for number, name in names.items()]
-    return confusion(counts, layout, headings=[str(number or "New") for number in before])
+    named = len(before) <= MOST_NAMED_COLUMNS
+    headings = [f"{n} {name if named else ''}" if n else "New" for n, name in names.items()]
+    return confusion(counts, layout, headings=headings)
 
 
 def trends(

@@ -22,6 +22,11 @@ def test_numbers_are_cut_at_quartiles_as_round_as_their_spread_allows(values, ba
     assert buckets("size", values)["Size"].cat.categories.tolist() == bands
 
 
+def test_headers_and_large_numbers_are_written_for_reading():
+    assert buckets("AnnualSales", [3e6, 8e4])["Annual sales"].tolist() == ["3,000,000", "80,000"]
+    assert buckets("first_year", [2011, 2012])["First year"].tolist() == ["2011", "2012"]
+
+
 def test_a_further_column_does_not_hide_a_known_one():
     columns = buckets("region", ["North", "South"])
     assert columns["Region"].isna().all()

@@ -52,7 +52,7 @@ def test_every_page_and_table_works_on_odd_undated_sales(database, tmp_path, lin
                 for report in (*segments.REPORTS, *segment_details.REPORTS)
             }
             assert counts["segments"] == stored.cells.sizes[segment.cells].sum()
-            assert counts["profiles"] == counts["segment_draft"] > 0
+            assert counts["profiles"] == counts["segment-draft"] > 0
     assert "nan" not in to_json_plotly(shown).lower().split()
 
 

@@ -16,11 +16,13 @@ from dashboard.pages.coclusters.matrix import Matrix, read_window
 from dashboard.site import Site
 
 HEATMAP = "cocluster-heatmap"
+NARROW = "cocluster-narrow", "data"
 SCOPE = State("cocluster-scope", "data")
 
 
 def register(site: Site) -> None:
     site.clientside("coclusters.reveal", Input(CHOSEN, "value"))
+    site.clientside("coclusters.narrow", Output(*NARROW), Input("cocluster-scope", "data"))
 
     @site.callback(Input("cocluster-industry", "value"), SCOPE, prevent_initial_call=True)
     def choose_industry(industry: str, shown: str | None) -> None:
@@ -84,14 +86,17 @@ def register(site: Site) -> None:
         Input(CHOSEN, "value"),
         Input(ZOOM, "data"),
         Input(SHADING, "value"),
+        Input(*NARROW),
         SCOPE,
     )
-    def draw(chosen: str, window: str | None, shading: str, industry: str | None) -> Any:
+    def draw(
+        chosen: str, window: str | None, shading: str, narrow: bool, industry: str | None
+    ) -> Any:
         shading = shading if shading in SHADINGS else "density"
         with site.read() as snapshot:
             matrix = Matrix(snapshot, industry)
             heatmap = matrix.heatmap(read_window(matrix, window), matrix.coclusters.get(chosen))
-            figure = heatmap_figure(heatmap, shading, snapshot.currency)
+            figure = heatmap_figure(heatmap, shading, snapshot.currency, narrow=bool(narrow))
         return figure, _caption(matrix, heatmap, shading)
 
     @site.callback(

@@ -20,7 +20,8 @@ TABS = {
     "traits": "In common",
 }
 ROWS = 7
-CAMPAIGN_COLUMNS = ("customer_name", "product_name", "priority")
+NO_GAPS = "No gaps in the products still on offer."
+CAMPAIGN_COLUMNS = ("customer_name", "product_name")
 
 
 def summary(cocluster: sa.Row, currency: str | None) -> list[Any]:
@@ -59,7 +60,7 @@ def tab_content(snapshot: Snapshot, cocluster: sa.Row, tab: str) -> Any:
                 params,
                 rows=ROWS,
                 hide=hidden,
-                empty="These accounts already buy all of it.",
+                empty=NO_GAPS,
             ),
             html.P(
                 f"Each account's best gap. Ranked by {ranked_by}, and by the co-cluster's area "
@@ -82,7 +83,7 @@ def white_spot_table(snapshot: Snapshot, cocluster: sa.Row) -> html.Section:
             "buy first. Filter by offer or rep for a narrower campaign."
         ),
         hide=stored["unknown"],
-        empty="These accounts already buy all of it.",
+        empty=NO_GAPS,
     )
 
 

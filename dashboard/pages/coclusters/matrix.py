@@ -6,8 +6,10 @@ from itertools import groupby, pairwise
 import numpy as np
 import sqlalchemy as sa
 
+from analytics.coclusters.names import MORE
 from analytics.coclusters.picture import MOST_ROWS, Tiles, Window, bin_cells
 from analytics.formats import counted
+from analytics.phrases import calm
 from dashboard.figures.coclusters import MOST_LABELS, Heatmap, Label
 from db.queries.coclusters import coclusters_of, find_scope
 from db.queries.coclusters_heatmap import names_at, recommended_in
@@ -107,8 +109,10 @@ class Matrix:
         themes = {own.product_group: own.theme for own in self.coclusters.values()}
         if self.scope.long_tail:
             themes[len(self.column_edges) - 1] = LONG_TAIL
-        for group, name in enumerate(self._names("product", self.column_edges), start=1):
-            themes.setdefault(group, name)
+        edges = self.column_edges.tolist()
+        firsts = names_at(self.snapshot, self.scope.scope, "product", edges[:-1])
+        for group, (name, size) in enumerate(zip(firsts, np.diff(edges), strict=True), start=1):
+            themes.setdefault(group, calm(name) + (MORE if size > 1 else ""))
         return themes
 
     def _group_names(self) -> list[str]:

@@ -31,7 +31,7 @@ from dashboard.pages.segments import parts
 from dashboard.site import Site
 from db.snapshot import Snapshot
 
-HIDDEN = ("segment_name", "previous_segment")
+HIDDEN = ("segment_name", "previous_name")
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:

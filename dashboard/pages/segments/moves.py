@@ -28,6 +28,8 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         f"Since the analysis before, {formats.counted(kept, 'account')} stayed, "
         f"{formats.count(moved)} moved and {formats.count(joined)} joined."
     )
+    if not kept:
+        summary = "None of the earlier segments continues, so all of today's have new numbers."
     return [
         page_header("Who moved", summary),
         columns(

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from dash import Input, Output, html
 
 from analytics import formats
@@ -11,6 +12,7 @@ from analytics.reports.report import Params
 from analytics.reports.segment_details import CONFUSION, PURITY, confusion_table
 from analytics.segments import layout as layouts
 from analytics.segments import quality
+from analytics.segments.attributes import OTHER
 from dashboard.components.blocks import (
     card,
     chart,
@@ -31,6 +33,7 @@ from dashboard.site import Site
 from db.snapshot import Snapshot
 
 ATTRIBUTE = param_id("segment-quality", "attribute")
+SHOWN_VALUES = 10
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -91,7 +94,7 @@ def _confusion(stored: StoredSegments, attribute: str) -> html.Div:
     return columns(
         card(
             "Accounts by segment and value",
-            chart(figures.confusion(table, stored.layout)),
+            chart(figures.confusion(_commonest(table), stored.layout)),
             subtitle="Darker is a larger share of the segment.",
             actions=[download_link(CONFUSION.name, this)],
         ),
@@ -103,6 +106,14 @@ def _confusion(stored: StoredSegments, attribute: str) -> html.Div:
             rows=min(len(counts), 20),
         ),
     )
+
+
+def _commonest(table: pd.DataFrame) -> pd.DataFrame:
+    """No more columns than leave their figures legible. The commonest values come first."""
+    if table.shape[1] <= SHOWN_VALUES:
+        return table
+    last = SHOWN_VALUES - 1
+    return table.iloc[:, :last].assign(**{OTHER: table.iloc[:, last:].sum(axis=1)})
 
 
 def _method(summary: dict[str, Any]) -> list[str]:

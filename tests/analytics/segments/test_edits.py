@@ -41,7 +41,7 @@ def test_a_draft_shows_only_once_published(segmented):
     text = draft(segmented, ["merge", 1, 2])
     (merged,) = {s.number for s in layout(segmented, ["merge", 1, 2])} & {1, 2}
     foreseen = segmented.report(
-        "segment_draft", draft=text, segment=str(merged), kind="descriptive"
+        "segment-draft", draft=text, segment=str(merged), kind="descriptive"
     )
     pd.testing.assert_frame_equal(segmented.members(), before)
 
@@ -50,7 +50,7 @@ def test_a_draft_shows_only_once_published(segmented):
     assert segmented.members()["segment"].equals(expected)
     published = segmented.report("profiles", segment=str(merged), kind="descriptive")
     assert published["lift"].tolist() == foreseen["lift"].tolist()
-    assert sorted(segmented.report("segment_list")["share"]) == pytest.approx([0.75, 0.75, 1.5])
+    assert sorted(segmented.report("segment-list")["share"]) == pytest.approx([0.75, 0.75, 1.5])
 
 
 def test_a_split_adds_a_neighbour_and_takes_a_merge_apart_again(segmented):
@@ -116,7 +116,7 @@ def test_running_again_changes_nothing(demo_company):
     demo_company.segment()
     assert layout(demo_company) == before[0]
     assert demo_company.members()["segment"].tolist() == pytest.approx(before[1], nan_ok=True)
-    assert demo_company.report("segment_moves").empty
+    assert demo_company.report("segment-moves").empty
 
 
 def test_another_seed_keeps_numbers_names_and_colours(segmented):
@@ -129,7 +129,7 @@ def test_published_edits_outlast_new_sales_and_pruning(segmented, planted):
     before = shape(segmented)
     segmented.load(planted(140, 4)[0])
     segmented.segment(**OPTIONS)
-    assert segmented.report("segment_moves")["customers"].sum() == 20
+    assert segmented.report("segment-moves")["customers"].sum() == 20
     for _ in range(KEPT_PER_PART):
         segmented.segment(**OPTIONS)
     after = segmented.members().loc[before.index, ["segment", "segment_name"]]
@@ -177,4 +177,5 @@ def test_moves_name_who_changed_segments(segmented, planted):
         ["C0", before["C0"], before["C1"]],
         ["C1", before["C1"], before["C0"]],
     ]
-    assert segmented.report("segment_moves")["customers"].tolist() == [1, 1]
+    assert moved["previous_name"].tolist() == moved["segment_name"].tolist()[::-1]
+    assert segmented.report("segment-moves")["customers"].tolist() == [1, 1]

@@ -114,6 +114,11 @@ def test_a_catch_all_category_names_no_segment():
     assert names_of(products, {"range": ["COUPON/MISC"] * 3 + ["Tea"] * 3})[1] == ["Petrol", "Tea"]
 
 
+def test_a_name_does_not_repeat_itself():
+    names = names_of(["Road bikes", "Road", "Tyres", "B1", "B2", "B3"])[1]
+    assert names[0] == "Road bikes + Tyres"
+
+
 def test_a_taken_name_is_not_given_again():
     themes, (name, _) = names_of(["A1", "A2", "A3", "B1", "B2", "B3"])
     assert name == "A1 + A2"

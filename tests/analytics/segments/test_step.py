@@ -126,6 +126,15 @@ def test_profiles_can_be_recomputed_from_the_lines(company, planted):
         assert (row.average_spend, row.lift) == pytest.approx((average, lift), abs=1e-4)
 
 
+def test_postage_is_in_the_profile_but_is_not_what_marks_a_segment(company):
+    baskets = {"POSTAGE": 50, "Tea": 10}, {"Nails": 60}
+    company.load([(f"C{n}", *line) for n in range(12) for line in baskets[n % 2].items()])
+    company.segment(segments=2)
+    listed = company.report("segment-list")
+    assert set(listed["descriptive_id"]) == set(listed["discriminative_id"]) == {"Tea", "Nails"}
+    assert "POSTAGE" in set(company.report("profiles")["product_id"])
+
+
 def test_hand_worked_behaviour(company):
     sales = [("A", "P", 10), ("A", "Q", 20), ("A", "P", 30), ("B", "P", 40), ("B", "P", -10)]
     company.load(sales, date=["2025-01-01", "2025-01-01", "2025-02-10", "2025-01-21", "2025-02-20"])
@@ -142,12 +151,12 @@ def test_rolling_up_the_hierarchy(demo_company):
 
 
 def test_the_demo_has_distinct_short_names_and_telling_attributes(demo_company):
-    listed = demo_company.report("segment_list")
+    listed = demo_company.report("segment-list")
     assert listed["segment_name"].is_unique
     assert listed["segment_name"].str.len().max() <= 50
     largest = str(listed.loc[listed["customers"].idxmax(), "segment"])
-    assert demo_company.report("segment_attributes", segment=largest)["attribute"][0] == "Industry"
-    confusion = demo_company.report("segment_confusion", attribute="Industry")
-    purity = demo_company.report("segment_purity", attribute="Industry").set_index("segment")
+    assert demo_company.report("segment-attributes", segment=largest)["attribute"][0] == "Industry"
+    confusion = demo_company.report("segment-confusion", attribute="Industry")
+    purity = demo_company.report("segment-purity", attribute="Industry").set_index("segment")
     shares = confusion.groupby("segment")["share"].max()
     np.testing.assert_allclose(purity["purity"], shares[purity.index])
