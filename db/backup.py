@@ -17,6 +17,7 @@ from db.schema import metadata
 from db.schema.access import users
 from db.schema.follow_up import marks
 from db.schema.sales import loads
+from db.statistics import renew_statistics
 from db.upgrade import migrate, stored_format
 
 CHUNK_ROWS = 20_000
@@ -65,6 +66,7 @@ def restore_backup(source: Path, database: Database, *, replace: bool) -> None:
                 writer.execute(table.delete())
             _copy_rows(reader, writer, metadata.sorted_tables)
             _continue_numbering(reader, writer)
+            renew_statistics(writer)
 
 
 def _check_whole(file: Path) -> None:

@@ -1,6 +1,8 @@
 """Moving whole tables between pandas and the database, past SQLAlchemy's per-row work."""
 
 import json
+from collections.abc import Iterator
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
@@ -8,24 +10,41 @@ import pandas as pd
 import sqlalchemy as sa
 
 CHUNK_ROWS = 50_000
+FETCHED_ROWS = 250  # so few that they are freed before the garbage collector walks them
+MOST_PARAMETERS = 999  # what every SQLite allows in one statement
 
 
 def insert_frame(connection: sa.Connection, table: sa.Table, frame: pd.DataFrame) -> None:
     """Insert the rows of `frame`, whose columns are named as the table's. Missing is null."""
     quote = connection.dialect.identifier_preparer.quote
-    target = f"{quote(table.name)} ({', '.join(map(quote, frame.columns))})"
     for start in range(0, len(frame), CHUNK_ROWS):
         chunk = frame.iloc[start : start + CHUNK_ROWS]
-        columns = (_plain_values(chunk[name], table.c[name].type) for name in frame.columns)
-        rows = list(zip(*columns, strict=True))
+        # Binding a null costs more than any other value, so a column of them is left out.
+        names = [name for name in chunk if chunk[name].notna().any()]
+        columns = [_plain_values(chunk[name], table.c[name].type) for name in names]
+        target = f"{quote(table.name)} ({', '.join(map(quote, names))})"
         if connection.dialect.name == "postgresql":
             cursor = connection.connection.cursor()
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
+                for row in zip(*columns, strict=True):
                     copy.write_row(row)
         else:
-            marks = ", ".join("?" * len(frame.columns))
-            connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", rows)
+            insert_into_sqlite(connection, target, columns)
+
+
+def insert_into_sqlite(connection: sa.Connection, target: str, columns: list[list[Any]]) -> None:
+    """Many rows a statement, which saves most of the driver's work. `target` is `table (a, b)`."""
+    width, count = len(columns), len(columns[0])
+    flat: list[Any] = [None] * (width * count)
+    for position, values in enumerate(columns):
+        flat[position::width] = values
+    rows = max(MOST_PARAMETERS // width, 1)
+    blocks = [tuple(flat[at : at + rows * width]) for at in range(0, len(flat), rows * width)]
+    marks = f"({', '.join('?' * width)})"
+    for size, group in groupby(blocks, len):
+        # OR FAIL spares each statement a journal of its own: an error undoes them all anyway.
+        statement = f"INSERT OR FAIL INTO {target} VALUES {', '.join([marks] * (size // width))}"
+        connection.exec_driver_sql(statement, list(group))
 
 
 def read_frame(connection: sa.Connection, query: sa.Select | sa.CompoundSelect) -> pd.DataFrame:
@@ -40,10 +59,22 @@ def read_frame(connection: sa.Connection, query: sa.Select | sa.CompoundSelect) 
     return frame
 
 
+def read_columns(connection: sa.Connection, query: sa.Select) -> Iterator[list[list[Any]]]:
+    """Stream a query's result as one list per column, a chunk of rows at a time."""
+    width = len(query.selected_columns)
+    with connection.execute(query, execution_options={"yield_per": FETCHED_ROWS}) as result:
+        flat: list[Any] = []
+        for rows in result.partitions():
+            flat.extend(chain.from_iterable(rows))
+            if len(flat) >= width * CHUNK_ROWS:
+                yield [flat[position::width] for position in range(width)]
+                flat = []
+        if flat:
+            yield [flat[position::width] for position in range(width)]
+
+
 def _plain_values(column: pd.Series, kind: sa.types.TypeEngine) -> list[Any]:
     missing = column.isna().to_numpy()
-    if missing.all():
-        return [None] * len(column)
     if isinstance(kind, sa.Date):
         codes, days = pd.factorize(column)
         values = np.asarray(pd.DatetimeIndex(days).strftime("%Y-%m-%d"), dtype=object)[codes]

@@ -107,7 +107,10 @@ def _create_engine(url: str) -> sa.Engine:
             ) from error
     if address.database in (None, "", ":memory:"):
         raise InputError("A database in memory would keep nothing. Give --db a file name.")
-    engine = sa.create_engine(address, connect_args={"timeout": BUSY_SECONDS}, max_overflow=20)
+    # A connection reads the planner's statistics only when it opens, so none is kept for long.
+    engine = sa.create_engine(
+        address, connect_args={"timeout": BUSY_SECONDS}, max_overflow=20, pool_recycle=60
+    )
     sa.event.listen(engine, "connect", _prepare_sqlite)
     sa.event.listen(engine, "begin", _begin_sqlite)
     return engine

@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 
+from db.queries.coclusters import join_cocluster
 from db.queries.offers import CALL_LIST
 from db.schema.follow_up import offer_totals
 from db.schema.recommendations import recommendations
@@ -11,11 +12,21 @@ from db.schema.runs import run_parts
 def store_offer_totals(connection: sa.Connection, run_id: int) -> None:
     """Fill `offer_totals`, and put the sum of all offers in the part's summary."""
     rows = recommendations.c
-    sums = sa.select(rows.run_id, rows.customer_id, sa.func.sum(rows.worth))
-    sums = sums.where(rows.run_id == run_id).group_by(rows.run_id, rows.customer_id)
-    connection.execute(offer_totals.insert().from_select(["run_id", "customer_id", "worth"], sums))
+    joined, cocluster = join_cocluster(recommendations, run_id, rows.customer_id, rows.product_id)
+    sums = sa.select(sa.func.sum(rows.worth))
+    strongest = sa.select(sa.func.max(cocluster.c.importance)).select_from(joined)
+    totals = {
+        "all": sums,
+        "lapsed": sums.where(rows.kind == "lapsed"),
+        "paper": strongest.where(rows.kind == "new", cocluster.c.cocluster.is_not(None)),
+    }
+    for name, total in totals.items():
+        keyed = total.add_columns(sa.literal(name), rows.run_id, rows.customer_id)
+        grouped = keyed.where(rows.run_id == run_id).group_by(rows.run_id, rows.customer_id)
+        columns = ["worth", "offers", "run_id", "customer_id"]
+        connection.execute(offer_totals.insert().from_select(columns, grouped))
 
-    worth = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id)
+    worth = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers="all")
     this_part = (run_parts.c.run_id == run_id) & (run_parts.c.part == CALL_LIST)
     summary = connection.execute(sa.select(run_parts.c.summary).where(this_part)).scalar_one()
     summary["worth"] = connection.scalar(worth) or 0.0

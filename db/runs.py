@@ -14,6 +14,7 @@ import sqlalchemy as sa
 from db.bulk import insert_frame
 from db.clock import utc_now
 from db.schema.runs import run_arrays, run_parts, runs
+from db.statistics import renew_statistics
 
 KEPT_PER_PART = 3
 
@@ -69,6 +70,7 @@ def write_run(
         if part.finish:
             part.finish(connection, run_id)
     _prune(connection)
+    renew_statistics(connection)
     return run_id
 
 

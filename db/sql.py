@@ -23,6 +23,24 @@ class month_of(FunctionElement[str]):
     inherit_cache = True
 
 
+class _ascii_lower(FunctionElement[str]):
+    """Text made ready for a LIKE with a lower-case ASCII pattern."""
+
+    type = sa.Text()
+    inherit_cache = True
+
+
+@compiles(_ascii_lower, "sqlite")
+def _ascii_lower_sqlite(element: _ascii_lower, compiler: SQLCompiler, **options: Any) -> str:
+    # SQLite's LIKE ignores the case of ASCII anyway, and our lower() calls Python for each row.
+    return compiler.process(element.clauses, **options)
+
+
+@compiles(_ascii_lower)
+def _ascii_lower_elsewhere(element: _ascii_lower, compiler: SQLCompiler, **options: Any) -> str:
+    return f"lower({compiler.process(element.clauses, **options)})"
+
+
 @compiles(epoch_day, "sqlite")
 def _epoch_day_sqlite(element: epoch_day, compiler: SQLCompiler, **options: Any) -> str:
     return f"CAST(julianday({compiler.process(element.clauses, **options)}) - 2440587.5 AS INTEGER)"
@@ -45,7 +63,8 @@ def _month(element: month_of, compiler: SQLCompiler, **options: Any) -> str:
 
 def contains_text(column: sa.ColumnElement, text: str) -> sa.ColumnElement[bool]:
     """Whether the column holds `text`, in any case; % and _ are ordinary characters."""
-    return sa.func.lower(sa.cast(column, sa.Text)).contains(text.lower(), autoescape=True)
+    lower = _ascii_lower if text.isascii() else sa.func.lower
+    return lower(sa.cast(column, sa.Text)).contains(text.lower(), autoescape=True)
 
 
 def literal_table(

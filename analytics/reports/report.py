@@ -63,8 +63,9 @@ class Report:
         keys = (rows.c[key[1:]].desc() if key[0] == "-" else rows.c[key].asc() for key in order)
         return query.order_by(*(key.nulls_last() for key in keys))
 
-    def count(self, snapshot: Snapshot, params: Params) -> int:
-        rows = self.select(snapshot, params).order_by(None).subquery()
+    def count(self, snapshot: Snapshot, params: Params, *, at_most: int | None = None) -> int:
+        chosen = self.select(snapshot, params).order_by(None).limit(at_most)
+        rows = chosen.with_only_columns(sa.literal(1), maintain_column_froms=True).subquery()
         return snapshot.scalar(sa.select(sa.func.count()).select_from(rows))
 
     def column(self, name: str) -> Column:

@@ -18,6 +18,7 @@ from dashboard.site import Site
 from db.snapshot import Snapshot
 
 MOST_ROWS = 200
+MOST_COUNTED = 5000  # rows; counting more would take longer than showing the page
 # AG Grid's names for the tests that reports know.
 TESTS = {"contains": "has", "equals": "is", "greaterThanOrEqual": "from", "lessThanOrEqual": "to"}
 FORMATS = {
@@ -65,7 +66,11 @@ def table_card(
             "suppressMovableColumns": True,
             "tooltipShowDelay": 400,
             "rowHeight": 36,
-            "localeText": {"noRowsToShow": empty, "noMatchingRows": "No row matches the filter."},
+            "localeText": {
+                "noRowsToShow": empty,
+                "noMatchingRows": "No row matches the filter.",
+                "more": "many",
+            },
         },
     )
     downloads = [
@@ -120,11 +125,18 @@ def fetch_rows(
 ) -> dict[str, Any]:
     size = min(max(end - start, 1), MOST_ROWS)
     rows = snapshot.rows(report.select(snapshot, params).offset(max(start, 0)).limit(size))
-    last = len(rows) < size and (rows or not start)
+    last, limit = len(rows) < size and (rows or not start), end + MOST_COUNTED
+    count = start + len(rows) if last else report.count(snapshot, params, at_most=limit)
     return {
         "rowData": [_display(report, row, snapshot) for row in rows],
-        "rowCount": start + len(rows) if last else report.count(snapshot, params),
+        "rowCount": count if count < limit else None,
     }
+
+
+def counted_rows(report: Report, snapshot: Snapshot, params: Params, noun: str) -> str:
+    """A table's title, such as "1,204 accounts"."""
+    count = report.count(snapshot, params, at_most=MOST_COUNTED + 1)
+    return "Over " * (count > MOST_COUNTED) + formats.counted(min(count, MOST_COUNTED), noun)
 
 
 def cell_text(column: Column, value: Any, currency: str | None) -> str:

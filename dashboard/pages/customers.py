@@ -4,13 +4,12 @@ from typing import Any
 
 from dash import Output, html
 
-from analytics import formats
 from analytics.reports.customers import CUSTOMERS
 from analytics.reports.report import Params
 from dashboard.components.account_filters import account_filters, unknown_fields
 from dashboard.components.blocks import page_header
 from dashboard.components.controls import any_param, current_params, filter_bar
-from dashboard.components.grid import table_card
+from dashboard.components.grid import counted_rows, table_card
 from dashboard.page import Page
 from dashboard.site import Site
 from db.snapshot import Snapshot
@@ -37,7 +36,7 @@ def register(site: Site) -> None:
 
 def _table(snapshot: Snapshot, params: Params) -> html.Section:
     return table_card(
-        formats.counted(CUSTOMERS.count(snapshot, params), "account"),
+        counted_rows(CUSTOMERS, snapshot, params, "account"),
         CUSTOMERS,
         params,
         rows=12,

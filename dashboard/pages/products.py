@@ -26,7 +26,7 @@ from dashboard.components.controls import (
     param_select,
     search_box,
 )
-from dashboard.components.grid import table_card
+from dashboard.components.grid import counted_rows, table_card
 from dashboard.figures.revenue import revenue_trend
 from dashboard.page import Page
 from dashboard.site import Site
@@ -61,7 +61,7 @@ def register(site: Site) -> None:
 
 def _table(snapshot: Snapshot, params: Params) -> html.Section:
     return table_card(
-        formats.counted(PRODUCTS.count(snapshot, params), "product"),
+        counted_rows(PRODUCTS, snapshot, params, "product"),
         PRODUCTS,
         params,
         rows=12,
@@ -104,9 +104,8 @@ def _figures(snapshot: Snapshot, item: Item, offered: bool) -> html.Div:
     ]
     if offered:
         offer = offers(snapshot, {"product": item.id, "kind": "new"}).subquery().c
-        count, value = snapshot.rows(sa.select(sa.func.count(), sa.func.sum(offer.expected_value)))[
-            0
-        ]
+        totals = sa.select(sa.func.count(), sa.func.sum(offer.expected_value))
+        count, value = snapshot.rows(totals)[0]
         figures.append(stat("A top offer for", formats.counted(count, "account")))
         if value is not None:
             days = f"in the next {snapshot.require(OFFERS).summary['horizon']} days"
@@ -122,8 +121,8 @@ def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
         "Campaign list",
         CAMPAIGN,
         {"product": item.id},
-        subtitle="Accounts that have never bought it: first those for whom it is a top offer, "
-        "then buyers of what sells with it.",
+        subtitle="Accounts that have never bought it: those for whom it is a top offer and, if they "
+        "are few, buyers of what sells with it.",
         rows=8,
         hide=hidden if measured else [*hidden, "propensity", "expected_value"],
         empty="No account stands out as a prospect.",

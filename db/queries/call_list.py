@@ -12,13 +12,14 @@ import sqlalchemy as sa
 from db.queries.customers import account_conditions, accounts
 from db.queries.offers import CALL_LIST, OFFERS, TO_DO, is_excluded, offers
 from db.queries.ranking import current_ranking
-from db.schema.coclusters import ALL_CUSTOMERS, coclusters, customer_groups
 from db.schema.follow_up import marks, offer_totals
 from db.schema.recommendations import recommendations
-from db.snapshot import Snapshot
+from db.schema.runs import customer_totals
+from db.snapshot import TOTALS, Snapshot
 
 FIRST_LOOK = 3  # candidates per account wanted
 GROWTH = 4
+MOST_CANDIDATES = 2000
 
 
 @dataclass(frozen=True)
@@ -32,31 +33,40 @@ def calls(snapshot: Snapshot, params: Mapping[str, str], *, start: int, size: in
     offer = offers(snapshot, params).subquery()
     paper = params.get("view") == "paper"
     priority = (sa.func.max if paper else sa.func.sum)(offer.c.priority).label("priority")
-    bounds = (_paper_bounds if paper else _value_bounds)(snapshot, params)
-    if params.get("status") not in (None, "", "todo", "all", "open"):
-        bounds = bounds.where(bounds.selected_columns[0].in_(sa.select(marks.c.customer_id)))
-
     wanted = start + size
-    reach = FIRST_LOOK * wanted
-    while True:
-        candidates = sa.select(bounds.limit(reach).subquery().c.customer_id)
-        best = snapshot.rows(
-            sa.select(offer.c.customer_id, priority)
-            .where(offer.c.customer_id.in_(candidates))
-            .group_by(offer.c.customer_id)
-            .order_by(priority.desc(), offer.c.customer_id)
-            .limit(wanted)
-        )
-        unread = snapshot.row(bounds.offset(reach).limit(1))
-        if unread is None or (len(best) == wanted and best[-1].priority > unread.bound):
-            break
-        reach *= GROWTH
+    ranked = sa.select(offer.c.customer_id, priority).group_by(offer.c.customer_id)
+    ranked = ranked.order_by(priority.desc(), offer.c.customer_id).limit(wanted)
+    best = None
+    # The paper's bounds hold only for the co-clusters that were found together with the offers.
+    if not paper or snapshot.require("coclusters").run_id == snapshot.require(OFFERS).run_id:
+        best = _best_by_bounds(snapshot, ranked, _bounds(snapshot, params), wanted)
+    if best is None:
+        best = snapshot.rows(ranked)
 
     page = {row.customer_id: Call(row.priority, []) for row in best[start:]}
     chosen = sa.select(offer).where(offer.c.customer_id.in_(page))
     for row in snapshot.rows(chosen.order_by(offer.c.priority.desc(), offer.c.rank)):
         page[row.customer_id].offers.append(row)
     return list(page.values())
+
+
+def _best_by_bounds(
+    snapshot: Snapshot, ranked: sa.Select, bounds: sa.Select, wanted: int
+) -> list[sa.Row] | None:
+    """The rows of `ranked`, or None where the first few thousand accounts do not settle them."""
+    candidates = snapshot.rows(bounds.limit(MOST_CANDIDATES + 1))
+    reach = FIRST_LOOK * wanted
+    while True:
+        reach = min(reach, MOST_CANDIDATES)
+        ids = [row.customer_id for row in candidates[:reach]]
+        best = snapshot.rows(ranked.where(ranked.selected_columns.customer_id.in_(ids)))
+        if len(candidates) <= reach:
+            return best
+        if len(best) == wanted and best[-1].priority > candidates[reach].bound:
+            return best
+        if reach == MOST_CANDIDATES:
+            return None
+        reach *= GROWTH
 
 
 def open_worth(snapshot: Snapshot) -> float:
@@ -75,33 +85,23 @@ def open_worth(snapshot: Snapshot) -> float:
     return total - (snapshot.scalar(closed) or 0) - (snapshot.scalar(excluded) or 0)
 
 
-def _value_bounds(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
-    account, totals = accounts(snapshot), offer_totals.c
-    most = 1 + current_ranking(snapshot, params).chosen["influence"] / 100
-    return (
-        sa.select(totals.customer_id, (totals.worth * most).label("bound"))
-        .join_from(offer_totals, account, account.c.customer_id == totals.customer_id)
-        .where(totals.run_id == snapshot.require(OFFERS).run_id)
-        .where(*account_conditions(account, params))
-        .order_by(totals.worth.desc(), totals.customer_id)
-    )
+def _bounds(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
+    """`customer_id` and `bound` of the accounts that may have a matching offer, highest first."""
+    run_id, totals = snapshot.require(OFFERS).run_id, offer_totals.c
+    account, ranking = accounts(snapshot), current_ranking(snapshot, params)
+    query = sa.select(totals.customer_id).where(totals.run_id == run_id)
+    if conditions := account_conditions(account, params):
+        query = query.join(account, account.c.customer_id == totals.customer_id).where(*conditions)
+    if params.get("status") not in (None, "", "todo", "all", "open"):
+        query = query.where(totals.customer_id.in_(sa.select(marks.c.customer_id)))
 
-
-def _paper_bounds(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
-    run_id = snapshot.require("coclusters").run_id
-    account, member = accounts(snapshot), customer_groups.c
-    strongest = (
-        sa.select(coclusters.c.customer_group, sa.func.max(coclusters.c.importance).label("most"))
-        .filter_by(run_id=run_id, scope=ALL_CUSTOMERS)
-        .group_by(coclusters.c.customer_group)
-        .subquery()
-    )
-    bound = (current_ranking(snapshot, params).score(account) * strongest.c.most).label("bound")
-    return (
-        sa.select(member.customer_id, bound)
-        .join_from(customer_groups, strongest, strongest.c.customer_group == member.customer_group)
-        .join(account, account.c.customer_id == member.customer_id)
-        .where(member.run_id == run_id, member.scope == ALL_CUSTOMERS)
-        .where(*account_conditions(account, params))
-        .order_by(bound.desc(), member.customer_id)
-    )
+    if params.get("view") == "paper":
+        scored = customer_totals.alias()
+        bound = (totals.worth * ranking.score(scored)).label("bound")
+        query = query.join(scored, scored.c.customer_id == totals.customer_id)
+        query = query.where(scored.c.run_id == snapshot.require(TOTALS).run_id)
+        counted, order = "paper", bound.desc()
+    else:
+        bound = (totals.worth * (1 + ranking.chosen["influence"] / 100)).label("bound")
+        counted, order = "lapsed" if params.get("kind") == "lapsed" else "all", totals.worth.desc()
+    return query.add_columns(bound).where(totals.offers == counted).order_by(order)

@@ -1,7 +1,7 @@
 """A product's best prospects.
 
 Most of a large catalogue is in nobody's top offers. So the accounts for whom the product is one
-come first, and those that buy the most of what sells with it follow.
+come first and, where they are few, those that buy the most of what sells with it follow.
 """
 
 import sqlalchemy as sa
@@ -15,6 +15,7 @@ from db.schema.recommendations import detected_exclusions, product_choices, reco
 from db.schema.sales import lines
 from db.snapshot import Snapshot
 
+ENOUGH = 200  # prospects with the product among their top offers
 MOST_FURTHER = 100
 LEAST_COMPANIONS = 2
 
@@ -32,6 +33,11 @@ def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
     who = ("customer_id", "customer_name", "owner", "industry", "region")
     figures = ("propensity", "typical_spend", "expected_value", "priority")
     first = sa.select(*offer[*who, *figures, "reason"], sa.literal(0).label("place"))
+    counted = sa.select(sa.func.count()).select_from(
+        sa.select(offer.customer_id).limit(ENOUGH).subquery()
+    )
+    if snapshot.scalar(counted) == ENOUGH or not is_offerable(snapshot, product_id):
+        return first
 
     further, count = _buyers_of_companions(snapshot, product_id)
     reason = (
@@ -41,8 +47,6 @@ def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
     )
     unknown = (sa.cast(sa.null(), sa.Double) for _ in figures)
     rest = sa.select(*further.c[who], *unknown, reason, further.c.place)
-    if not is_offerable(snapshot, product_id):
-        rest = rest.where(sa.false())
     return sa.select(first.union_all(rest).subquery())
 
 

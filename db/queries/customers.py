@@ -63,9 +63,11 @@ def account_conditions(
         members = sa.select(customer_list_members.c.customer_id)
         listed = members.filter_by(list_id=whole_number(params, "list"))
         conditions.append(column.customer_id.in_(listed))
-    for word in params.get("q", "").split():
-        named = contains_text(column.customer_name, word)
-        conditions.append(named | contains_text(column.customer_id, word))
+    if words := params.get("q", "").split():
+        # Searching the one table first is far quicker than searching the joined rows.
+        sought = customers.alias().c
+        matches = (contains_text(sought.name, w) | contains_text(sought.id, w) for w in words)
+        conditions.append(column.customer_id.in_(sa.select(sought.id).where(*matches)))
     return conditions
 
 

@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from db.bulk import read_frame
+from db.bulk import read_columns, read_frame
 from db.queries.items import until
 from db.schema.sales import customers, hierarchy, levels, lines, products
 from db.sql import epoch_day
-
-CHUNK_ROWS = 200_000
 
 
 def level_names(connection: sa.Connection) -> list[str]:
@@ -40,9 +38,8 @@ def read_lines(connection: sa.Connection, as_of: date | None) -> Iterator[pd.Dat
     numbers = ["customer_key", "product_key", "revenue", "quantity", "cost"]
     query = sa.select(*lines.c[*numbers], epoch_day(lines.c.date).label("day"), lines.c.order_id)
     query = query.where(until(as_of)).order_by(lines.c.id)
-    with connection.execute(query, execution_options={"yield_per": CHUNK_ROWS}) as result:
-        for rows in result.partitions():
-            *columns, orders = zip(*rows, strict=True)
-            floats = (np.array(column, dtype=float) for column in columns)
-            chunk = pd.DataFrame(dict(zip([*numbers, "day"], floats, strict=True)))
-            yield chunk.assign(order_id=pd.array(orders, dtype="str"))
+    for columns in read_columns(connection, query):
+        *figures, orders = columns
+        floats = (np.array(column, dtype=float) for column in figures)
+        chunk = pd.DataFrame(dict(zip([*numbers, "day"], floats, strict=True)))
+        yield chunk.assign(order_id=pd.array(orders, dtype="str"))

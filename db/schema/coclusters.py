@@ -39,6 +39,7 @@ customer_groups = sa.Table(
     sa.Column("customer_group", sa.Integer, nullable=False),
     sa.Column("position", sa.Integer, nullable=False),  # the row in the heatmap, from 0
     sa.Index(None, "run_id", "scope", "position"),
+    sqlite_with_rowid=False,
 )
 
 product_groups = sa.Table(
@@ -85,6 +86,7 @@ white_spots = sa.Table(
     sa.Column("rank", sa.Integer, nullable=False),  # 1 is this member's best
     sa.Column("bought", sa.Integer, nullable=False),  # of the co-cluster's products, by this member
     sa.Column("buyers", sa.Integer, nullable=False),  # of this product, among the members
+    sqlite_with_rowid=False,
 )
 
 cocluster_products = sa.Table(

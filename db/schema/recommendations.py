@@ -46,6 +46,7 @@ category_gaps = sa.Table(
     sa.Column("peer_spend", sa.Double, nullable=False),  # scaled to this account's size
     sa.Column("gap", sa.Double, nullable=False),
     sa.Column("peers", sa.Integer, nullable=False),
+    sqlite_with_rowid=False,
 )
 
 # What the rules found in a run, whether or not someone overruled them.

@@ -64,6 +64,7 @@ customer_totals = sa.Table(
     sa.Column("revenue_score", sa.Double, nullable=False),
     sa.Column("growth_score", sa.Double, nullable=False),
     sa.Index(None, "run_id", "revenue"),
+    sqlite_with_rowid=False,  # here and elsewhere: narrow rows that are looked up by their key
 )
 
 # At the run's level: a "product" here is a category when the run rolled the hierarchy up.

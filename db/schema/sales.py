@@ -54,6 +54,7 @@ customers = sa.Table(
     sa.Column("latitude", sa.Double),
     sa.Column("longitude", sa.Double),
     sa.Column("attributes", sa.JSON(none_as_null=True)),  # further columns, by header
+    sa.Index(None, "industry", "industry_growth"),
 )
 
 products = sa.Table(

@@ -19,6 +19,7 @@ segment_customers = sa.Table(
     sa.Column("previous_segment", sa.Integer),  # as published before this run
     sa.Index(None, "run_id", "cell", "previous_segment"),
     sa.Index(None, "run_id", "revenue", "cell", "previous_segment"),
+    sqlite_with_rowid=False,
 )
 
 # This table and the next two hold the published segmentation: publishing rewrites them.

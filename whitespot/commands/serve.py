@@ -1,5 +1,6 @@
 """`whitespot serve`."""
 
+import gc
 import logging
 import signal
 import sys
@@ -92,4 +93,5 @@ def run_server(
     where = f"{local}, for {public_url}" if public_url else local
     print(f"Whitespot is at {where}  (Ctrl+C stops it)", file=sys.stderr, flush=True)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # lets requests under way finish
+    gc.freeze()  # or each full collection stalls a request to walk all that was imported
     server.run()

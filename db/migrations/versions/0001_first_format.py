@@ -61,6 +61,12 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("key", name=op.f("pk_customers")),
         sa.UniqueConstraint("id", name=op.f("uq_customers_id")),
     )
+    op.create_index(
+        op.f("ix_customers_industry_industry_growth"),
+        "customers",
+        ["industry", "industry_growth"],
+        unique=False,
+    )
     op.create_index(op.f("ix_customers_owner"), "customers", ["owner"], unique=False)
     op.create_table(
         "jobs",
@@ -230,6 +236,7 @@ def upgrade() -> None:
             ["run_id"], ["runs.id"], name=op.f("fk_category_gaps_run_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "customer_id", "category", name=op.f("pk_category_gaps")),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "cocluster_attributes",
@@ -333,6 +340,7 @@ def upgrade() -> None:
             ["run_id"], ["runs.id"], name=op.f("fk_customer_groups_run_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "scope", "customer_id", name=op.f("pk_customer_groups")),
+        sqlite_with_rowid=False,
     )
     op.create_index(
         op.f("ix_customer_groups_run_id_scope_position"),
@@ -370,6 +378,7 @@ def upgrade() -> None:
             ["run_id"], ["runs.id"], name=op.f("fk_customer_totals_run_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "customer_id", name=op.f("pk_customer_totals")),
+        sqlite_with_rowid=False,
     )
     op.create_index(
         op.f("ix_customer_totals_run_id_revenue"),
@@ -456,15 +465,20 @@ def upgrade() -> None:
     op.create_table(
         "offer_totals",
         sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("offers", sa.Text(), nullable=False),
         sa.Column("customer_id", sa.Text(), nullable=False),
         sa.Column("worth", sa.Double(), nullable=False),
         sa.ForeignKeyConstraint(
             ["run_id"], ["runs.id"], name=op.f("fk_offer_totals_run_id"), ondelete="CASCADE"
         ),
-        sa.PrimaryKeyConstraint("run_id", "customer_id", name=op.f("pk_offer_totals")),
+        sa.PrimaryKeyConstraint("run_id", "offers", "customer_id", name=op.f("pk_offer_totals")),
+        sqlite_with_rowid=False,
     )
     op.create_index(
-        op.f("ix_offer_totals_run_id_worth"), "offer_totals", ["run_id", "worth"], unique=False
+        op.f("ix_offer_totals_run_id_offers_worth"),
+        "offer_totals",
+        ["run_id", "offers", "worth"],
+        unique=False,
     )
     op.create_table(
         "product_groups",
@@ -576,6 +590,7 @@ def upgrade() -> None:
             ["run_id"], ["runs.id"], name=op.f("fk_segment_customers_run_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("run_id", "customer_id", name=op.f("pk_segment_customers")),
+        sqlite_with_rowid=False,
     )
     op.create_index(
         op.f("ix_segment_customers_run_id_cell_previous_segment"),
@@ -638,6 +653,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint(
             "run_id", "cocluster", "customer_id", "product_id", name=op.f("pk_white_spots")
         ),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "explore_blocks",

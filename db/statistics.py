@@ -1,0 +1,17 @@
+"""Telling the query planner how large the tables have become."""
+
+import sqlalchemy as sa
+
+from db.schema import metadata
+from db.schema.sales import customers, hierarchy, lines, products
+
+
+def renew_statistics(connection: sa.Connection) -> None:
+    """Without them SQLite takes `run_id = ?` to select ten rows, and may read a million.
+
+    What people type is left out: those tables grow between runs, and a plan that suits three
+    marks would not suit three thousand.
+    """
+    results = (table for table in metadata.sorted_tables if "run_id" in table.c)
+    for table in (customers, products, hierarchy, lines, *results):
+        connection.exec_driver_sql(f"ANALYZE {table.name}")
