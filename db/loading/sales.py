@@ -12,6 +12,7 @@ from db.errors import InputError
 from db.loading import facts
 from db.loading.choices import Answer, Unclear
 from db.loading.columns import (
+    FULL_NAME,
     Roles,
     candidates,
     find_attributes,
@@ -108,7 +109,7 @@ def _require_parties(roles: Roles, findings: Findings) -> None:
         header = roles[party]
         score = meanings(header).get(party, 100)
         weak = score == HINTED or (score <= 60 and re.match(PLACE, squeeze(header)))
-        if party in guessed or (weak and party not in roles.chosen):
+        if party in guessed or ((weak or header == FULL_NAME) and party not in roles.chosen):
             findings.warn(f'No header names the {party}, so "{header}" was taken for it.')
 
 

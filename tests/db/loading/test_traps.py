@@ -44,6 +44,9 @@ RIGHT = {
     "a running total": text(SALES.assign(Total=SALES["Amount"].cumsum().round(2))),
     "a summary beside the table": text(SALES.assign(Total=pd.Series([5000, 7000]))),
     "thousands": text(SALES.eval("Amount = Amount / 1000")).replace("Amount", "Umsatz in TEUR"),
+    "a price that is the line's total": table(f"{PLAIN}|Unit Price=paid|Price=net"),
+    "a sales price that is the line's total": table(f"{PLAIN}|Unit Price=paid|Sales Price=net"),
+    "a line id called item": table("Customer=c|Item ID=row|Product name=pname|Amount=net"),
     "first and last names": table("First name=person|Last name=cname|Item=p|Amount=net"),
 }
 
@@ -52,6 +55,7 @@ RIGHT = {
 def test_the_total_is_right(name, read):
     found = read(RIGHT[name])
     assert (found.revenue, len(found.lines)) == (NET, len(LINES))
+    assert len(found.batch.lines.product.values) == 11
 
 
 @pytest.mark.parametrize(

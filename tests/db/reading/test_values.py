@@ -31,6 +31,11 @@ def test_numbers_with_one_reading(mark):
     assert dict(zip(NUMBERS, read, strict=True)) == NUMBERS
 
 
+def test_full_width_digits_and_separate_accents_are_read_as_the_usual_ones():
+    assert parse_numbers(Column.of(["\uff11\uff12\uff0e\uff15"])).read(".") == [12.5]
+    assert Column.of(["Mu\u0308ller", "Müller"]).texts == ["Müller"]
+
+
 def test_what_is_no_number():
     texts = ["", "ten", "1,2,3", "12-13", "2024-01-15", "inf", "NaN", "(5", "--5", "1.2.3,4", "5k"]
     assert np.isnan(parse_numbers(Column.of(texts)).read(".")).all()
