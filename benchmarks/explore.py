@@ -139,12 +139,12 @@ def drag(rows: int = 50_000, axes: int = 30, moves: int = 120) -> None:
         page.mouse.down()
         for move in range(moves):
             page.mouse.move(450 + 150 * np.cos(move / 10), 480 + 150 * np.sin(move / 10))
+        times, asked = page.evaluate("frameTimes"), len(requests)
         page.mouse.up()
-        times = page.evaluate("frameTimes")
         middle, slow = np.percentile(times[-moves // 2 :], [50, 95])
         print(
             f"{rows:,} points, {axes} axes: a redraw takes {middle:.1f} ms (95% under {slow:.1f}), "
-            f"{middle / (1000 / 60):.2f} of a frame at 60 Hz; {len(requests)} requests"
+            f"{middle / (1000 / 60):.2f} of a frame at 60 Hz; {asked} requests"
         )
         server.shutdown()
 

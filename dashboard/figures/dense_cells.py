@@ -75,9 +75,10 @@ def parallel_lines(
     ]
     names = [plain(table.attributes[column].name, 120 // width) for column in cells.columns]
     axis = {"tickvals": list(range(width)), "ticktext": names, "range": [-0.15, width - 0.6]}
+    axis["ticklabeloverflow"] = "allow"
     return new_figure(
         *traces,
-        height=270,
+        height=240,
         xaxis=axis | {"showgrid": True, "gridcolor": MUTED, "zeroline": False, "fixedrange": True},
         yaxis={"visible": False, "range": [-0.05, 1.05]},
         annotations=ticks,

@@ -119,10 +119,10 @@ def test_the_attribute_maps_charts_answer_the_mouse(visit, demo):
         > some
     )
 
-    drag(page, page.locator("#cell-ridge .shapelayer path").last, (0.5, 0.5), (0.5, 12))
+    drag(page, page.locator("#cell-ridge .shapelayer path").first, (0.5, 0.5), (0.5, 12))
     expect(page).to_have_url(re.compile("cut="))
     settle(page)
-    drag(page, page.locator("#cell-density .shapelayer path").last, (0.5, 0.5), (0.5, -12))
+    drag(page, page.locator("#cell-density .shapelayer path").first, (0.5, 0.5), (0.5, -12))
     expect(page).to_have_url(re.compile("least="))
     expect(page.get_by_label("Cut", exact=True)).to_have_value("")
 
@@ -191,7 +191,8 @@ def test_the_star_redraws_without_the_server_and_saves_a_lasso(visit, demo):
         page.get_by_role("button", name=name, exact=True).click()
     settle(page)
     assert canvas.evaluate("canvas => canvas.toDataURL()") != before
-    assert requests == []
+    # Chromium asks for the icon again whenever the address changes.
+    assert [url for url in requests if "/assets/" not in url] == []
 
     left = lasso(page, 0.5)
     assert 0 < left < 190

@@ -58,9 +58,9 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     )
     sets = card(
         "Related sets",
-        html.Div(id="attribute-sets", className="choices short"),
+        html.Div(id="attribute-sets", className="choices filling"),
         actions=[number_param(PAGE, "threshold", "Threshold", params, min=0, max=1, step=0.001)],
-        className="inline-fields",
+        className="inline-fields stack",
     )
     return [
         *frame.frame(snapshot, table, params, "Attribute map", HOW),

@@ -61,10 +61,10 @@ def lines_card(params: Params) -> html.Section:
     by = {"cluster": "Its group", "cell": "One cell"}
     return card(
         "Groups within the picked attributes",
-        empty_chart("cell-lines", 270),
-        html.Div(id="cell-clusters", className="choices filling"),
+        empty_chart("cell-lines", 240),
+        html.Div(id="cell-clusters", className="choices short"),
         actions=[param_select(PAGE, "by", "A click selects", by, params, default="cluster")],
-        className="inline-fields stack",
+        className="inline-fields",
     )
 
 

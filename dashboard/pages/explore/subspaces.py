@@ -83,7 +83,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 
 
 def register(site: Site) -> None:
-    site.clientside("explore.reveal", Input(BRACKETS, "id"))
+    site.clientside("explore.reveal", Input("subspace-compared", "data"))
 
     @site.callback(
         Output("subspace-task", "children"), Input(SETTING, "data"), State(TABLE, "data")
@@ -308,7 +308,10 @@ def _bracket(
         heading = html.H3(f"{PARAMETERS[vary].label}: {setting.params[vary]}")
         look = "bracket in-use" if setting == current else "bracket"
         frames.append(html.Div([heading, html.P(facts), *pictures, link], className=look))
-    return html.Div(frames, id=BRACKETS, className="brackets") if frames else None
+    if not frames:
+        return None
+    reveal = dcc.Store(id="subspace-compared", data=BRACKETS)
+    return html.Div([*frames, reveal], id=BRACKETS, className="brackets")
 
 
 PAGES = (Page(ROUTE, "Subspace clusters", render, role="manager", register=register, tab=1),)
