@@ -71,7 +71,7 @@ def planted() -> pd.DataFrame:
         "spectral, true number": spectral(BLOCKS),
     }
     rows = []
-    for noise, seed in product((0.1, 0.2, 0.3, 0.35), range(3)):
+    for noise, seed in product((0.2, 0.3, 0.35), range(3)):
         matrix, truth = plant(10_000, noise, seed)
         rows += [
             (name, noise, weighted_relevance(run(matrix), truth)) for name, run in methods.items()

@@ -12,7 +12,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import entropy
 
 from analytics.coclusters.counting import block_totals, compact, pool
-from analytics.coclusters.seeding import k_means
+from analytics.coclusters.seeding import fastest_form, k_means
 
 ANOMALY_DEVIATIONS = 3
 MERGES_BEFORE_JUDGING = 5
@@ -27,7 +27,7 @@ def paco_groups(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Row and column labels for a binary matrix."""
     rows, columns = (
-        k_means(side, max_groups, rng, iterations=LLOYD_ITERATIONS)
+        k_means(fastest_form(side), max_groups, rng, iterations=LLOYD_ITERATIONS)
         for side in (bought, bought.T.tocsr())
     )
     row_into, column_into = merge_phase(*block_totals(bought, rows, columns))

@@ -14,6 +14,16 @@ RANK = 40
 POWER_ITERATIONS = 3
 LLOYD_ITERATIONS = 10
 DENSE_FROM = 0.1  # from this share of filled cells, dense products are faster than sparse ones
+MOST_DENSE_CELLS = 20_000_000
+
+
+def fastest_form(matrix: sp.csr_array) -> np.ndarray | sp.csr_array:
+    cells = matrix.shape[0] * matrix.shape[1]
+    return (
+        matrix.toarray()
+        if DENSE_FROM * cells < matrix.nnz and cells <= MOST_DENSE_CELLS
+        else matrix
+    )
 
 
 def project(
@@ -26,7 +36,7 @@ def project(
     # Adding the mean keeps rare rows and columns from taking over (Qin and Rohe, 2013).
     row_scale = 1 / np.sqrt(activity + activity.mean())[:, None]
     column_scale = 1 / np.sqrt(buyers + buyers.mean())[:, None]
-    matrix = bought.toarray() if bought.nnz > DENSE_FROM * np.prod(bought.shape) else bought
+    matrix = fastest_form(bought)
 
     def to_rows(basis: np.ndarray) -> np.ndarray:
         basis = basis * column_scale
