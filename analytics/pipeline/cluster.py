@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any
 
-from analytics.blocks import blocks_run_by, in_order
+from analytics.blocks import blocks_run_by, in_order, one_thread_per_block
 from db.errors import InputError
 
 CONNECT_SECONDS = 10
@@ -60,7 +60,8 @@ def _sealed(value: Any) -> bytes:
 
 
 def _work(function: Callable[..., Any], block: bytes, shared: tuple) -> Any:
-    return function(pickle.loads(block), *shared)
+    with one_thread_per_block():
+        return function(pickle.loads(block), *shared)
 
 
 def _check_workers(client: Any, address: str) -> None:
