@@ -62,7 +62,7 @@ def accuracy(history: History, *, back: int, horizon: int, seed: int = 0) -> dic
         "ease": ease,
         "ratio": ours.ndcg / max(ease, popular, 1e-9),
         "hits": ours.hits,
-        "predicted/hits": offers["propensity"].sum(min_count=1) / max(ours.hits, 1),
+        "predicted/hits": float(offers["propensity"].sum(min_count=1)) / max(ours.hits, 1),
         "expected/revenue": value / max(ours.revenue_found, 1),
     }
 

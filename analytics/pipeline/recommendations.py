@@ -97,7 +97,7 @@ def _summary(result: Recommendations, *, dated: bool, horizon: int) -> dict[str,
 
 def _offers(result: Recommendations, history: History) -> Iterator[pd.DataFrame]:
     """The stored rows, a part at a time: with their text they are far larger than as numbers."""
-    ids = np.append(history.products["id"].to_numpy(object), None)  # -1 is no product
+    ids = np.array([*history.products["id"], None], dtype=object)  # -1 is no product
     for new in _in_parts(result.new):
         described = new.assign(
             kind="new",

@@ -1,6 +1,6 @@
 """From a place in a customer's list to the chance of a first purchase."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logsumexp
@@ -12,6 +12,9 @@ from analytics.recommendations.shortlist import Shortlist
 TOP = 10  # the offers per customer, and so the chances that must be right
 LEAST_PURCHASES = 10
 STRENGTH = 0.1  # scikit-learn's C: few purchases give nearly the same chance to all
+# Between two periods, every customer's history grows, which says little about what they will buy.
+DRIFT_IGNORED = 0.75
+PACE_TRUSTED = 0.4  # the power with which chances follow the recent pace of first purchases
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class Ordered:
     valid: np.ndarray
     log_share: np.ndarray  # of the softmax over the customer's candidates
     customers: np.ndarray  # (n, traits)
+
+    def pace(self, adoption: np.ndarray) -> float:
+        """How fast the top offers have lately been taken up, given each product's rate."""
+        rates = adoption[self.products[:, :TOP][self.valid[:, :TOP]]]
+        return float(rates.mean()) if len(rates) else 1.0
 
     @classmethod
     def by(cls, scores: np.ndarray, listed: Shortlist) -> "Ordered":
@@ -42,33 +50,48 @@ class Calibration:
     level: float
     low: np.ndarray
     high: np.ndarray
+    typical: np.ndarray  # the mean of the customers' traits in the period learned from
+    pace: float  # at its start
 
     def chance(self, ordered: Ordered) -> np.ndarray:
         activity = ordered.customers.clip(self.low, self.high) @ self.weights
         return expit(self.slope * ordered.log_share + activity[:, None] + self.level)
 
+    def halfway_to(self, other: "Calibration") -> "Calibration":
+        pairs = zip(astuple(self), astuple(other), strict=True)
+        return Calibration(*((ours + theirs) / 2 for ours, theirs in pairs))
+
+    def carried_to(self, ordered: Ordered, adoption: np.ndarray) -> "Calibration":
+        """The calibration for a later day, given some customers' lists on that day."""
+        drift = ordered.customers.clip(self.low, self.high).mean(axis=0) - self.typical
+        quickening = np.log(ordered.pace(adoption) / self.pace)
+        shift = PACE_TRUSTED * quickening - DRIFT_IGNORED * drift @ self.weights
+        return replace(self, level=self.level + shift)
+
 
 def fit_calibration(
-    periods: list[tuple[Ordered, np.ndarray]], rng: np.random.Generator
+    ordered: Ordered, bought: np.ndarray, adoption: np.ndarray, rng: np.random.Generator
 ) -> Calibration | None:
     """Logistic regression on lists and what was then bought from them; None if too little was."""
-    top_hits = sum(int((bought & o.valid)[:, :TOP].sum()) for o, bought in periods)
+    top_hits = int((bought & ordered.valid)[:, :TOP].sum())
     # The rest of a list is sampled only as far as its top has too few purchases to learn from.
     rest = np.clip(30 / (top_hits + 1), 0.01, 1)
-    inputs, outcomes = [], []
-    for ordered, bought in periods:
-        used = (np.arange(bought.shape[1]) < TOP) | (rng.random(bought.shape) < rest)
-        row, place = np.nonzero(used & ordered.valid)
-        inputs.append(np.column_stack([ordered.log_share[row, place], ordered.customers[row]]))
-        outcomes.append(bought[row, place])
-    if sum(outcome.sum() for outcome in outcomes) < LEAST_PURCHASES:
-        return None
-    x, y = np.vstack(inputs), np.concatenate(outcomes)
-    if y.all():
+    used = (np.arange(bought.shape[1]) < TOP) | (rng.random(bought.shape) < rest)
+    row, place = np.nonzero(used & ordered.valid)
+    x = np.column_stack([ordered.log_share[row, place], ordered.customers[row]])
+    y = bought[row, place]
+    if y.sum() < LEAST_PURCHASES or y.all():
         return None
     mean, spread = x.mean(axis=0), x.std(axis=0) + 1e-3
     model = LogisticRegression(C=STRENGTH, solver="newton-cholesky").fit((x - mean) / spread, y)
     weights = model.coef_[0] / spread
     weights[0] = max(weights[0], 0.01)
-    level = model.intercept_[0] - mean @ weights
-    return Calibration(weights[0], weights[1:], level, x[:, 1:].min(axis=0), x[:, 1:].max(axis=0))
+    return Calibration(
+        slope=weights[0],
+        weights=weights[1:],
+        level=model.intercept_[0] - mean @ weights,
+        low=ordered.customers.min(axis=0),
+        high=ordered.customers.max(axis=0),
+        typical=ordered.customers.mean(axis=0),
+        pace=ordered.pace(adoption),
+    )

@@ -56,7 +56,7 @@ def ease_weights(gram: np.ndarray, ridge: float) -> np.ndarray:
 def _within_budget(bought: sp.csr_array) -> sp.csr_array:
     sizes = np.diff(bought.indptr).astype(float)
     order = np.argsort(sizes, kind="stable")
-    kept = max(np.searchsorted(np.cumsum(sizes[order] ** 2), PAIR_BUDGET), 1)
+    kept = max(int(np.searchsorted(np.cumsum(sizes[order] ** 2), PAIR_BUDGET)), 1)
     return bought if kept >= len(sizes) else bought[np.sort(order[:kept])]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from analytics import formats
 from analytics.days import YEAR, to_date
 from analytics.history import History
-from analytics.recommendations.arrays import run_starts
+from analytics.recommendations.arrays import distinct_pairs, run_starts
 from analytics.recommendations.ledger import Ledger, Purchases
 from analytics.recommendations.traits import selling_span
 
@@ -20,7 +20,7 @@ MISSED_SALES = 8  # a product that still sold at its old rate has e⁻⁸ odds o
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
 # These name a charge only among qualifiers: "Carriage" is one, "Carriage clock" is not.
 CHARGES = re.compile(
-    "post|postage|shipping|shipment|ship|freight|frt|carriage|delivery|handling|courier|transport"
+    "postage|shipping|shipment|ship|freight|frt|carriage|delivery|handling|courier|transport"
     "|fees?|charges?|surcharges?|commissions?|discounts?|rebates?|refunds?|coupons?|credit|deposit"
     "|adjust|adjustments?|adj|corrections?|rounding|manual|misc|miscellaneous|samples?|tax|vat|gst"
     "|porto|versand|fracht|lieferung|rabatt|skonto|gutschrift|pfand|korrektur|rundung|mwst"
@@ -40,7 +40,7 @@ CHARGE_PHRASES = re.compile(
     r"\b(fees?|surcharges?|postage|commission)$"
     r"|\b((shipping|delivery|freight|handling) (charge|cost)s?)$"
     r"|(kosten|gebuhr|gebuhren|zuschlag|rabatt|toeslag)$|(versand|fracht|liefer|porto)pauschale"
-    r"|^(frais (de|d|bancaires)|gastos|recargo|descuento|spese|taxa de|remise (de|sur)"
+    r"|^(post$|frais (de|d|bancaires)|gastos|recargo|descuento|spese|taxa de|remise (de|sur)"
     r"|participation aux frais)\b"
 )
 WITHDRAWN = re.compile(
@@ -124,8 +124,8 @@ def dormant(purchases: Purchases, horizon: int) -> np.ndarray:
     ages = np.sort(purchases.age)
     since = np.searchsorted(ages, quiet)
     during = np.maximum(np.searchsorted(ages, age, side="right") - since, 1)
-    days = np.unique(purchases.product.astype(np.int64) << 32 | purchases.age.astype(np.int64))
-    product, gap = days >> 32, np.diff(days, prepend=0)
+    product, days = distinct_pairs(purchases.product, purchases.age)
+    gap = np.diff(days, prepend=0)
     gap[run_starts(product)] = 0
     longest = np.zeros(size, dtype=np.int64)
     np.maximum.at(longest, product, gap)

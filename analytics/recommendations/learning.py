@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from analytics.blocks import map_blocks
-from analytics.recommendations.arrays import pick
+from analytics.recommendations.arrays import at_most, pick
 from analytics.recommendations.backtest import (
     Backtest,
     calibration_bins,
@@ -17,12 +17,14 @@ from analytics.recommendations.backtest import (
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
 from analytics.recommendations.labels import EVIDENCE, MODEL
+from analytics.recommendations.market import Market
 from analytics.recommendations.periods import Past, Period
 from analytics.recommendations.ranker import Examples, fit_ranker
 from analytics.recommendations.scoring import Method
 
 TESTED_CUSTOMERS = 4000
 EARLIER_CUSTOMERS = 1500
+GAUGED_CUSTOMERS = 800
 BUYERS_PER_PERIOD = 900
 LEAST_EXAMPLES = 30
 LEAST_FIRST_PURCHASES = 10
@@ -36,6 +38,15 @@ class Learned:
     method: Method
     calibration: Calibration | None = None
     backtest: Backtest | None = None
+
+    def calibration_today(self, past: Past, market: Market) -> Calibration | None:
+        if self.calibration is None:
+            return None
+        today, rng = past.ledger.today, np.random.default_rng(past.seed)
+        rows = at_most(past.ledger.known_at(today), GAUGED_CUSTOMERS, rng)
+        purchases = past.ledger.take(rows).at(today)
+        listed = self.method.shortlist(market, purchases, past.firms(purchases))
+        return self.calibration.carried_to(self.method.order(listed), market.adoption)
 
 
 @dataclass(frozen=True)
@@ -71,13 +82,18 @@ def learn(past: Past, progress: Progress) -> Learned:
     backtest = Backtest(last.day, truth.shape[0], truth.nnz, scores)
     method = Method(backtest.winner) if backtest.winner in BASELINES else tested
 
-    outcome = _outcome(method, past, last)
-    if before and (earlier := fit_calibration([_outcome(method, past, before)], rng)):
-        backtest = replace(backtest, calibration=calibration_bins(earlier, outcome[0], truth))
+    ordered, calibration = _calibrated(method, past, last, rng)
+    if before and (earlier := _calibrated(method, past, before, rng)[1]):
+        carried = earlier.carried_to(ordered, last.market.adoption)
+        backtest = replace(backtest, calibration=calibration_bins(carried, ordered, truth))
     if method.name == MODEL:
         final = _trained([each.examples for each in lessons.values()], past)
         method = replace(final, caution=method.caution)
-    return Learned(method, fit_calibration([outcome], rng), backtest)
+        # The final model is better than the tested one, but has seen this period's outcome.
+        hopeful = _calibrated(method, past, last, rng)[1]
+        if calibration and hopeful:
+            calibration = calibration.halfway_to(hopeful)
+    return Learned(method, calibration, backtest)
 
 
 def study_period(age: int, past: Past) -> Lesson:
@@ -86,9 +102,9 @@ def study_period(age: int, past: Past) -> Lesson:
     whole = {horizon: TESTED_CUSTOMERS, 2 * horizon: EARLIER_CUSTOMERS}
     size = whole.get(age, BUYERS_PER_PERIOD)
     period = Period.open(past, age, customers=size, buyers_only=age not in whole, rng=rng)
-    examples, early = (
+    early, examples = (
         Examples.draw(period.listed, period.bought(min(period.day + horizon, known)), rng)
-        for known in (today, today - horizon)
+        for known in (today - horizon, today)
     )
     return Lesson(examples, early, period if age in whole else None)
 
@@ -112,10 +128,13 @@ def _truth(past: Past, period: Period) -> sp.csr_array:
     return past.within_reach(spend, period.market)
 
 
-def _outcome(method: Method, past: Past, period: Period) -> tuple[Ordered, np.ndarray]:
-    """The method's lists at the start of a period, and which entries were then bought."""
+def _calibrated(
+    method: Method, past: Past, period: Period, rng: np.random.Generator
+) -> tuple[Ordered, Calibration | None]:
+    """The method's lists at the start of a period, and the chances that they then came true at."""
     listed = period.listed
     if method.name in BASELINES:
         listed = method.shortlist(period.market, period.purchases, past.firms(period.purchases))
     ordered = method.order(listed)
-    return ordered, pick(_truth(past, period), ordered.products) > 0
+    bought = pick(_truth(past, period), ordered.products) > 0
+    return ordered, fit_calibration(ordered, bought, period.market.adoption, rng)

@@ -57,6 +57,13 @@ class Purchases:
         np.minimum.at(days, self.row, self.age)
         return days
 
+    @cached_property
+    def tenure(self) -> np.ndarray:
+        """Days since each row's first event; 0 without one."""
+        days = np.zeros(self.shape[0])
+        np.maximum.at(days, self.row, self.age)
+        return days
+
     def weighted(self, weights: np.ndarray) -> sp.csr_array:
         """`bought` with a weight for each pair."""
         parts = weights.astype(np.float32), self.bought.indices, self.bought.indptr

@@ -12,9 +12,10 @@ from analytics.recommendations.arrays import fading
 from analytics.recommendations.copurchase import CoPurchase, fit_copurchase
 from analytics.recommendations.ledger import Purchases
 from analytics.recommendations.profiles import Profiles
-from analytics.recommendations.traits import Traits, product_traits
+from analytics.recommendations.traits import Traits, adoption_rate, product_traits
 
 CORE = 2500  # products with dense weights; the others are reached through their neighbours
+COMMON = 0.8  # of the products: a word or category that more of them share says nothing
 FIRM_PRIOR = 20  # imagined average accounts in each group of firms
 
 
@@ -65,6 +66,7 @@ class Market:
     core: np.ndarray  # (c,), ascending
     buyers: np.ndarray  # (m,)
     recent_buyers: np.ndarray  # (m,), each fading with the time since their last purchase
+    adoption: np.ndarray  # (m,): first purchases lately, per account that had none
     traits: Traits  # (m,) each
     copurchase: CoPurchase
     groups: Groups
@@ -93,6 +95,7 @@ class Market:
             core=core,
             buyers=buyers,
             recent_buyers=purchases.by_product(fading(last_age, 15)),
+            adoption=adoption_rate(purchases),
             traits=product_traits(purchases, copurchase.neighbours, horizon),
             copurchase=copurchase,
             groups=Groups.fit(purchases, seed=seed),
@@ -119,9 +122,9 @@ def _namesakes(words: sp.csr_array) -> sp.csr_array:
 
 
 def _by_rarity(marks: sp.csr_array, sold: np.ndarray) -> sp.csr_array:
-    """TF-IDF among the products sold so far, without the marks that only one of them has."""
+    """TF-IDF among the products sold so far, without the marks that one or most of them have."""
     uses = marks.T @ sold.astype(np.float32)
-    shared = np.flatnonzero(uses > 1)
+    shared = np.flatnonzero((uses > 1) & (uses <= COMMON * sold.sum()))
     if not len(shared):
         return marks[:, shared]
     rarity = np.log((sold.sum() + 1) / uses[shared]).astype(np.float32)

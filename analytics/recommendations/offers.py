@@ -125,15 +125,16 @@ def _new_offers(
     """The offers, and each customer's co-cluster group (-1 without a line)."""
     size = len(ledger.customers)
     spots = np.empty((0, 2), dtype=int) if white_spots is None else white_spots
-    spots = padded(*spots[np.argsort(spots[:, 0], kind="stable")].T, size)
+    spots = spots[np.argsort(spots[:, 0], kind="stable")]
+    spots = padded(spots[:, 0], spots[:, 1], size)
 
     def block(rows: np.ndarray) -> Block:
         return Block(ledger.take(rows), past.profiles.firms[rows], spots[rows])
 
     known = ledger.known_at(ledger.today)
     blocks = map(block, in_blocks(known, CUSTOMERS_PER_BLOCK))
-    found, groups = [], []
-    for rows, group in map_blocks(score_block, blocks, market, learned.method, learned.calibration):
+    found, groups, calibration = [], [], learned.calibration_today(past, market)
+    for rows, group in map_blocks(score_block, blocks, market, learned.method, calibration):
         found.append(rows.assign(chance=rows["propensity"].fillna(rows["share"])))
         groups.append(group)
         progress("Choosing offers", min(len(found) * CUSTOMERS_PER_BLOCK / len(known), 1))

@@ -106,8 +106,8 @@ def _core_signals(
         "ease_last": last_visits[:, core] @ weights.ease,
         "broad_taste": tastes[:, :8] @ weights.factors[:, :8].T,
         "fine_taste": tastes @ weights.factors.T,
-        "namesakes": np.sqrt((owned @ market.namesakes).toarray()),
-        "family": np.sqrt((recently @ market.families @ market.families[core].T).toarray()),
+        "namesakes": (owned @ market.namesakes).sqrt().toarray(),
+        "family": (recently @ market.families @ market.families[core].T).sqrt().toarray(),
     }
     # Scaled within each customer, so that large and small accounts share one model.
     for signal in signals.values():

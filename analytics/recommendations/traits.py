@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from analytics.days import YEAR
-from analytics.recommendations.arrays import fading
+from analytics.recommendations.arrays import distinct_pairs, fading
 from analytics.recommendations.ledger import Purchases
 
 Traits = dict[str, np.ndarray]
@@ -55,22 +55,28 @@ def customer_traits(purchases: Purchases, products: Traits, span: float) -> Trai
     """`span` is the length of the company's history in days."""
     p = purchases
     breadth = p.by_row()
-    tenure = np.zeros(len(breadth))
-    np.maximum.at(tenure, p.row, p.age)
-    visits = np.unique(p.row.astype(np.int64) << 32 | p.age.astype(np.int64))
-    visitor, visit_age = visits >> 32, visits & 0xFFFFFFFF
+    visitor, visit_age = distinct_pairs(p.row, p.age)
     traits = {
         "breadth": np.log1p(breadth),
         "visits": np.log1p(np.bincount(visitor, minlength=len(breadth))),
         "recent_visits": np.log(np.bincount(visitor, fading(visit_age, 45), len(breadth)) + 0.1),
         "absence": np.log1p(np.minimum(p.quiet, span)),
-        "tenure": np.log((tenure + 5) / (span + 5)),
+        "tenure": np.log((p.tenure + 5) / (span + 5)),
         "novelty": np.log(p.by_row(fading(p.age[p.first], 30)) + 0.3),
         "loyalty": np.log((p.by_row(p.count) + 1) / (breadth + 1)),
     }
     for name in ("price", "buyers", "momentum", "buyer_breadth"):
         traits[f"taste_{name}"] = p.bought @ products[name] / (breadth + 1)
     return traits
+
+
+def adoption_rate(purchases: Purchases) -> np.ndarray:
+    """Per product: recent first purchases by existing customers, over those yet to buy it."""
+    p, half_life = purchases, 60
+    began = p.age[p.first]
+    lately = p.by_product(fading(began, half_life) * (began < p.tenure[p.row[p.first]]))
+    covered = 1 - fading(p.age.max() + 1, half_life)  # a short history holds part of the weight
+    return (lately + 0.3) / covered / (np.count_nonzero(p.by_row()) - p.by_product() + 1)
 
 
 def selling_span(purchases: Purchases) -> tuple[np.ndarray, np.ndarray]:

@@ -71,8 +71,8 @@ def _clearing_price(bids: np.ndarray, weights: np.ndarray, limits: Limits) -> fl
         taken = np.searchsorted(filled, limits.high, side="right")
     else:
         taken = np.searchsorted(filled, limits.low) + 1
-    taken = taken.clip(1, len(order) - 1)
-    return float(bids[order[taken - 1 : taken + 1]].mean())
+    edge = min(max(int(taken), 1), len(order) - 1)
+    return float(bids[order[edge - 1 : edge + 1]].mean())
 
 
 def repair(

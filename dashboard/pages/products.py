@@ -121,8 +121,8 @@ def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
         "Campaign list",
         CAMPAIGN,
         {"product": item.id},
-        subtitle="Accounts that have never bought it: those for whom it is a top offer and, if they "
-        "are few, buyers of what sells with it.",
+        subtitle="Accounts that have never bought it: those for whom it is a top offer and, "
+        "if they are few, buyers of what sells with it.",
         rows=8,
         hide=hidden if measured else [*hidden, "propensity", "expected_value"],
         empty="No account stands out as a prospect.",

@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy.special import expit, log_softmax
+
+from analytics.recommendations.backtest import judge, judge_baselines
+from analytics.recommendations.baselines import association_rules
+from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
+from analytics.recommendations.copurchase import ease_weights
+from analytics.recommendations.exclusions import Rules
+from analytics.recommendations.learning import study_period
+from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.periods import Past, Period
+from analytics.recommendations.profiles import Profiles
+from analytics.recommendations.ranker import forward, gradient
+from tests.analytics.recommendations.companies import history_of, themed_sales
+
+
+def past_of(sales, **tables):
+    history = history_of(sales, **tables)
+    nothing = np.zeros(history.shape[1], dtype=bool)
+    profiles = Profiles.from_history(history)
+    return Past(Ledger.from_history(history), profiles, Rules(nothing, nothing), 90, 0)
+
+
+def two_futures(day):
+    """The same company up to `day`; after it, one has other sales, returns and launches."""
+    sales = themed_sales()
+    names = {"name": [f"kind{product % 7} size{product % 5}" for product in range(90)]}
+    other = [(c, p + 10, d, r * (-1) ** p) for c, p, d, r in themed_sales(seed=1) if d > day]
+    changed = [line for line in sales if line[2] <= day] + other
+    return past_of(sales, products=names), past_of(changed, products=names)
+
+
+def test_nothing_after_its_day_reaches_a_periods_features():
+    one, other = (
+        Period.open(past, 90, customers=999, buyers_only=False, rng=np.random.default_rng(0))
+        for past in two_futures(310)
+    )
+    assert one.day == other.day == 310
+    np.testing.assert_array_equal(one.listed.products, other.listed.products)
+    np.testing.assert_array_equal(one.listed.features, other.listed.features)
+    assert (one.bought(400) != other.bought(400)).any()
+
+
+@pytest.mark.parametrize("age", [112, 180])
+def test_the_backtests_model_learns_nothing_from_the_tested_period(age):
+    one, other = (study_period(age, past).early for past in two_futures(310))
+    assert len(one.bought) > 20
+    np.testing.assert_array_equal(one.bought, other.bought)
+    np.testing.assert_allclose(one.features, other.features, atol=1e-5)
+
+
+def test_ease_is_a_ridge_regression_of_each_product_on_the_others():
+    bought = (np.random.default_rng(0).random((40, 6)) < 0.4).astype(float)
+    weights = ease_weights(bought.T @ bought, 3)
+    for product in range(6):
+        others = np.delete(bought, product, axis=1)
+        solved = np.linalg.solve(others.T @ others + 3 * np.eye(5), others.T @ bought[:, product])
+        np.testing.assert_allclose(weights[:, product], np.insert(solved, product, 0), atol=1e-5)
+
+
+def test_the_gradient_is_that_of_the_softmax_loss():
+    rng = np.random.default_rng(0)
+    weights = [rng.normal(size=shape) for shape in ((3, 4), 4, 4, 3)]
+    inputs, offset, targets = rng.normal(size=(10, 3)), rng.normal(size=(2, 5)), rng.random((2, 5))
+
+    def loss():
+        scores = forward(weights, inputs)[0].reshape(2, 5) + offset
+        return -(targets * log_softmax(scores, axis=1)).sum() / 2
+
+    for weight, slope in zip(weights, gradient(weights, inputs, offset, targets), strict=True):
+        for place in np.ndindex(weight.shape):
+            before = loss()
+            weight[place] += 1e-7
+            assert (loss() - before) / 1e-7 == pytest.approx(slope[place], abs=1e-4)
+
+
+def test_a_score_is_as_worked_by_hand():
+    truth = sp.csr_array([[0, 7.0, 0, 2], [0, 0, 0, 0], [5, 0, 0, 0]])
+    lists = np.array([[0, 1], [1, 2], [1, 0]])
+    score = judge(lists, np.array([[True, True], [True, True], [True, False]]), truth)
+    second = 1 / np.log2(3)
+    assert (score.offers, score.hits, score.revenue_found) == (5, 1, 7)
+    assert score.ndcg == pytest.approx(second / (1 + second) / 2)
+
+
+def test_rules_need_support_and_rank_by_confidence():
+    baskets = [[0, 1]] * 3 + [[0, 2]] * 2 + [[0], [3], [3], [3], [3]]
+    past = past_of([(c, p, 0, 1) for c, basket in enumerate(baskets) for p in basket])
+    purchases = past.ledger.at(0)
+    known = past.market(purchases)
+    assert association_rules(known, purchases)[5, 1:].tolist() == [0.5, 0, 0]
+    truth = sp.csr_array(([1.0], ([5], [1])), shape=purchases.shape)
+    scores = judge_baselines(known, purchases, truth)
+    assert scores["rules"].ndcg == 1
+    assert scores["best_sellers"].ndcg == pytest.approx(1 / np.log2(3))
+
+
+def test_calibration_recovers_known_chances_and_refuses_too_few_purchases():
+    rng = np.random.default_rng(0)
+    share, activity = -np.sort(rng.exponential(size=(4000, 10))), rng.normal(size=(4000, 2))
+    ordered = Ordered(np.zeros((4000, 10), int), np.ones((4000, 10), bool), share, activity)
+    chance = expit(0.8 * share + 0.5 * activity[:, :1] - 1)
+    fitted = fit_calibration(ordered, rng.random(chance.shape) < chance, np.ones(1), rng)
+    assert np.abs(fitted.chance(ordered) - chance).mean() < 0.01
+    assert fit_calibration(ordered, rng.random(chance.shape) < 1e-4, np.ones(1), rng) is None
+
+
+def test_chances_follow_the_pace_of_first_purchases_and_not_the_growing_history():
+    def lists(activity):
+        return Ordered(np.zeros((2, 1), int), np.ones((2, 1), bool), np.zeros((2, 1)), activity)
+
+    then, now = lists(np.array([[0.0], [2]])), lists(np.array([[1.0], [3]]))
+    fitted = Calibration(1, np.array([2.0]), -3, np.array([0]), np.array([9]), np.array([1]), 0.1)
+    assert fitted.carried_to(then, np.array([0.1])).level == -3
+    assert fitted.carried_to(then, np.array([0.1 * np.e])).level == pytest.approx(-3 + 0.4)
+    assert fitted.carried_to(now, np.array([0.1])).level == pytest.approx(-3 - 0.75 * 2)
