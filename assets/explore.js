@@ -27,12 +27,6 @@
   for (const type of ["change", "drop"]) document.addEventListener(type, refuseLarge, true);
 
   dash.explore = {
-    // Dash may call before the element is in the document.
-    reveal(id, tries = 120) {
-      const element = document.getElementById(id);
-      if (element) element.scrollIntoView({ block: "center" });
-      else if (tries) requestAnimationFrame(() => dash.explore.reveal(id, tries - 1));
-    },
     showTable(id) {
       const shown = new URLSearchParams(location.search).get("table") || "";
       if ((id || "") === shown) return;

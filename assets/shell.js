@@ -56,7 +56,11 @@
 
   dash.shell = {
     address,
-    go: (request) => (request.reload ? location.reload() : go(request.address)),
+    go(request) {
+      if (request.reload) return location.reload();
+      if (request.top) shownPath = "";
+      go(request.address);
+    },
     arrive(page) {
       document.title = page.title;
       if (shownPath !== null && shownPath !== place()) {

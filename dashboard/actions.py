@@ -5,9 +5,9 @@ import secrets
 from dash import set_props
 
 
-def navigate(address: str) -> None:
-    """Open another page; `address` comes from `dashboard.links`."""
-    set_props("goto", {"data": {"address": address, "nonce": secrets.token_hex(4)}})
+def navigate(address: str, *, to_top: bool = False) -> None:
+    """Open `address`, from `dashboard.links`. The same page stays scrolled, unless `to_top`."""
+    set_props("goto", {"data": {"address": address, "top": to_top, "nonce": secrets.token_hex(4)}})
 
 
 def refresh() -> None:

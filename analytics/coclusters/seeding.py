@@ -16,6 +16,9 @@ LLOYD_ITERATIONS = 10
 DENSE_FROM = 0.1  # from this share of filled cells, dense products are faster than sparse ones
 MOST_DENSE_CELLS = 20_000_000
 
+# The number of groups is an upper bound. Set for good, as `catch_warnings` is not thread-safe.
+warnings.filterwarnings("ignore", "Number of distinct clusters", ConvergenceWarning)
+
 
 def fastest_form(matrix: sp.csr_array) -> np.ndarray | sp.csr_array:
     cells = matrix.shape[0] * matrix.shape[1]
@@ -67,7 +70,4 @@ def k_means(
         max_iter=iterations,
         random_state=int(rng.integers(2**31)),
     )
-    with warnings.catch_warnings():
-        # Fewer distinct points than groups is no fault: `groups` is an upper bound.
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        return compact(model.fit_predict(points))
+    return compact(model.fit_predict(points))

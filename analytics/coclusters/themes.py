@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, leaves_list, linkage
+from scipy.spatial.distance import pdist
 from scipy.special import xlogy
 from sklearn.preprocessing import normalize
 
@@ -134,7 +135,7 @@ def seriate(table: BlockTable, *, themes: int) -> tuple[np.ndarray, np.ndarray]:
     surplus /= np.sqrt(table.expected[:, :themes])
     columns = np.arange(len(table.products))
     if themes > 2:
-        tree = linkage(normalize(surplus.T), "average", optimal_ordering=True)
+        tree = linkage(pdist(normalize(surplus.T)), "average", optimal_ordering=True)
         order = leaves_list(tree)
         lone_last = np.argsort(table.products[order] < MIN_PRODUCTS, kind="stable")
         columns[order[lone_last]] = np.arange(themes)

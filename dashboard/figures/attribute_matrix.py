@@ -1,6 +1,7 @@
 """Guo's matrix of all pairs of attributes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -12,8 +13,8 @@ from dashboard.figures.theme import INK, PALETTE, RULE, SHADES, new_figure, plai
 PALETTES = {"Blue": "Blue", "Viridis_r": "Viridis", "Magma_r": "Magma", "Greys": "Grey"}
 MOST_NAMED = 45
 HOVER = (
-    "<b>%{y}</b> and <b>%{x}</b><br>Conditional entropy %{customdata[2]:.3f}, relative "
-    "%{customdata[3]:.3f}<br>Chi-squared %{customdata[4]:,.0f}<br>Correlation %{customdata[5]:.2f}"
+    "<b>%{y}</b> and <b>%{x}</b><br>Conditional entropy %{customdata[0]:.3f}, relative "
+    "%{customdata[1]:.3f}<br>Chi-squared %{customdata[2]:,.0f}<br>Correlation %{customdata[3]:.2f}"
     "<extra></extra>"
 )
 
@@ -34,14 +35,14 @@ def attribute_matrix(
     rows, columns = np.indices(distances.shape)
     below, above = _shade(1 - distances[both]), _shade(relations.chi_squared[both])
     measures = relations.entropy, relations.relative, relations.chi_squared, relations.correlation
-    details = np.dstack([order[rows], order[columns], *(values[both] for values in measures)])
+    details = np.dstack([values[both] for values in measures])
     labels = [plain(names[column]) for column in order]
     chosen = np.isin(order, picked)
     axes = {"x": labels, "y": labels, "showscale": False, "hoverongaps": False}
     axes |= {"xgap": int(len(names) <= MOST_NAMED), "ygap": int(len(names) <= MOST_NAMED)}
     pairs = go.Heatmap(
         z=(np.where(rows > columns, below, above) ** gamma).astype(np.float32),
-        customdata=details.round(3).tolist() if len(names) <= 100 else details[..., :2].tolist(),
+        customdata=details.round(3).tolist() if len(names) <= 100 else None,
         colorscale=palette if palette in PALETTES and palette != "Blue" else SHADES,
         zmin=0,
         zmax=1,
@@ -76,6 +77,12 @@ def attribute_matrix(
         xaxis=axis | {"tickangle": -60},
         yaxis=axis | {"autorange": "reversed"},
     )
+
+
+def clicked_pair(names: Sequence[str], click: dict[str, Any]) -> set[int]:
+    """By the labels, since Dash does not pass on a heatmap's customdata."""
+    labels = {str(click["points"][0][axis]) for axis in "xy"}
+    return {column for column, name in enumerate(names) if plain(name) in labels}
 
 
 def _shade(strengths: np.ndarray) -> np.ndarray:

@@ -38,7 +38,7 @@ def test_a_rep_works_the_call_list_on_a_phone_behind_a_proxy(demo, visit):
     page.get_by_role("dialog").get_by_label("Close").click()
 
     offer.get_by_role("button", name="Mark").click()
-    page.get_by_label("Note").fill("=Wants a sample")
+    page.get_by_role("dialog").get_by_label("Note").fill("=Wants a sample")
     page.get_by_role("button", name="Contacted").click()
     expect(offer).to_contain_text("=Wants a sample")
 
@@ -58,7 +58,7 @@ def test_an_offer_is_dismissed_by_keyboard_alone(demo, visit):
     page = visit(demo, "/recommendations")
     page.get_by_role("button", name="Mark").first.focus()
     page.keyboard.press("Enter")
-    expect(page.get_by_label("Note")).to_be_visible()
+    expect(page.get_by_role("dialog").get_by_label("Note")).to_be_visible()
     dismiss = page.get_by_role("button", name="Dismiss")
     for _ in range(12):
         if not dismiss.evaluate("button => button === document.activeElement"):

@@ -11,7 +11,7 @@ from analytics.pipeline.explore_tables import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.components.blocks import card, columns, help_text
 from dashboard.components.controls import filter_bar, param_id, param_select
-from dashboard.figures.attribute_matrix import PALETTES, attribute_matrix
+from dashboard.figures.attribute_matrix import PALETTES, attribute_matrix, clicked_pair
 from dashboard.page import Page
 from dashboard.pages.explore import dense_cells, frame, rows
 from dashboard.pages.explore.dense_cells import PAGE, PICKED
@@ -128,8 +128,9 @@ def register(site: Site) -> None:
             return
         if click and source == "attribute-matrix":
             with site.read() as snapshot:
-                now = set(dense_cells.columns_in(open_table(snapshot, table_id), picked))
-            pair = {int(column) for column in click["points"][0]["customdata"][:2]}
+                table = open_table(snapshot, table_id)
+            now = set(dense_cells.columns_in(table, picked))
+            pair = clicked_pair([each.name for each in table.sample.attributes], click)
             chosen = now - pair if pair <= now else now | pair
             set_props("attribute-matrix", {"clickData": None})  # or the same click is no change
             if len(chosen) > MOST_ATTRIBUTES:

@@ -47,7 +47,7 @@ HOW = (
 )
 SCALES = {"ranks": "Ranks", "values": "Values"}
 REACHES = {"0.3": "Tight", "0.5": "Medium", "0.7": "Loose"}
-SETTING, BRACKETS, SHOWN = "subspace-setting", "subspace-brackets", state_id(PAGE, "cluster")
+SETTING, SHOWN = "subspace-setting", state_id(PAGE, "cluster")
 METHOD = (
     "A row is dense where its neighbours within ε, weighted by the Epanechnikov kernel, come to F "
     "times what evenly spread data would give in that many attributes, and to η neighbours at "
@@ -72,19 +72,17 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     else:
         advice = "Nothing is denser than chance with these settings. Compare other radii below."
         body = [card(None, empty_state("No clusters", advice), _extent(table, search))]
+    if search and compared:
+        body.insert(0, card("Side by side", _bracket(snapshot, table, setting, compared, vary)))
     return [
         *frame.frame(snapshot, table, params, "Subspace clusters", HOW),
         dcc.Store(id=SETTING, data=setting.params | {"vary": vary}),
         *body,
-        _settings(
-            setting, vary, _bracket(snapshot, table, setting, compared, vary) if search else None
-        ),
+        _settings(setting, vary),
     ]
 
 
 def register(site: Site) -> None:
-    site.clientside("explore.reveal", Input("subspace-compared", "data"))
-
     @site.callback(
         Output("subspace-task", "children"), Input(SETTING, "data"), State(TABLE, "data")
     )
@@ -115,9 +113,8 @@ def register(site: Site) -> None:
             table = open_table(snapshot, table_id)
         typed = {item["id"]["subspace-field"]: item.get("value") for item in ctx.states_list[0]}
         params = Setting.read(typed, table).params | {"selection": token or ""}
-        navigate(
-            frame.address(ROUTE, table, params | {"vary": vary * (source == "subspace-compare")})
-        )
+        params["vary"] = vary if source == "subspace-compare" else ""
+        navigate(frame.address(ROUTE, table, params), to_top=True)
 
     @site.callback(
         Output("subspace-overview", "figure"),
@@ -256,7 +253,7 @@ def _extent(table: StoredTable, search: Search) -> Any:
     return html.P([found, html.Span(cut, className="cut-short"), more], className="extent")
 
 
-def _settings(setting: Setting, vary: str, bracket: Any) -> html.Section:
+def _settings(setting: Setting, vary: str) -> html.Section:
     boxes = (
         frame.number_box(
             about.label, getattr(setting, name), id={"subspace-field": name}, step="any"
@@ -279,7 +276,6 @@ def _settings(setting: Setting, vary: str, bracket: Any) -> html.Section:
             select("Compare values of", labels, vary or "radius", id="subspace-vary"),
             button("Compare side by side", id="subspace-compare"),
         ),
-        bracket,
         help_text("How clusters are found", html.P(METHOD), html.P(_budget(setting))),
         className="level-buttons",
     )
@@ -307,11 +303,9 @@ def _bracket(
         )
         heading = html.H3(f"{PARAMETERS[vary].label}: {setting.params[vary]}")
         look = "bracket in-use" if setting == current else "bracket"
-        frames.append(html.Div([heading, html.P(facts), *pictures, link], className=look))
-    if not frames:
-        return None
-    reveal = dcc.Store(id="subspace-compared", data=BRACKETS)
-    return html.Div([*frames, reveal], id=BRACKETS, className="brackets")
+        head = html.Div([heading, link], className="bracket-head")
+        frames.append(html.Div([head, html.P(facts), *pictures], className=look))
+    return html.Div(frames, className="brackets")
 
 
 PAGES = (Page(ROUTE, "Subspace clusters", render, role="manager", register=register, tab=1),)
