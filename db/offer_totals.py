@@ -4,9 +4,13 @@ import sqlalchemy as sa
 
 from db.queries.coclusters import join_cocluster
 from db.queries.offers import CALL_LIST
+from db.queries.ranking import DEFAULTS, Ranking
 from db.schema.follow_up import offer_totals
 from db.schema.recommendations import recommendations
-from db.schema.runs import run_parts
+from db.schema.runs import customer_totals, run_parts
+from db.snapshot import TOTALS
+
+COLUMNS = ("worth", "offers", "run_id", "customer_id")
 
 
 def store_offer_totals(connection: sa.Connection, run_id: int) -> None:
@@ -23,11 +27,24 @@ def store_offer_totals(connection: sa.Connection, run_id: int) -> None:
     for name, total in totals.items():
         keyed = total.add_columns(sa.literal(name), rows.run_id, rows.customer_id)
         grouped = keyed.where(rows.run_id == run_id).group_by(rows.run_id, rows.customer_id)
-        columns = ["worth", "offers", "run_id", "customer_id"]
-        connection.execute(offer_totals.insert().from_select(columns, grouped))
+        connection.execute(offer_totals.insert().from_select(COLUMNS, grouped))
+    connection.execute(offer_totals.insert().from_select(COLUMNS, _priorities(connection, run_id)))
 
     worth = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers="all")
     this_part = (run_parts.c.run_id == run_id) & (run_parts.c.part == CALL_LIST)
     summary = connection.execute(sa.select(run_parts.c.summary).where(this_part)).scalar_one()
     summary["worth"] = connection.scalar(worth) or 0.0
     connection.execute(run_parts.update().where(this_part).values(summary=summary))
+
+
+def _priorities(connection: sa.Connection, run_id: int) -> sa.Select:
+    stored = sa.select(run_parts.c.summary).filter_by(run_id=run_id, part=TOTALS)
+    ranking = Ranking(DEFAULTS, tuple(connection.execute(stored).scalar_one()["ranking_terms"]))
+    paper, scored = offer_totals.c, customer_totals.c
+    priority = ranking.score(customer_totals) * paper.worth
+    return sa.select(priority, sa.literal("paper_priority"), paper.run_id, paper.customer_id).where(
+        paper.run_id == run_id,
+        paper.offers == "paper",
+        scored.run_id == run_id,
+        scored.customer_id == paper.customer_id,
+    )

@@ -26,7 +26,7 @@ SEGMENT_COLUMNS = (
 
 def _customers(snapshot: Snapshot, params: Params) -> sa.Select:
     account = accounts(snapshot)
-    return sa.select(account).where(*account_conditions(account, params))
+    return sa.select(account).where(*account_conditions(snapshot, account, params))
 
 
 def _purchases(snapshot: Snapshot, params: Params) -> sa.Select:
@@ -44,7 +44,7 @@ def _gaps(snapshot: Snapshot, params: Params) -> sa.Select:
         sa.select(category_gaps, account.c.customer_name)
         .join(account, account.c.customer_id == category_gaps.c.customer_id)
         .where(category_gaps.c.run_id == snapshot.require(OFFERS).run_id)
-        .where(*account_conditions(account, params))
+        .where(*account_conditions(snapshot, account, params))
     )
 
 

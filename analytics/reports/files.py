@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from operator import methodcaller
 from typing import IO, Any
 
 import sqlalchemy as sa
@@ -40,13 +41,10 @@ def csv_chunks(
     buffer.seek(1)
     writer = csv.writer(buffer, delimiter=";" if semicolons else ",")
     writer.writerow(column.name for column in report.columns)
-    writers = [_cell_writer(column, semicolons) for column in report.columns]
     for rows in _chunks(snapshot, query):
-        columns = (
-            ["" if value is None else write(value) for value in values]
-            for write, values in zip(writers, zip(*rows, strict=True), strict=True)
-        )
-        writer.writerows(zip(*columns, strict=True))
+        columns = zip(report.columns, zip(*rows, strict=True), strict=True)
+        cells = (_cells(column, values, semicolons) for column, values in columns)
+        writer.writerows(zip(*cells, strict=True))
         yield buffer.getvalue().encode()
         buffer.seek(0)
         buffer.truncate()
@@ -91,19 +89,23 @@ def _chunks(snapshot: Snapshot, query: sa.Select) -> Iterator[Sequence[sa.Row]]:
         yield from result.partitions()
 
 
-def _cell_writer(column: Column, decimal_comma: bool) -> Callable[[Any], str]:
-    if column.kind == "text":
-        return as_text
-    if column.kind == "date":
-        return str
-    if column.kind == "time":
-        return lambda value: f"{value:%Y-%m-%d %H:%M:%S}"
+def _cells(column: Column, values: Sequence[Any], decimal_comma: bool) -> Iterable[str | None]:
+    """Most columns repeat a few values, and each is written out once."""
+    distinct = set(values) - {None}
+    if column.kind in ("text", "date"):
+        texts = map(as_text, distinct)
+    elif column.kind == "time":
+        texts = map("{:%Y-%m-%d %H:%M:%S}".format, distinct)
+    else:
+        texts = map(_money if column.kind == "money" else _number, distinct)
+        if decimal_comma:
+            texts = map(methodcaller("replace", ".", ","), texts)
+    return map(dict(zip(distinct, texts, strict=True)).get, values)
 
-    def write(value: float) -> str:
-        if column.kind == "money":
-            text = f"{value:z.2f}"
-        else:
-            text = f"{value:z.6f}".rstrip("0").rstrip(".")
-        return text.replace(".", ",") if decimal_comma else text
 
-    return write
+def _money(value: float) -> str:
+    return f"{value:z.2f}"
+
+
+def _number(value: float) -> str:
+    return f"{value:z.6f}".rstrip("0").rstrip(".")

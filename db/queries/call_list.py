@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from db.queries.customers import account_conditions, accounts
+from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
 from db.queries.offers import CALL_LIST, OFFERS, TO_DO, is_excluded, offers
-from db.queries.ranking import current_ranking
+from db.queries.ranking import DEFAULTS, Ranking, current_ranking
 from db.schema.follow_up import marks, offer_totals
 from db.schema.recommendations import recommendations
 from db.schema.runs import customer_totals
@@ -30,18 +30,23 @@ class Call:
 
 def calls(snapshot: Snapshot, params: Mapping[str, str], *, start: int, size: int) -> list[Call]:
     """A page of accounts. An account's priority sums its offers', or is the paper's best."""
-    offer = offers(snapshot, params).subquery()
-    paper = params.get("view") == "paper"
-    priority = (sa.func.max if paper else sa.func.sum)(offer.c.priority).label("priority")
-    wanted = start + size
-    ranked = sa.select(offer.c.customer_id, priority).group_by(offer.c.customer_id)
-    ranked = ranked.order_by(priority.desc(), offer.c.customer_id).limit(wanted)
+    paper, wanted = params.get("view") == "paper", start + size
+    # Once the accounts are chosen, their filters need not be tested again.
+    offer = offers(
+        snapshot, {k: v for k, v in params.items() if k not in ACCOUNT_FILTERS}
+    ).subquery()
+
+    def ranked(rows: sa.Subquery) -> sa.Select:
+        priority = (sa.func.max if paper else sa.func.sum)(rows.c.priority).label("priority")
+        query = sa.select(rows.c.customer_id, priority).group_by(rows.c.customer_id)
+        return query.order_by(priority.desc(), rows.c.customer_id).limit(wanted)
+
     best = None
     # The paper's bounds hold only for the co-clusters that were found together with the offers.
     if not paper or snapshot.require("coclusters").run_id == snapshot.require(OFFERS).run_id:
-        best = _best_by_bounds(snapshot, ranked, _bounds(snapshot, params), wanted)
+        best = _best_by_bounds(snapshot, ranked(offer), _bounds(snapshot, params), wanted)
     if best is None:
-        best = snapshot.rows(ranked)
+        best = snapshot.rows(ranked(offers(snapshot, params).subquery()))
 
     page = {row.customer_id: Call(row.priority, []) for row in best[start:]}
     chosen = sa.select(offer).where(offer.c.customer_id.in_(page))
@@ -54,19 +59,21 @@ def _best_by_bounds(
     snapshot: Snapshot, ranked: sa.Select, bounds: sa.Select, wanted: int
 ) -> list[sa.Row] | None:
     """The rows of `ranked`, or None where the first few thousand accounts do not settle them."""
-    candidates = snapshot.rows(bounds.limit(MOST_CANDIDATES + 1))
+    candidates: list[sa.Row] = []
     reach = FIRST_LOOK * wanted
-    while True:
-        reach = min(reach, MOST_CANDIDATES)
-        ids = [row.customer_id for row in candidates[:reach]]
-        best = snapshot.rows(ranked.where(ranked.selected_columns.customer_id.in_(ids)))
-        if len(candidates) <= reach:
-            return best
-        if len(best) == wanted and best[-1].priority > candidates[reach].bound:
-            return best
-        if reach == MOST_CANDIDATES:
-            return None
-        reach *= GROWTH
+    with snapshot.connection.execute(bounds.limit(MOST_CANDIDATES + 1)) as unread:
+        while True:
+            reach = min(reach, MOST_CANDIDATES)
+            candidates += unread.fetchmany(reach + 1 - len(candidates))
+            ids = [row.customer_id for row in candidates[:reach]]
+            best = snapshot.rows(ranked.where(ranked.selected_columns.customer_id.in_(ids)))
+            if len(candidates) <= reach:
+                return best
+            if len(best) == wanted and best[-1].priority > candidates[reach].bound:
+                return best
+            if reach == MOST_CANDIDATES:
+                return None
+            reach *= GROWTH
 
 
 def open_worth(snapshot: Snapshot) -> float:
@@ -90,12 +97,15 @@ def _bounds(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
     run_id, totals = snapshot.require(OFFERS).run_id, offer_totals.c
     account, ranking = accounts(snapshot), current_ranking(snapshot, params)
     query = sa.select(totals.customer_id).where(totals.run_id == run_id)
-    if conditions := account_conditions(account, params):
+    if conditions := account_conditions(snapshot, account, params):
         query = query.join(account, account.c.customer_id == totals.customer_id).where(*conditions)
     if params.get("status") not in (None, "", "todo", "all", "open"):
         query = query.where(totals.customer_id.in_(sa.select(marks.c.customer_id)))
 
-    if params.get("view") == "paper":
+    usual = Ranking(DEFAULTS, ranking.usable).shares == ranking.shares
+    if params.get("view") == "paper" and usual and snapshot.require(TOTALS).run_id == run_id:
+        counted, bound, order = "paper_priority", totals.worth.label("bound"), totals.worth.desc()
+    elif params.get("view") == "paper":
         scored = customer_totals.alias()
         bound = (totals.worth * ranking.score(scored)).label("bound")
         query = query.join(scored, scored.c.customer_id == totals.customer_id)

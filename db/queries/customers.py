@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import sqlalchemy as sa
 
 from db.params import whole_number
-from db.queries.segments import segment_list, segment_members
+from db.queries.segments import members_of, segment_list, segment_members
 from db.schema.lists import customer_list_members, customer_lists
 from db.schema.runs import RunId, customer_totals
 from db.schema.sales import customers
@@ -19,8 +19,7 @@ customer_name = sa.func.coalesce(customers.c.name, customers.c.id)
 
 def accounts(snapshot: Snapshot) -> sa.Subquery:
     """One row per analysed customer: what is known of it, its totals, and its segment."""
-    segmented = snapshot.part("segments")
-    return accounts_of(snapshot.require(TOTALS).run_id, segmented.run_id if segmented else None)
+    return accounts_of(snapshot.require(TOTALS).run_id, _segments_run(snapshot))
 
 
 def accounts_of(totals_run: RunId, segments_run: RunId) -> sa.Subquery:
@@ -46,7 +45,7 @@ def accounts_of(totals_run: RunId, segments_run: RunId) -> sa.Subquery:
 
 
 def account_conditions(
-    account: sa.Subquery, params: Mapping[str, str]
+    snapshot: Snapshot, account: sa.Subquery, params: Mapping[str, str]
 ) -> list[sa.ColumnElement[bool]]:
     """The conditions on `accounts` that `params` ask for, out of ACCOUNT_FILTERS."""
     column = account.c
@@ -58,7 +57,8 @@ def account_conditions(
     }
     conditions = [values == params[name] for name, values in exact.items() if params.get(name)]
     if params.get("segment"):
-        conditions.append(column.segment == whole_number(params, "segment"))
+        inside = members_of(_segments_run(snapshot), whole_number(params, "segment"))
+        conditions.append(column.customer_id.in_(inside))
     if params.get("list"):
         members = sa.select(customer_list_members.c.customer_id)
         listed = members.filter_by(list_id=whole_number(params, "list"))
@@ -75,8 +75,7 @@ def filter_choices(snapshot: Snapshot) -> dict[str, dict[str, str]]:
     """For each filter of accounts, the values there are, with their labels."""
     stored = snapshot.require(TOTALS).summary["choices"]
     choices = {name: {value: value for value in values} for name, values in stored.items()}
-    segmented = snapshot.part("segments")
-    segments = segment_list(segmented.run_id if segmented else None)
+    segments = segment_list(_segments_run(snapshot))
     named = sa.select(segments.c.segment, segments.c.name).order_by(segments.c.position)
     lists = sa.select(customer_lists.c.id, customer_lists.c.name).order_by(customer_lists.c.name)
     if snapshot.viewer.owner is not None:
@@ -87,6 +86,11 @@ def filter_choices(snapshot: Snapshot) -> dict[str, dict[str, str]]:
     for name, query in (("segment", named), ("list", lists)):
         choices[name] = {str(key): label for key, label in snapshot.rows(query)}
     return choices
+
+
+def _segments_run(snapshot: Snapshot) -> int | None:
+    segmented = snapshot.part("segments")
+    return segmented.run_id if segmented else None
 
 
 def _present(snapshot: Snapshot, column: sa.ColumnElement[str]) -> dict[str, str]:

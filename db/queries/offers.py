@@ -74,7 +74,7 @@ def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
     priority = score * cocluster.c.importance if paper else rows.worth * ranking.factor(account)
 
     conditions = [rows.run_id == run_id, ~is_excluded]
-    conditions += account_conditions(account, params)
+    conditions += account_conditions(snapshot, account, params)
     exact = {"kind": rows.kind, "product": rows.product_id, "category": product.category}
     conditions += [column == params[name] for name, column in exact.items() if params.get(name)]
     if paper:

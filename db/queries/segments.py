@@ -34,6 +34,13 @@ def segment_members(run_id: RunId) -> sa.Subquery:
     )
 
 
+def members_of(run_id: RunId, segment: int) -> sa.Select:
+    """The ids of one segment's customers, read from an index."""
+    cells = sa.select(segment_cells.c.cell).filter_by(run_id=run_id, segment=segment)
+    members = segment_customers.alias().c
+    return sa.select(members.customer_id).where(members.run_id == run_id, members.cell.in_(cells))
+
+
 def segment_list(run_id: RunId) -> sa.Subquery:
     """One row per segment. Order by `position` to keep related segments adjacent."""
     typed = (

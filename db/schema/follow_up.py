@@ -37,9 +37,11 @@ offer_totals = sa.Table(
     "offer_totals",
     metadata,
     run_key(),
-    sa.Column("offers", sa.Text, primary_key=True),  # which are counted: all, lapsed or paper
+    # all or lapsed: the sum of those offers. paper: the highest co-cluster importance among the
+    # white spots. paper_priority: that times the firmographic score under the default weights.
+    sa.Column("offers", sa.Text, primary_key=True),
     sa.Column("customer_id", sa.Text, primary_key=True),
-    sa.Column("worth", sa.Double, nullable=False),  # for paper, the highest co-cluster importance
+    sa.Column("worth", sa.Double, nullable=False),
     sa.Index(None, "run_id", "offers", "worth"),
     sqlite_with_rowid=False,
 )

@@ -79,10 +79,9 @@ def test_a_wrong_query_names_the_cause(source):
         source.read("SELECT nowhere FROM @")
 
 
+@pytest.mark.parametrize("source", SERVERS, indirect=True)
 def test_the_password_is_neither_stored_nor_shown(source, database):
     address = sa.make_url(source.url)
-    if address.get_backend_name() == "sqlite":
-        pytest.skip("SQLite has no passwords")
     address = address.set(password=address.password or "not-the-password")
     try:
         table = read_query(address.render_as_string(False), f"SELECT * FROM {source.table}")
