@@ -58,6 +58,11 @@ def blocks_run_by(runner: Runner) -> Iterator[None]:
         _runner.reset(token)
 
 
+def thread_pool(threads: int) -> ThreadPoolExecutor:
+    # OpenMP's limit holds for one thread only, so each new thread sets its own.
+    return ThreadPoolExecutor(threads, initializer=partial(_openmp().limit, limits=1))
+
+
 def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
     """The futures' results, drawing no more than `ahead` futures before they are needed."""
     pending: deque[Any] = deque()
@@ -80,6 +85,5 @@ def _on_threads(
     # numpy, scipy.sparse and scikit-learn let go of the interpreter lock while they compute.
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     threads = min(cores or 1, MOST_THREADS)
-    # OpenMP's limit holds for one thread only, so each new thread sets its own.
-    with ThreadPoolExecutor(threads, initializer=partial(_openmp().limit, limits=1)) as pool:
+    with thread_pool(threads) as pool:
         yield from in_order((pool.submit(function, block, *shared) for block in blocks), threads)

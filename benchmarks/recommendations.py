@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from analytics.blocks import one_thread_per_block
 from analytics.days import to_date
 from analytics.history import History
 from analytics.recommendations.arrays import along, best_columns
@@ -72,7 +73,8 @@ def speed(online_retail: Path | None) -> list[Comparison]:
         return []
     history = read_sales(online_retail)
     bought = history.spend.sign().astype(np.float32)
-    ours = measure(lambda: recommend(history))
+    with one_thread_per_block():  # as in a run; the peer may use every core
+        ours = measure(lambda: recommend(history), repeats=2)
     peer = measure(lambda: dense_ease(bought, RIDGES[0]), repeats=2)
     work = "Recommendations for Online Retail, with training, backtest and reasons"
     return [Comparison(work, ours, "one dense EASE fit and scoring", peer, 5)]

@@ -12,9 +12,9 @@ from analytics.recommendations.shortlist import Shortlist
 TOP = 10  # the offers per customer, and so the chances that must be right
 LEAST_PURCHASES = 10
 STRENGTH = 0.1  # scikit-learn's C: few purchases give nearly the same chance to all
-# Between two periods, every customer's history grows, which says little about what they will buy.
-DRIFT_IGNORED = 0.75
-PACE_TRUSTED = 0.4  # the power with which chances follow the recent pace of first purchases
+# The longer a history, the fewer purchases are first ones (Heaps' law). Their odds fall with this
+# power of its length.
+SATURATION = 0.5
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,6 @@ class Ordered:
     valid: np.ndarray
     log_share: np.ndarray  # of the softmax over the customer's candidates
     customers: np.ndarray  # (n, traits)
-
-    def pace(self, adoption: np.ndarray) -> float:
-        """How fast the top offers have lately been taken up, given each product's rate."""
-        rates = adoption[self.products[:, :TOP][self.valid[:, :TOP]]]
-        return float(rates.mean()) if len(rates) else 1.0
 
     @classmethod
     def by(cls, scores: np.ndarray, listed: Shortlist) -> "Ordered":
@@ -50,8 +45,7 @@ class Calibration:
     level: float
     low: np.ndarray
     high: np.ndarray
-    typical: np.ndarray  # the mean of the customers' traits in the period learned from
-    pace: float  # at its start
+    span: float  # the days of history for which it holds
 
     def chance(self, ordered: Ordered) -> np.ndarray:
         activity = ordered.customers.clip(self.low, self.high) @ self.weights
@@ -61,16 +55,13 @@ class Calibration:
         pairs = zip(astuple(self), astuple(other), strict=True)
         return Calibration(*((ours + theirs) / 2 for ours, theirs in pairs))
 
-    def carried_to(self, ordered: Ordered, adoption: np.ndarray) -> "Calibration":
-        """The calibration for a later day, given some customers' lists on that day."""
-        drift = ordered.customers.clip(self.low, self.high).mean(axis=0) - self.typical
-        quickening = np.log(ordered.pace(adoption) / self.pace)
-        shift = PACE_TRUSTED * quickening - DRIFT_IGNORED * drift @ self.weights
-        return replace(self, level=self.level + shift)
+    def carried_to(self, span: float) -> "Calibration":
+        """The calibration for a later day, with `span` days of history."""
+        return replace(self, level=self.level - SATURATION * np.log(span / self.span), span=span)
 
 
 def fit_calibration(
-    ordered: Ordered, bought: np.ndarray, adoption: np.ndarray, rng: np.random.Generator
+    ordered: Ordered, bought: np.ndarray, span: float, rng: np.random.Generator
 ) -> Calibration | None:
     """Logistic regression on lists and what was then bought from them; None if too little was."""
     top_hits = int((bought & ordered.valid)[:, :TOP].sum())
@@ -92,6 +83,5 @@ def fit_calibration(
         level=model.intercept_[0] - mean @ weights,
         low=ordered.customers.min(axis=0),
         high=ordered.customers.max(axis=0),
-        typical=ordered.customers.mean(axis=0),
-        pace=ordered.pace(adoption),
+        span=span,
     )

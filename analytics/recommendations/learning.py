@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from analytics.blocks import map_blocks
-from analytics.recommendations.arrays import at_most, pick
+from analytics.recommendations.arrays import pick
 from analytics.recommendations.backtest import (
     Backtest,
     calibration_bins,
@@ -17,14 +17,12 @@ from analytics.recommendations.backtest import (
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
 from analytics.recommendations.labels import EVIDENCE, MODEL
-from analytics.recommendations.market import Market
 from analytics.recommendations.periods import Past, Period
 from analytics.recommendations.ranker import Examples, fit_ranker
 from analytics.recommendations.scoring import Method
 
 TESTED_CUSTOMERS = 4000
 EARLIER_CUSTOMERS = 1500
-GAUGED_CUSTOMERS = 800
 BUYERS_PER_PERIOD = 900
 LEAST_EXAMPLES = 30
 LEAST_FIRST_PURCHASES = 10
@@ -38,15 +36,6 @@ class Learned:
     method: Method
     calibration: Calibration | None = None
     backtest: Backtest | None = None
-
-    def calibration_today(self, past: Past, market: Market) -> Calibration | None:
-        if self.calibration is None:
-            return None
-        today, rng = past.ledger.today, np.random.default_rng(past.seed)
-        rows = at_most(past.ledger.known_at(today), GAUGED_CUSTOMERS, rng)
-        purchases = past.ledger.take(rows).at(today)
-        listed = self.method.shortlist(market, purchases, past.firms(purchases))
-        return self.calibration.carried_to(self.method.order(listed), market.adoption)
 
 
 @dataclass(frozen=True)
@@ -84,7 +73,7 @@ def learn(past: Past, progress: Progress) -> Learned:
 
     ordered, calibration = _calibrated(method, past, last, rng)
     if before and (earlier := _calibrated(method, past, before, rng)[1]):
-        carried = earlier.carried_to(ordered, last.market.adoption)
+        carried = earlier.carried_to(last.market.span)
         backtest = replace(backtest, calibration=calibration_bins(carried, ordered, truth))
     if method.name == MODEL:
         final = _trained([each.examples for each in lessons.values()], past)
@@ -93,7 +82,8 @@ def learn(past: Past, progress: Progress) -> Learned:
         hopeful = _calibrated(method, past, last, rng)[1]
         if calibration and hopeful:
             calibration = calibration.halfway_to(hopeful)
-    return Learned(method, calibration, backtest)
+    today = calibration and calibration.carried_to(last.market.span + horizon)
+    return Learned(method, today, backtest)
 
 
 def study_period(age: int, past: Past) -> Lesson:
@@ -137,4 +127,4 @@ def _calibrated(
         listed = method.shortlist(period.market, period.purchases, past.firms(period.purchases))
     ordered = method.order(listed)
     bought = pick(_truth(past, period), ordered.products) > 0
-    return ordered, fit_calibration(ordered, bought, period.market.adoption, rng)
+    return ordered, fit_calibration(ordered, bought, period.market.span, rng)

@@ -12,7 +12,7 @@ from analytics.recommendations.arrays import fading
 from analytics.recommendations.copurchase import CoPurchase, fit_copurchase
 from analytics.recommendations.ledger import Purchases
 from analytics.recommendations.profiles import Profiles
-from analytics.recommendations.traits import Traits, adoption_rate, product_traits
+from analytics.recommendations.traits import Traits, product_traits
 
 CORE = 2500  # products with dense weights; the others are reached through their neighbours
 COMMON = 0.8  # of the products: a word or category that more of them share says nothing
@@ -66,7 +66,6 @@ class Market:
     core: np.ndarray  # (c,), ascending
     buyers: np.ndarray  # (m,)
     recent_buyers: np.ndarray  # (m,), each fading with the time since their last purchase
-    adoption: np.ndarray  # (m,): first purchases lately, per account that had none
     traits: Traits  # (m,) each
     copurchase: CoPurchase
     groups: Groups
@@ -95,7 +94,6 @@ class Market:
             core=core,
             buyers=buyers,
             recent_buyers=purchases.by_product(fading(last_age, 15)),
-            adoption=adoption_rate(purchases),
             traits=product_traits(purchases, copurchase.neighbours, horizon),
             copurchase=copurchase,
             groups=Groups.fit(purchases, seed=seed),

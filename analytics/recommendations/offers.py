@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.blocks import map_blocks
+from analytics.blocks import map_blocks, thread_pool
 from analytics.errors import NotEnoughData
 from analytics.history import History
 from analytics.recommendations.arrays import at_most, in_blocks, padded
@@ -52,6 +52,7 @@ class Study:
     exclusions: Exclusions
     past: Past
     learned: Learned
+    market: Market  # of today
     hiding_test: dict[str, tuple[float, float]]
 
 
@@ -69,7 +70,11 @@ def study(
     if len(rows) > LEARNED_FROM:
         rows = at_most(np.flatnonzero(buying), LEARNED_FROM, np.random.default_rng(seed))
     past = Past(ledger.take(rows), Profiles.from_history(history), exclusions.rules, horizon, seed)
-    return Study(ledger, exclusions, past, learn(past, progress), hiding_test(past))
+    with thread_pool(1) as aside:  # learning leaves a core idle between its steps
+        hidden = aside.submit(hiding_test, past)
+        market = aside.submit(past.market, past.ledger.at(ledger.today), exclusions.offerable)
+        learned = learn(past, progress)
+    return Study(ledger, exclusions, past, learned, market.result(), hidden.result())
 
 
 def recommend(
@@ -89,9 +94,8 @@ def recommend(
     found = study(history, horizon=horizon, choices=choices or {}, seed=seed, progress=progress)
     ledger, exclusions, past, learned = found.ledger, found.exclusions, found.past, found.learned
     sample, offerable = past.ledger, exclusions.offerable
-    market = past.market(sample.at(ledger.today), offerable)
 
-    new, groups = _new_offers(ledger, past, market, learned, white_spots, progress)
+    new, groups = _new_offers(found, white_spots, progress)
     progress("Finding reasons", None)
     customers, products = new["customer"].to_numpy(), new["product"].to_numpy()
     turnover = history.customers["turnover"].to_numpy(float)
@@ -115,14 +119,10 @@ def recommend(
 
 
 def _new_offers(
-    ledger: Ledger,
-    past: Past,
-    market: Market,
-    learned: Learned,
-    white_spots: np.ndarray | None,
-    progress: Progress,
+    studied: Study, white_spots: np.ndarray | None, progress: Progress
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The offers, and each customer's co-cluster group (-1 without a line)."""
+    ledger, past, market, learned = studied.ledger, studied.past, studied.market, studied.learned
     size = len(ledger.customers)
     spots = np.empty((0, 2), dtype=int) if white_spots is None else white_spots
     spots = spots[np.argsort(spots[:, 0], kind="stable")]
@@ -133,8 +133,8 @@ def _new_offers(
 
     known = ledger.known_at(ledger.today)
     blocks = map(block, in_blocks(known, CUSTOMERS_PER_BLOCK))
-    found, groups, calibration = [], [], learned.calibration_today(past, market)
-    for rows, group in map_blocks(score_block, blocks, market, learned.method, calibration):
+    found, groups = [], []
+    for rows, group in map_blocks(score_block, blocks, market, learned.method, learned.calibration):
         found.append(rows.assign(chance=rows["propensity"].fillna(rows["share"])))
         groups.append(group)
         progress("Choosing offers", min(len(found) * CUSTOMERS_PER_BLOCK / len(known), 1))

@@ -70,15 +70,6 @@ def customer_traits(purchases: Purchases, products: Traits, span: float) -> Trai
     return traits
 
 
-def adoption_rate(purchases: Purchases) -> np.ndarray:
-    """Per product: recent first purchases by existing customers, over those yet to buy it."""
-    p, half_life = purchases, 60
-    began = p.age[p.first]
-    lately = p.by_product(fading(began, half_life) * (began < p.tenure[p.row[p.first]]))
-    covered = 1 - fading(p.age.max() + 1, half_life)  # a short history holds part of the weight
-    return (lately + 0.3) / covered / (np.count_nonzero(p.by_row()) - p.by_product() + 1)
-
-
 def selling_span(purchases: Purchases) -> tuple[np.ndarray, np.ndarray]:
     """Days since each product's first and last sale; both 0 for one that never sold."""
     age = np.zeros(purchases.shape[1])

@@ -42,6 +42,7 @@ from db.snapshot import TOTALS, Snapshot
 PAGE = "calls"
 ACCOUNTS_PER_PAGE = 10
 OFFERS_PER_ACCOUNT = 3
+LONG_SHOT = 0.1  # of the priority of the account's best offer
 KINDS = {"new": "New products", "lapsed": "Overdue reorders"}
 STATUSES = {
     "todo": "To do",
@@ -208,8 +209,9 @@ def _account(snapshot: Snapshot, call: Call, place: int, paper: bool) -> html.Ar
 
 
 def _best_of_each_kind(offers: list[sa.Row]) -> list[sa.Row]:
-    """The best few, new before overdue, with at least one of each kind that the account has."""
-    leaders = list({offer.kind: offer for offer in reversed(offers)}.values())
+    """The best few, new before overdue, with one of each kind unless that is a long shot."""
+    worthwhile = [offer for offer in offers if offer.priority >= LONG_SHOT * offers[0].priority]
+    leaders = list({offer.kind: offer for offer in reversed(worthwhile)}.values())
     shown = [*leaders, *(offer for offer in offers if offer not in leaders)][:OFFERS_PER_ACCOUNT]
     return sorted(shown, key=lambda offer: (offer.kind != "new", -offer.priority))
 

@@ -32,9 +32,8 @@ def calls(snapshot: Snapshot, params: Mapping[str, str], *, start: int, size: in
     """A page of accounts. An account's priority sums its offers', or is the paper's best."""
     paper, wanted = params.get("view") == "paper", start + size
     # Once the accounts are chosen, their filters need not be tested again.
-    offer = offers(
-        snapshot, {k: v for k, v in params.items() if k not in ACCOUNT_FILTERS}
-    ).subquery()
+    of_offers = {name: value for name, value in params.items() if name not in ACCOUNT_FILTERS}
+    offer = offers(snapshot, of_offers).subquery()
 
     def ranked(rows: sa.Subquery) -> sa.Select:
         priority = (sa.func.max if paper else sa.func.sum)(rows.c.priority).label("priority")

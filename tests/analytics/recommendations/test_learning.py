@@ -102,17 +102,15 @@ def test_calibration_recovers_known_chances_and_refuses_too_few_purchases():
     share, activity = -np.sort(rng.exponential(size=(4000, 10))), rng.normal(size=(4000, 2))
     ordered = Ordered(np.zeros((4000, 10), int), np.ones((4000, 10), bool), share, activity)
     chance = expit(0.8 * share + 0.5 * activity[:, :1] - 1)
-    fitted = fit_calibration(ordered, rng.random(chance.shape) < chance, np.ones(1), rng)
+    fitted = fit_calibration(ordered, rng.random(chance.shape) < chance, 100, rng)
     assert np.abs(fitted.chance(ordered) - chance).mean() < 0.01
-    assert fit_calibration(ordered, rng.random(chance.shape) < 1e-4, np.ones(1), rng) is None
+    assert fit_calibration(ordered, rng.random(chance.shape) < 1e-4, 100, rng) is None
 
 
-def test_chances_follow_the_pace_of_first_purchases_and_not_the_growing_history():
-    def lists(activity):
-        return Ordered(np.zeros((2, 1), int), np.ones((2, 1), bool), np.zeros((2, 1)), activity)
-
-    then, now = lists(np.array([[0.0], [2]])), lists(np.array([[1.0], [3]]))
-    fitted = Calibration(1, np.array([2.0]), -3, np.array([0]), np.array([9]), np.array([1]), 0.1)
-    assert fitted.carried_to(then, np.array([0.1])).level == -3
-    assert fitted.carried_to(then, np.array([0.1 * np.e])).level == pytest.approx(-3 + 0.4)
-    assert fitted.carried_to(now, np.array([0.1])).level == pytest.approx(-3 - 0.75 * 2)
+def test_the_odds_of_a_first_purchase_halve_when_the_history_is_four_times_as_long():
+    lists = Ordered(
+        np.zeros((1, 1), int), np.ones((1, 1), bool), np.zeros((1, 1)), np.zeros((1, 1))
+    )
+    even = Calibration(1, np.array([2.0]), 0, np.array([0]), np.array([9]), span=100)
+    assert even.carried_to(100).chance(lists) == pytest.approx(1 / 2)
+    assert even.carried_to(400).chance(lists) == pytest.approx(1 / 3)
