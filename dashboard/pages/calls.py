@@ -209,8 +209,9 @@ def _account(snapshot: Snapshot, call: Call, place: int, paper: bool) -> html.Ar
 
 
 def _best_of_each_kind(offers: list[sa.Row]) -> list[sa.Row]:
-    """The best few, new before overdue, with one of each kind unless that is a long shot."""
-    worthwhile = [offer for offer in offers if offer.priority >= LONG_SHOT * offers[0].priority]
+    """The best few, new before overdue: one of each kind, unless the overdue is a long shot."""
+    least = LONG_SHOT * offers[0].priority
+    worthwhile = [offer for offer in offers if offer.kind == "new" or offer.priority >= least]
     leaders = list({offer.kind: offer for offer in reversed(worthwhile)}.values())
     shown = [*leaders, *(offer for offer in offers if offer not in leaders)][:OFFERS_PER_ACCOUNT]
     return sorted(shown, key=lambda offer: (offer.kind != "new", -offer.priority))

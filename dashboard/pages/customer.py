@@ -83,13 +83,16 @@ def _figures(snapshot: Snapshot, account: sa.Row) -> html.Div:
         stat("Products bought", formats.count(account.products)),
     ]
     if today and account.last_date:
-        quiet = formats.counted((today - account.last_date).days, "day")
+        quiet = (today - account.last_date).days
+        when = f"{formats.counted(quiet, 'day')} before {formats.day(today)}"
         figures += [
             stat(
                 "Orders", formats.count(account.orders), f"since {formats.day(account.first_date)}"
             ),
             stat(
-                "Last order", formats.day(account.last_date), f"{quiet} before {formats.day(today)}"
+                "Last order",
+                formats.day(account.last_date),
+                when if quiet else "the last day analysed",
             ),
         ]
     return stats(*figures)
