@@ -14,7 +14,9 @@ LEAST_PURCHASES = 10
 STRENGTH = 0.1  # scikit-learn's C: few purchases give nearly the same chance to all
 # The longer a history, the fewer purchases are first ones (Heaps' law). Their odds fall with this
 # power of its length.
-SATURATION = 0.5
+SATURATION = 0.4
+# Between two periods, every customer's history grows, which says little about what they will buy.
+DRIFT_IGNORED = 0.75
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Calibration:
     level: float
     low: np.ndarray
     high: np.ndarray
+    typical: np.ndarray  # the mean of the customers' traits
     span: float  # the days of history for which it holds
 
     def chance(self, ordered: Ordered) -> np.ndarray:
@@ -55,9 +58,11 @@ class Calibration:
         pairs = zip(astuple(self), astuple(other), strict=True)
         return Calibration(*((ours + theirs) / 2 for ours, theirs in pairs))
 
-    def carried_to(self, span: float) -> "Calibration":
-        """The calibration for a later day, with `span` days of history."""
-        return replace(self, level=self.level - SATURATION * np.log(span / self.span), span=span)
+    def carried_to(self, span: float, customers: np.ndarray) -> "Calibration":
+        """The calibration for a later day, with its days of history and its customers' traits."""
+        drift = (customers.clip(self.low, self.high).mean(axis=0) - self.typical) @ self.weights
+        fall = SATURATION * np.log(span / self.span) + DRIFT_IGNORED * drift
+        return replace(self, level=self.level - fall)
 
 
 def fit_calibration(
@@ -83,5 +88,6 @@ def fit_calibration(
         level=model.intercept_[0] - mean @ weights,
         low=ordered.customers.min(axis=0),
         high=ordered.customers.max(axis=0),
+        typical=ordered.customers.mean(axis=0),
         span=span,
     )

@@ -17,9 +17,12 @@ from analytics.recommendations.backtest import (
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
 from analytics.recommendations.labels import EVIDENCE, MODEL
+from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.market import Market
 from analytics.recommendations.periods import Past, Period
 from analytics.recommendations.ranker import Examples, fit_ranker
 from analytics.recommendations.scoring import Method
+from analytics.recommendations.traits import customer_traits
 
 TESTED_CUSTOMERS = 4000
 EARLIER_CUSTOMERS = 1500
@@ -36,6 +39,13 @@ class Learned:
     method: Method
     calibration: Calibration | None = None
     backtest: Backtest | None = None
+
+    def calibration_today(self, ledger: Ledger, market: Market) -> Calibration | None:
+        if self.calibration is None:
+            return None
+        purchases = ledger.take(ledger.known_at(ledger.today)).at(ledger.today)
+        traits = customer_traits(purchases, market.traits, market.span)
+        return self.calibration.carried_to(market.span, np.column_stack(list(traits.values())))
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,7 @@ def learn(past: Past, progress: Progress) -> Learned:
 
     ordered, calibration = _calibrated(method, past, last, rng)
     if before and (earlier := _calibrated(method, past, before, rng)[1]):
-        carried = earlier.carried_to(last.market.span)
+        carried = earlier.carried_to(last.market.span, ordered.customers)
         backtest = replace(backtest, calibration=calibration_bins(carried, ordered, truth))
     if method.name == MODEL:
         final = _trained([each.examples for each in lessons.values()], past)
@@ -82,8 +92,7 @@ def learn(past: Past, progress: Progress) -> Learned:
         hopeful = _calibrated(method, past, last, rng)[1]
         if calibration and hopeful:
             calibration = calibration.halfway_to(hopeful)
-    today = calibration and calibration.carried_to(last.market.span + horizon)
-    return Learned(method, today, backtest)
+    return Learned(method, calibration, backtest)
 
 
 def study_period(age: int, past: Past) -> Lesson:

@@ -133,8 +133,8 @@ def _new_offers(
 
     known = ledger.known_at(ledger.today)
     blocks = map(block, in_blocks(known, CUSTOMERS_PER_BLOCK))
-    found, groups = [], []
-    for rows, group in map_blocks(score_block, blocks, market, learned.method, learned.calibration):
+    found, groups, calibration = [], [], learned.calibration_today(past.ledger, market)
+    for rows, group in map_blocks(score_block, blocks, market, learned.method, calibration):
         found.append(rows.assign(chance=rows["propensity"].fillna(rows["share"])))
         groups.append(group)
         progress("Choosing offers", min(len(found) * CUSTOMERS_PER_BLOCK / len(known), 1))

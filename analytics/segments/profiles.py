@@ -106,12 +106,3 @@ def contrast(baskets: Baskets, ours: list[int], theirs: list[int]) -> pd.DataFra
     columns = {"product": baskets.products, "share": share, "other_share": other_share}
     table = pd.DataFrame(columns | {"buyers": buyers, "few_buyers": few}).iloc[chosen]
     return table.assign(rank=np.arange(len(chosen)) + 1)
-
-
-def profile_customers(
-    spend: sp.csr_array, customers: np.ndarray, *, rows: int = ROWS
-) -> pd.DataFrame:
-    """`profile` for any customers, given as rows of `spend`. Only those who spent are counted."""
-    spending = np.flatnonzero(np.diff(spend.indptr))
-    labels = np.isin(spending, customers).astype(np.int64)
-    return profile(sum_baskets(spend[spending], labels, 2), [1], rows=rows)

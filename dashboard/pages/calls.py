@@ -150,6 +150,9 @@ def _results(snapshot: Snapshot, params: Params) -> tuple[list[Any], list[Any]]:
         download_link("recommendations", filters, suffix="xlsx"),
         download_link("crm", filters, label="For a CRM"),
     ]
+    if not cards and not any(params.values()):
+        why = "Every offer is marked, or the accounts already buy all that can be offered."
+        return downloads, [empty_state("Nothing to offer", why)]
     if not cards:
         clear = button_link("Clear the filters", href("/recommendations"), primary=False)
         return downloads, [empty_state("No offer matches", "Try fewer filters.", clear)]

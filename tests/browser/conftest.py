@@ -47,8 +47,11 @@ def serve():
 
 
 @pytest.fixture
-def visit(browser, serve, caplog):
-    """`visit(database, "/path")` gives a Playwright page, on which `goto` takes paths."""
+def visit(browser, serve, caplog, new_database):
+    """`visit(database, "/path")` gives a Playwright page, on which `goto` takes paths.
+
+    It asks for `new_database` so that pages are closed before their databases are dropped.
+    """
     contexts, faults = [], []
 
     def open_page(database, path="/", *, phone=False, **options):

@@ -111,7 +111,7 @@ def run_analysis(database: "Database", options: Options | None = None) -> None:
         parts = run.analyze(database, options, progress)
     for part in parts:
         if part.problem:
-            print(f"No {part.name}: {part.problem}")
+            print(part.problem)
         elif part.headline:
             print(part.headline)
         for message in part.warnings:

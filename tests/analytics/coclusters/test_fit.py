@@ -87,6 +87,7 @@ def test_the_result_depends_on_the_seed_and_not_on_the_slices(sparse_themes, mon
 
 
 @pytest.mark.parametrize("method", ["themes", "paco"])
+@pytest.mark.filterwarnings("ignore:Number of distinct clusters")  # as the product does
 @pytest.mark.filterwarnings("error")
 def test_small_matrices_are_counted_rightly_or_refused(method):
     rng = np.random.default_rng(0)

@@ -107,10 +107,9 @@ def test_calibration_recovers_known_chances_and_refuses_too_few_purchases():
     assert fit_calibration(ordered, rng.random(chance.shape) < 1e-4, 100, rng) is None
 
 
-def test_the_odds_of_a_first_purchase_halve_when_the_history_is_four_times_as_long():
-    lists = Ordered(
-        np.zeros((1, 1), int), np.ones((1, 1), bool), np.zeros((1, 1)), np.zeros((1, 1))
-    )
-    even = Calibration(1, np.array([2.0]), 0, np.array([0]), np.array([9]), span=100)
-    assert even.carried_to(100).chance(lists) == pytest.approx(1 / 2)
-    assert even.carried_to(400).chance(lists) == pytest.approx(1 / 3)
+def test_chances_fall_as_the_history_grows_and_mostly_ignore_what_grows_with_it():
+    then, now = np.array([[0.0], [2]]), np.array([[1.0], [3]])
+    fitted = Calibration(1, np.array([2.0]), -3, np.array([0]), np.array([9]), np.array([1]), 100)
+    assert fitted.carried_to(100, then).level == -3
+    assert fitted.carried_to(100 * np.e, then).level == pytest.approx(-3 - 0.4)
+    assert fitted.carried_to(100, now).level == pytest.approx(-3 - 0.75 * 2)

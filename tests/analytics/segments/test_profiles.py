@@ -7,13 +7,19 @@ from scipy.stats import fisher_exact
 from analytics.segments import clusion, naming, profiles
 from analytics.segments.attributes import Attributes, enrichment
 from analytics.segments.opossum import CELLS
-from analytics.segments.profiles import contrast, profile, profile_customers, sum_baskets
+from analytics.segments.profiles import contrast, profile, sum_baskets
 
 SPEND = sp.csr_array(
     np.array(
         [[10, 2, 0], [10, 2, 0], [10, 2, 0], [10, 0, 9], [20, 2, 0], [20, 0, 0], [0, 0, 0]], float
     )
 )
+
+
+def profile_customers(spend, customers):
+    spending = np.flatnonzero(np.diff(spend.indptr))
+    labels = np.isin(spending, customers).astype(np.int64)
+    return profile(sum_baskets(spend[spending], labels, 2), [1])
 
 
 def test_hand_worked_profile():
