@@ -33,7 +33,7 @@ from analytics.pipeline.explore_tables import StoredTable
 from db.errors import InputError
 from db.queries.explore import names_of
 from db.queries.lists import find_list, members_of
-from db.queries.segments import segment_list, segment_members
+from db.queries.segments import member_ids, segment_list
 from db.snapshot import Snapshot
 
 Rule = dict[str, Any]
@@ -188,10 +188,9 @@ def _cluster(snapshot: Snapshot, table: StoredTable, rule: Rule) -> tuple[str, T
 
 def _segment(snapshot: Snapshot, table: StoredTable, rule: Rule) -> tuple[str, Test]:
     run_id, number = snapshot.require("segments").run_id, int(rule["segment"])
-    members, listed = segment_members(run_id), segment_list(run_id)
+    listed = segment_list(run_id)
     name = snapshot.scalar(sa.select(listed.c.name).where(listed.c.segment == number))
-    ids = sa.select(members.c.customer_id).where(members.c.segment == number)
-    return f"the segment {name or number}", _among(snapshot, ids)
+    return f"the segment {name or number}", _among(snapshot, member_ids(run_id, number))
 
 
 def _list(snapshot: Snapshot, table: StoredTable, rule: Rule) -> tuple[str, Test]:

@@ -11,8 +11,8 @@ from db.snapshot import Snapshot
 from db.sql import contains_text
 
 
-def _products(snapshot: Snapshot, params: Params) -> sa.Select:
-    product = product_figures(snapshot).subquery().c
+def _matching(products: sa.Select, params: Params) -> sa.Select:
+    product = products.subquery().c
     query = sa.select(*product)
     if params.get("category"):
         query = query.where(product.category == params["category"])
@@ -47,11 +47,12 @@ PRODUCTS = Report(
         Column("first_date", "First sold", "date"),
         Column("last_date", "Last sold", "date"),
     ),
-    _products,
+    lambda snapshot, params: _matching(product_figures(snapshot), params),
     ("-revenue", "product_id"),
     role="rep",
     help="Every product with its revenue and number of buyers.",
     parameters=("q", "category"),
+    countable=lambda snapshot, params: _matching(catalogue(snapshot), params),
 )
 BUYERS = Report(
     "product-buyers",

@@ -47,6 +47,7 @@ class Report:
     role: Role = "manager"
     help: str | None = None  # only a report with help is offered by `whitespot export`
     parameters: tuple[str, ...] = ()  # what `query` reads from its params, for `export --filter`
+    countable: Callable[[Snapshot, Params], sa.Select] | None = None  # the same rows, but cheaper
 
     def select(self, snapshot: Snapshot, params: Params) -> sa.Select:
         """The report's rows, filtered and in order."""
@@ -64,7 +65,10 @@ class Report:
         return query.order_by(*(key.nulls_last() for key in keys))
 
     def count(self, snapshot: Snapshot, params: Params, *, at_most: int | None = None) -> int:
-        chosen = self.select(snapshot, params).order_by(None).limit(at_most)
+        if self.countable and not any("." in key for key in params):
+            chosen = self.countable(snapshot, params).limit(at_most)
+        else:
+            chosen = self.select(snapshot, params).order_by(None).limit(at_most)
         rows = chosen.with_only_columns(sa.literal(1), maintain_column_froms=True).subquery()
         return snapshot.scalar(sa.select(sa.func.count()).select_from(rows))
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import sqlalchemy as sa
 
 from db.params import whole_number
-from db.queries.segments import members_of, segment_list, segment_members
+from db.queries.segments import member_ids, segment_list, segment_members
 from db.schema.lists import customer_list_members, customer_lists
 from db.schema.runs import RunId, customer_totals
 from db.schema.sales import customers
@@ -57,7 +57,7 @@ def account_conditions(
     }
     conditions = [values == params[name] for name, values in exact.items() if params.get(name)]
     if params.get("segment"):
-        inside = members_of(_segments_run(snapshot), whole_number(params, "segment"))
+        inside = member_ids(_segments_run(snapshot), whole_number(params, "segment"))
         conditions.append(column.customer_id.in_(inside))
     if params.get("list"):
         members = sa.select(customer_list_members.c.customer_id)

@@ -6,9 +6,9 @@ from typing import Any
 import sqlalchemy as sa
 
 from db.queries.customers import customer_name
-from db.queries.segments import segment_members
 from db.schema.explore import explore_tables
 from db.schema.sales import customers
+from db.schema.segments import segment_customers
 from db.snapshot import Snapshot
 
 EXPLORE = "explore"
@@ -26,9 +26,9 @@ def names_of(snapshot: Snapshot, ids: Sequence[str]) -> dict[str, str]:
     return _by_id(snapshot, customers.c.id, customer_name, ids)
 
 
-def segments_of(snapshot: Snapshot, run_id: int, ids: Sequence[str]) -> dict[str, int | None]:
-    members = segment_members(run_id)
-    return _by_id(snapshot, members.c.customer_id, members.c.segment, ids)
+def segment_cell_of(snapshot: Snapshot, run_id: int, ids: Sequence[str]) -> dict[str, int | None]:
+    members = sa.select(segment_customers).filter_by(run_id=run_id).subquery().c
+    return _by_id(snapshot, members.customer_id, members.cell, ids)
 
 
 def _by_id(

@@ -34,7 +34,7 @@ def segment_members(run_id: RunId) -> sa.Subquery:
     )
 
 
-def members_of(run_id: RunId, segment: int) -> sa.Select:
+def member_ids(run_id: RunId, segment: int) -> sa.Select:
     """The ids of one segment's customers, read from an index."""
     cells = sa.select(segment_cells.c.cell).filter_by(run_id=run_id, segment=segment)
     members = segment_customers.alias().c

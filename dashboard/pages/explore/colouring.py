@@ -3,16 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import sqlalchemy as sa
 
+from analytics.pipeline.explore_cache import Recent
 from analytics.pipeline.explore_selections import Rule, from_token, label_sample
 from analytics.pipeline.explore_tables import StoredTable
 from dashboard.figures.theme import segment_colour
-from db.queries.explore import segments_of
-from db.queries.segments import segment_list
+from db.queries.explore import segment_cell_of
+from db.queries.segments import cells_of, segment_list
 from db.snapshot import Snapshot
 
 SEGMENT, DRAWN, NONE = "segment", "drawn", "none"
+
+_cells = Recent(4)
 
 
 @dataclass(frozen=True)
@@ -60,12 +64,20 @@ def colour_by(snapshot: Snapshot, table: StoredTable, key: str, drawn: str | Non
 
 
 def _segments(snapshot: Snapshot, table: StoredTable) -> Colouring:
-    run_id = snapshot.require("segments").run_id
-    listed, ids = segment_list(run_id), table.sample.ids.tolist()
+    run = snapshot.require("segments")
+    listed = segment_list(run.run_id)
     rows = snapshot.rows(sa.select(listed).order_by(listed.c.position))
-    segment, place = segments_of(snapshot, run_id, ids), {r.segment: n for n, r in enumerate(rows)}
     groups = [Group(row.name, segment_colour(row.colour), {"segment": row.segment}) for row in rows]
-    return Colouring(groups, np.array([place.get(segment.get(key), -1) for key in ids]))
+
+    def look_up() -> pd.Series:
+        ids = table.sample.ids.tolist()
+        return pd.Series(map(segment_cell_of(snapshot, run.run_id, ids).get, ids), dtype=float)
+
+    # A customer's cell holds for the whole run; publishing only regroups the cells.
+    cells = _cells.get((table.id, run.run_id, run.finished_at), look_up)
+    place = {row.segment: number for number, row in enumerate(rows)}
+    of_cell = {cell: place[segment] for cell, segment in snapshot.rows(cells_of(run.run_id))}
+    return Colouring(groups, cells.map(of_cell).fillna(-1).to_numpy(int))
 
 
 def _drawn(snapshot: Snapshot, table: StoredTable, token: str | None) -> Colouring:

@@ -40,6 +40,7 @@ def test_the_order_of_accounts_equals_adding_up_everything(worked):
         {"segment": str(sample.segment)},
         {"status": "dismissed"},
         {"view": "paper"},
+        {"view": "paper", "weight_turnover": "100", "weight_revenue": "0"},
     ):
         priorities = defaultdict(list)
         for offer in report(worked, "recommendations", **params):
