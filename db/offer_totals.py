@@ -9,6 +9,7 @@ from db.schema.follow_up import offer_totals
 from db.schema.recommendations import recommendations
 from db.schema.runs import customer_totals, run_parts
 from db.snapshot import TOTALS
+from db.statistics import renew_statistics
 
 COLUMNS = ("worth", "offers", "run_id", "customer_id")
 
@@ -28,7 +29,9 @@ def store_offer_totals(connection: sa.Connection, run_id: int) -> None:
         keyed = total.add_columns(sa.literal(name), rows.run_id, rows.customer_id)
         grouped = keyed.where(rows.run_id == run_id).group_by(rows.run_id, rows.customer_id)
         connection.execute(offer_totals.insert().from_select(COLUMNS, grouped))
+    renew_statistics(connection, offer_totals)
     connection.execute(offer_totals.insert().from_select(COLUMNS, _priorities(connection, run_id)))
+    renew_statistics(connection, offer_totals)
 
     worth = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers="all")
     this_part = (run_parts.c.run_id == run_id) & (run_parts.c.part == CALL_LIST)

@@ -67,10 +67,13 @@ def write_run(
             connection.execute(
                 run_arrays.insert().values(run_id=run_id, name=name, data=pack_array(array))
             )
+    # Before `finish` reads the new rows: PostgreSQL would take them for one, and join them in a
+    # time that grows with their square.
+    renew_statistics(connection)
+    for part in parts:
         if part.finish:
             part.finish(connection, run_id)
     _prune(connection)
-    renew_statistics(connection)
     return run_id
 
 

@@ -6,12 +6,12 @@ from db.schema import metadata
 from db.schema.sales import customers, hierarchy, lines, products
 
 
-def renew_statistics(connection: sa.Connection) -> None:
+def renew_statistics(connection: sa.Connection, *only: sa.Table) -> None:
     """Without them SQLite takes `run_id = ?` to select ten rows, and may read a million.
 
     What people type is left out: those tables grow between runs, and a plan that suits three
     marks would not suit three thousand.
     """
     results = (table for table in metadata.sorted_tables if "run_id" in table.c)
-    for table in (customers, products, hierarchy, lines, *results):
+    for table in only or (customers, products, hierarchy, lines, *results):
         connection.exec_driver_sql(f"ANALYZE {table.name}")
