@@ -26,7 +26,17 @@
   }
   for (const type of ["change", "drop"]) document.addEventListener(type, refuseLarge, true);
 
+  // Plotly reports its own resizing by the same event as a dragged line.
+  function atLine(change, rounded) {
+    if (!change || !("shapes[0].y0" in change)) return dash.no_update;
+    return rounded(Math.max((change["shapes[0].y0"] + change["shapes[0].y1"]) / 2, 0));
+  }
+  const thousandths = (value) => Math.round(value * 1000) / 1000;
+
   dash.explore = {
+    cutAtLine: (change) => atLine(change, thousandths),
+    cutAtPoint: (click) => (click ? thousandths(click.points[0].x) : dash.no_update),
+    countAtLine: (change) => atLine(change, (height) => Math.max(Math.round(height), 1)),
     showTable(id) {
       const shown = new URLSearchParams(location.search).get("table") || "";
       if ((id || "") === shown) return;

@@ -10,7 +10,8 @@ from analytics.pipeline.explore_searches import Setting, run_searches
 from analytics.pipeline.explore_tables import open_table
 from analytics.pipeline.explore_uploads import MOST_MEGABYTES
 from db.snapshot import take_snapshot
-from tests.support import read_csv, report
+from tests.browser.driving import click, downloaded, drag, pixels, settle
+from tests.support import report
 
 PAINTED = """(faded) => {
     const canvas = document.querySelector(".star-stage canvas");
@@ -25,12 +26,6 @@ SUMMARISED = """() => {
     return asked && link && new URL(link).searchParams.get("groups") === asked;
 }"""
 SEARCH_MS = 180_000  # a search starts a process of its own, which is slow on a busy machine
-
-
-def settle(page):
-    for _ in range(2):
-        page.wait_for_timeout(300)
-        page.wait_for_function("!document.querySelector('.busy, [data-dash-is-loading=true]')")
 
 
 def selected(page, action=None):
@@ -55,27 +50,13 @@ def save(page, database, name):
     expect(page.locator(".ag-row").first).to_be_visible()
 
 
-def drag(page, target, *places):
-    """Through places given as shares of the target's width and height."""
-    target.evaluate("element => element.scrollIntoView({block: 'center', behavior: 'instant'})")
-    box = target.bounding_box()
-    points = [(box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in places]
-    page.mouse.move(*points[0])
-    page.mouse.down()
-    for point in points[1:]:
-        page.mouse.move(*point, steps=4)
-    page.mouse.up()
+def click_in(chart, part, place):
+    click(chart, *pixels(chart.locator(part).last, place)[0])
 
 
 def lasso(page, right):
     corners = (0.01, 0.01), (right, 0.01), (right, 0.99), (0.01, 0.99), (0.01, 0.01)
-    return selected(page, lambda: drag(page, page.locator(".star-stage"), *corners))
-
-
-def downloaded(page, name):
-    with page.expect_download() as download:
-        page.get_by_role("link", name=name).first.click()
-    return read_csv(download.value.path().read_text(encoding="utf-8"))
+    return selected(page, lambda: drag(page.locator(".star-stage"), *corners))
 
 
 def test_the_attribute_map_joins_selections_and_saves_a_list(visit, demo):
@@ -87,7 +68,7 @@ def test_the_attribute_map_joins_selections_and_saves_a_list(visit, demo):
     page.get_by_label("Intersect").check()
     assert selected(page, clusters.nth(1).click) == both - first
     expect(clusters.nth(1)).to_have_attribute("aria-pressed", "true")
-    assert len(downloaded(page, "CSV")) == both - first
+    assert len(downloaded(page.get_by_role("link", name="CSV").first)) == both - first
 
     save(page, demo, "<b>Mine</b>")
     page.get_by_label("Name", exact=True).fill("Renamed")
@@ -109,22 +90,27 @@ def test_the_attribute_maps_charts_answer_the_mouse(visit, demo):
     page = visit(demo, "/explore/attributes?attributes=0,1,3&by=cell")
     expect(page.locator("#cell-clusters .choice").first).to_be_visible()
     ridge = page.locator("#cell-ridge .nsewdrag")
-    some = selected(page, lambda: drag(page, ridge, (0.01, 0.95), (0.4, 0.95)))
-    assert selected(page, lambda: drag(page, ridge, (0.6, 0.95))) < some
+    some = selected(page, lambda: drag(ridge, (0.01, 0.95), (0.4, 0.95)))
+    assert (
+        selected(page, lambda: click_in(page.locator("#cell-ridge"), ".nsewdrag", (0.6, 0.95)))
+        < some
+    )
     assert (
         selected(
             page,
-            lambda: drag(page, page.locator("#cell-lines .nsewdrag"), (0.02, 0.02), (0.5, 0.98)),
+            lambda: drag(page.locator("#cell-lines .nsewdrag"), (0.02, 0.02), (0.5, 0.98)),
         )
         > some
     )
 
-    drag(page, page.locator("#cell-ridge .shapelayer path").first, (0.5, 0.5), (0.5, 12))
+    drag(page.locator("#cell-ridge .shapelayer path").first, (0.5, 0.5), (0.5, 12))
     expect(page).to_have_url(re.compile("cut="))
     settle(page)
-    drag(page, page.locator("#cell-density .shapelayer path").first, (0.5, 0.5), (0.5, -12))
+    drag(page.locator("#cell-density .shapelayer path").first, (0.5, 0.5), (0.5, -12))
     expect(page).to_have_url(re.compile("least="))
     expect(page.get_by_label("Cut", exact=True)).to_have_value("")
+    click_in(page.locator("#cell-trend"), ".nsewdrag", (0.5, 0.5))
+    expect(page).to_have_url(re.compile("cut="))
 
     def picked():
         return set(
@@ -134,7 +120,7 @@ def test_the_attribute_maps_charts_answer_the_mouse(visit, demo):
     def click_first_attribute():
         settle(page)
         before = page.url
-        drag(page, page.locator("#attribute-matrix .nsewdrag"), (0.015, 0.015))
+        click_in(page.locator("#attribute-matrix"), ".nsewdrag", (0.015, 0.015))
         expect(page).not_to_have_url(before)
         return picked()
 
@@ -160,7 +146,7 @@ def test_subspace_clusters_are_searched_for_bracketed_and_saved(visit, demo):
     expect(page.get_by_role("spinbutton", name="Redundancy")).to_have_value("90")
     assert selected(page) == count
 
-    selected(page, lambda: drag(page, page.locator("#subspace-overview .point").last, (0.5, 0.5)))
+    selected(page, lambda: click_in(page.locator("#subspace-overview"), ".point", (0.5, 0.5)))
     count = selected(page)
     page.get_by_role("link", name="Star coordinates").click()
     page.wait_for_selector(".star-stage.drawn")
@@ -181,7 +167,7 @@ def test_the_star_redraws_without_the_server_and_saves_a_lasso(visit, demo):
     page.on("request", lambda request: requests.append(request.url))
     page.get_by_role("button", name="Even star").click()
     settle(page)
-    drag(page, page.locator(".star-handle").first, (0.5, 0.5), (5, -4))
+    drag(page.locator(".star-handle").first, (0.5, 0.5), (5, -4))
     assert page.get_by_label("Weight of Revenue").input_value() != "0.5"
     page.get_by_label("Angle of Orders").fill("45")
     page.get_by_role("button", name="Tour the axes").click()
@@ -224,7 +210,10 @@ def test_drilled_regions_and_ranges_become_clusters_and_lists(visit, demo):
     expect(page.locator("#star-fit")).to_contain_text("held back")
     page.reload()
     expect(page.locator("#star-legend .choice")).to_have_count(2)
-    clusters = [row["cluster"] for row in downloaded(page, "All rows with their cluster")]
+    clusters = [
+        row["cluster"]
+        for row in downloaded(page.get_by_role("link", name="All rows with their cluster").first)
+    ]
     assert (clusters.count("1"), clusters.count("2")) == (large - part, part)
     page.get_by_label("Name the lists").fill("Drawn")
     page.get_by_role("button", name="Save each as a list").click()

@@ -5,19 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from dashboard.hosting import Hosting
-from tests.support import PASSWORD, add_users, read_csv, report
-
-
-def sign_in(page, name):
-    page.get_by_label("Name").fill(name)
-    page.get_by_label("Password").fill(PASSWORD)
-    page.get_by_role("button", name="Sign in").click()
-
-
-def downloaded(page, link):
-    with page.expect_download() as download:
-        link.click()
-    return read_csv(download.value.path().read_text(encoding="utf-8"))
+from tests.browser.driving import downloaded, sign_in
+from tests.support import add_users, report
 
 
 def test_a_rep_works_the_call_list_on_a_phone_behind_a_proxy(demo, visit):
@@ -42,7 +31,7 @@ def test_a_rep_works_the_call_list_on_a_phone_behind_a_proxy(demo, visit):
     page.get_by_role("button", name="Contacted").click()
     expect(offer).to_contain_text("=Wants a sample")
 
-    rows = downloaded(page, page.get_by_role("link", name="CSV"))
+    rows = downloaded(page.get_by_role("link", name="CSV"))
     assert {(row["owner"], row["kind"]) for row in rows} == {(owner, "new")}
     marked = [(row["product_name"], row["note"]) for row in rows if row["status"] == "contacted"]
     assert marked == [(product, "'=Wants a sample")]
@@ -85,6 +74,6 @@ def test_a_table_sorts_and_downloads_whole(demo, visit):
     page.get_by_role("columnheader", name="Product").get_by_text("Product").click()
     link = page.get_by_role("link", name="CSV")
     expect(link).to_have_attribute("href", re.compile("sort=product_name"))
-    rows = downloaded(page, link)
+    rows = downloaded(link)
     assert len(rows) == len(report(demo, "products")) > 12
     expect(page.locator(".ag-row a").first).to_have_text(rows[0]["product_name"])

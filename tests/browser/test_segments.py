@@ -1,6 +1,5 @@
 """A manager reviews the segments, shapes them, and publishes."""
 
-import csv
 import re
 
 import pytest
@@ -8,6 +7,7 @@ from playwright.sync_api import expect
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
+from tests.browser.driving import bring_into_view, click, downloaded
 
 NAME = "<b>Builders</b> & =co"
 
@@ -15,14 +15,12 @@ NAME = "<b>Builders</b> & =co"
 def click_block(page, row, column):
     """Click the picture where the segments with these numbers cross."""
     picture = page.locator("#bench-picture")
+    bring_into_view(picture)
     x, y = (
         picture.locator(f".{axis}tick text").get_by_text(str(number), exact=True).bounding_box()
         for axis, number in (("x", column), ("y", row))
     )
-    page.mouse.move(x["x"] + x["width"] / 2, y["y"] + y["height"] / 2, steps=3)
-    expect(picture.locator(".hovertext")).to_be_visible()
-    page.mouse.down()
-    page.mouse.up()
+    click(picture, x["x"] + x["width"] / 2, y["y"] + y["height"] / 2)
 
 
 def expect_segments(page, count):
@@ -41,10 +39,8 @@ def test_a_manager_reviews_a_segment_and_takes_its_accounts_away(visit, demo):
     for title in ("Spends most on", "Stands out for", "Accounts"):
         panel = page.locator(".panel", has=page.get_by_role("heading", name=title))
         expect(panel.locator(".ag-row a").first).to_be_visible()
-    with page.expect_download() as download:
-        page.locator(".page-header").get_by_role("link", name="Accounts").click()
-    with download.value.path().open(encoding="utf-8-sig", newline="") as file:
-        assert [row["segment_name"] for row in csv.DictReader(file)] == [name] * int(accounts)
+    rows = downloaded(page.locator(".page-header").get_by_role("link", name="Accounts"))
+    assert [row["segment_name"] for row in rows] == [name] * int(accounts)
 
     page.locator(".page-header").get_by_role("link", name="Compare").click()
     expect(page.get_by_role("heading", name=f"More typical of {name}", exact=True)).to_be_visible()

@@ -17,12 +17,20 @@ from dashboard.site import Site
 
 HEATMAP = "cocluster-heatmap"
 NARROW = "cocluster-narrow", "data"
+DRAGGED = "cocluster-dragged", "data"
 SCOPE = State("cocluster-scope", "data")
 
 
 def register(site: Site) -> None:
     site.clientside("coclusters.reveal", Input(CHOSEN, "value"))
     site.clientside("coclusters.narrow", Output(*NARROW), Input("cocluster-scope", "data"))
+    site.clientside(
+        "coclusters.dragged",
+        Output(*DRAGGED),
+        Output(HEATMAP, "relayoutData"),
+        Input(HEATMAP, "relayoutData"),
+        prevent_initial_call=True,
+    )
 
     @site.callback(Input("cocluster-industry", "value"), SCOPE, prevent_initial_call=True)
     def choose_industry(industry: str, shown: str | None) -> None:
@@ -32,32 +40,38 @@ def register(site: Site) -> None:
     @site.callback(
         Output(CHOSEN, "value"),
         Output(ZOOM, "data"),
-        # Events are cleared once heard, or Dash would swallow an equal one that follows.
-        Output(HEATMAP, "clickData"),
-        Output(HEATMAP, "relayoutData"),
         Input(CHOSEN, "value"),
         Input(HEATMAP, "clickData"),
-        Input(HEATMAP, "relayoutData"),
         State(ZOOM, "data"),
         SCOPE,
         prevent_initial_call=True,
     )
-    def point(
-        chosen: str, click: Any, change: Any, before: str | None, industry: str | None
-    ) -> Any:
+    def point(chosen: str, click: Any, before: str | None, industry: str | None) -> Any:
         with site.read() as snapshot:
             matrix = Matrix(snapshot, industry)
         window, picked = read_window(matrix, before), None
-        if change and any("range" in key for key in change):
-            return no_update, _text(matrix, zoom.dragged(window or matrix.home, change)), None, None
-        if click:
+        if click and ctx.triggered_id == HEATMAP:
             picked = matrix.cocluster_at(click["points"][0]["y"], click["points"][0]["x"])
             follow = picked == chosen and window is None
         else:
-            follow = ctx.triggered_id == CHOSEN and window is not None
+            follow = window is not None
         block = _block(matrix, chosen)
         after = _text(matrix, zoom.around(block)) if follow and block else no_update
-        return picked if picked not in (None, chosen) else no_update, after, None, None
+        return picked if picked not in (None, chosen) else no_update, after
+
+    @site.callback(
+        Output(ZOOM, "data", allow_duplicate=True),
+        Input(*DRAGGED),
+        State(ZOOM, "data"),
+        SCOPE,
+        prevent_initial_call=True,
+    )
+    def drag(change: dict[str, Any] | None, before: str | None, industry: str | None) -> Any:
+        if not change:
+            return no_update
+        with site.read() as snapshot:
+            matrix = Matrix(snapshot, industry)
+        return _text(matrix, zoom.dragged(read_window(matrix, before) or matrix.home, change))
 
     @site.callback(
         Output(ZOOM, "data", allow_duplicate=True),

@@ -64,6 +64,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         notice("That co-cluster is not in the current analysis.") if number and not asked else None,
         dcc.Store(id="cocluster-scope", data=industry),
         dcc.Store(id="cocluster-narrow"),
+        dcc.Store(id="cocluster-dragged"),
         dcc.Store(id=ZOOM, data=params.get("zoom")),
         html.Div(
             [_list(snapshot, matrix, chosen), _picture(params), _details(params, bool(chosen))],

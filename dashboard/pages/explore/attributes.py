@@ -132,7 +132,6 @@ def register(site: Site) -> None:
             now = set(dense_cells.columns_in(table, picked))
             pair = clicked_pair([each.name for each in table.sample.attributes], click)
             chosen = now - pair if pair <= now else now | pair
-            set_props("attribute-matrix", {"clickData": None})  # or the same click is no change
             if len(chosen) > MOST_ATTRIBUTES:
                 raise InputError(f"Pick at most {MOST_ATTRIBUTES} attributes. Unpick one first.")
             set_props(PICKED, {"data": ",".join(map(str, sorted(chosen)))})

@@ -133,24 +133,13 @@ def register(site: Site) -> None:
             return *[frame.BLANK] * 5, html.P(str(error)), "", "", "", *values
         return *_panels(view, found, spectrum), str(found.least), f"{found.cut:.3f}", *values
 
-    @site.callback(
-        Input("cell-ridge", "relayoutData"),
-        Input("cell-density", "relayoutData"),
-        Input("cell-trend", "clickData"),
-        prevent_initial_call=True,
-    )
-    def move(_ridge: Any, _density: Any, _trend: Any) -> None:
-        source, event = frame.clicked(), ctx.triggered[0]["value"] if ctx.triggered else None
-        if not source or not event:
-            return
-        if source == "cell-trend":
-            set_props(CUT, {"value": round(event["points"][0]["x"], 3)})
-        elif "shapes[0].y0" in event:
-            height = max((event["shapes[0].y0"] + event["shapes[0].y1"]) / 2, 0)
-            if source == "cell-ridge":
-                set_props(CUT, {"value": round(height, 3)})
-            else:
-                set_props(LEAST, {"value": max(round(height), 1)})
+    for function, threshold, event in (
+        ("explore.cutAtLine", CUT, Input("cell-ridge", "relayoutData")),
+        ("explore.cutAtPoint", CUT, Input("cell-trend", "clickData")),
+        ("explore.countAtLine", LEAST, Input("cell-density", "relayoutData")),
+    ):
+        output = Output(threshold, "value", allow_duplicate=True)
+        site.clientside(function, output, event, prevent_initial_call=True)
 
     @site.callback(
         [Input(name, event) for name in PICKABLE for event in ("clickData", "selectedData")],
@@ -176,8 +165,8 @@ def register(site: Site) -> None:
             if by == "cluster":
                 whole = np.isin(of_cell, of_cell[cells]) & (of_cell >= 0)
                 cells = np.union1d(cells, np.flatnonzero(whole))
-            for name in PICKABLE:
-                set_props(name, {"clickData": None, "selectedData": None})
+            if any("range" in event or "lassoPoints" in event for event in events):
+                set_props(source, {"selectedData": None})  # or the same box again is no change
         else:
             cells = np.flatnonzero(of_cell == source["cell-cluster"])
         if len(cells):

@@ -162,7 +162,6 @@ def register(site: Site) -> None:
         number = click["points"][0]["customdata"] if on_chart else source["subspace-cluster"]
         with site.read() as snapshot:
             table = open_table(snapshot, table_id)
-        set_props("subspace-overview", {"clickData": None})
         set_props(SHOWN, {"data": str(number + 1)})
         frame.pick(table, {"cluster": number, "setting": params}, token, mode)
 

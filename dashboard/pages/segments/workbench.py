@@ -213,8 +213,6 @@ def _register_edits(site: Site) -> None:
     @site.callback(
         Output(DRAFT, "data"),
         *(Output(control, prop) for control in (FIRST, SECOND) for prop in ("options", "value")),
-        # Cleared, so that the same block can be clicked again.
-        Output("bench-picture", "clickData"),
         Input("bench-picture", "clickData"),
         Input({"segment-edit": ALL}, "n_clicks"),
         Input("bench-undo", "n_clicks"),
@@ -251,7 +249,7 @@ def _register_edits(site: Site) -> None:
         first, *second = _after(before, after) or chosen
         options = [{"value": k, "label": v} for k, v in parts.segment_choices(after).items()]
         beside = str(second[0].number) if second else ""
-        return written, options, str(first.number), [ALONE, *options], beside, None
+        return written, options, str(first.number), [ALONE, *options], beside
 
     @site.callback(Input("bench-discard", "n_clicks"), prevent_initial_call=True)
     def discard(clicks: int | None) -> None:
