@@ -1,17 +1,16 @@
 """Customers' attributes as a few readable values each, for counting them by group."""
 
-import re
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from analytics.formats import money
+from analytics.headers import heading, is_key
 
 NAMED = {"industry": "Industry", "region": "Region", "owner": "Rep"}
 MEASURED = {"turnover": "Turnover", "employees": "Employees"}
 FEW_VALUES = 12  # a numeric column with more is cut into quarters
-CAMEL_HUMP = re.compile(r"(?<=[a-z])[A-Z](?=[a-z])")
 SEPARATED_FROM = 100_000  # smaller numbers may be years or postcodes
 ROUNDING = 0.1  # of the distance between the outer quartiles, by which a cut may move
 
@@ -21,8 +20,9 @@ def bucketed(customers: pd.DataFrame, attributes: pd.DataFrame) -> dict[str, pd.
     columns = {label: customers[name] for name, label in NAMED.items()}
     columns |= {label: _buckets(customers[name]) for name, label in MEASURED.items()}
     for header, values in attributes.items():
-        words = CAMEL_HUMP.sub(lambda hump: f" {hump[0].lower()}", str(header).replace("_", " "))
-        label = words[:1].upper() + words[1:]
+        if is_key(str(header)) and values.nunique() > FEW_VALUES:
+            continue
+        label = heading(str(header))
         columns[f"{header} (column)" if label in columns else label] = _buckets(values)
     return columns
 

@@ -1,6 +1,5 @@
 """One row of features for each customer who has bought something."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +12,7 @@ from analytics.days import YEAR
 from analytics.errors import NotEnoughData
 from analytics.explore.attributes import Attribute, Unit, categorical, numeric
 from analytics.explore.table import FeatureTable, build_table
+from analytics.headers import header_words, heading, is_key
 from analytics.history import History
 
 MOST_SHARES = 15
@@ -21,7 +21,6 @@ MOST_MISSING = 0.8
 RECENT_DAYS = 90
 THEME_CUSTOMERS = 20_000
 # Words in a header which say that its digits are no quantities.
-KEYS = {"id", "key", "guid"}
 CODES = {"code", "zip", "zipcode", "postcode", "postal", "plz", "phone", "telephone", "fax", "type"}
 
 
@@ -121,12 +120,10 @@ def _categories(history: History, seed: int) -> pd.Series:
 
 
 def _further(header: str, cells: pd.Series) -> tuple[Attribute, np.ndarray] | None:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).split() or [header]
-    if words[-1].lower() in KEYS:
+    if is_key(header):
         return None
-    name = " ".join(word if word.isupper() else word.lower() for word in words)
-    name, texts = name[:1].upper() + name[1:], cells.astype("str")
-    coded = not CODES.isdisjoint(word.lower() for word in words)
+    name, texts = heading(header), cells.astype("str")
+    coded = not CODES.isdisjoint(word.lower() for word in header_words(header))
     if not coded and pd.to_numeric(texts.dropna().head(100), errors="coerce").notna().all():
         return numeric(name, pd.to_numeric(texts, errors="coerce"))
     return categorical(name, texts)

@@ -41,8 +41,8 @@ PARAMETERS = {
     "radius": Parameter("Radius ε", 0.01, 0.5),
     "factor": Parameter("Density factor F", 1, 1000),
     "guard": Parameter("Neighbours η", 0.5, 50),
-    "smallest": Parameter("Smallest cluster, %", 0.1, 50),
-    "redundancy": Parameter("Redundancy R, %", 0, 100),
+    "smallest": Parameter("Smallest cluster (%)", 0.1, 50),
+    "redundancy": Parameter("Redundancy R (%)", 0, 100),
 }
 MOST_SHOWN = 60
 COUNTED_ROWS = 10_000

@@ -19,7 +19,7 @@ LABELS = {
 def account_filters(page: str, snapshot: Snapshot, params: Params) -> list[Any]:
     """A search box, and a drop-down for each attribute that the data has."""
     choices = filter_choices(snapshot)
-    controls = [search_box(page, "Account", "Name or number", params)]
+    controls = [search_box(page, "Account", "Name or no.", params)]
     for name, label in LABELS.items():
         options = choices.get(name, {})
         if params.get(name):

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 from dash import html
 
 from analytics import formats
+from analytics.headers import heading, is_key
 from analytics.reports.customers import CUSTOMERS, GAPS, HISTORY, PURCHASES
 from analytics.reports.follow_up import MARKS
 from analytics.reports.report import Params
@@ -181,10 +182,15 @@ def _profile(snapshot: Snapshot, account: sa.Row) -> Any:
         "Employees": account.employees and formats.count(account.employees),
         "Industry growth": account.industry_growth
         and f"{formats.percent(account.industry_growth, signed=True)} a year",
-    } | (account.attributes or {})
+    }
+    further = [
+        (heading(header), value)
+        for header, value in (account.attributes or {}).items()
+        if not (is_key(header) and str(value).isdecimal())
+    ]
     rows = [
-        html.Li(html.Div([html.Span(name[:1].upper() + name[1:], className="muted"), str(value)]))
-        for name, value in known.items()
+        html.Li(html.Div([html.Span(name, className="muted"), str(value)]))
+        for name, value in (*known.items(), *further)
         if value
     ]
     listed = html.Ul(rows, className="figure-list")
