@@ -47,6 +47,13 @@ class History:
         matrix.eliminate_zeros()
         return matrix
 
+    def renumbered(self, successor: np.ndarray) -> "History":
+        """The history with each product's lines given to `successor[product]`."""
+        if (successor == np.arange(len(successor))).all():
+            return self
+        product = successor[self.lines["product"]].astype(np.int32)
+        return replace(self, lines=self.lines.assign(product=product))
+
     def until(self, day: int) -> "History":
         """The history as it stood at the end of `day`. Undated lines count as past."""
         return replace(self, lines=self.lines[~(self.lines["day"] > day)], today=day)

@@ -55,6 +55,10 @@ class Snapshot:
         found = self._parts.get(name)
         return found if found and not found.problem else None
 
+    def run_of(self, name: str) -> int | None:
+        found = self.part(name)
+        return found.run_id if found else None
+
     def require(self, name: str) -> StoredPart:
         """The current result of a part, or `NoResult` saying why there is none."""
         found = self._parts.get(name)

@@ -16,7 +16,7 @@ from analytics.formats import counted
 from analytics.options import COCLUSTER_METHODS, MOST_GROUPS, Options
 from analytics.pipeline.cocluster_tables import Scope, ScopeWriter
 from analytics.pipeline.context import RunContext
-from analytics.pipeline.recommendations import offerable_products
+from analytics.pipeline.recommendations import exclusions_of
 from db.errors import InputError
 from db.runs import Part
 from db.schema.coclusters import cocluster_scopes
@@ -31,7 +31,8 @@ def compute(context: RunContext) -> Part:
     history, options = context.history, context.options
     _check(options)
     # Charges and discontinued products shape the groups, but a gap in them is no white spot.
-    offerable = offerable_products(context)
+    exclusions = exclusions_of(context)
+    offerable, owned = exclusions.offerable, history.renumbered(exclusions.successor).spend
     scopes, failed = _find(context, offerable)
     everyone = scopes[0]
 
@@ -52,6 +53,8 @@ def compute(context: RunContext) -> Part:
     for done, scope in enumerate(scopes):
         context.progress("Finding white spots", done / len(scopes))
         spots = white_spots(scope.spend, scope.result, per_member=per_member, offerable=offerable)
+        if owned is not history.spend and len(spots):  # bought under an earlier id is no gap
+            spots = spots[owned[scope.rows[spots["customer"]], spots["product"].to_numpy()] == 0]
         writer = ScopeWriter(history, scope, spots, first)
         for table, frame in writer.tables(traits, offerable):
             frames[table].append(frame)

@@ -13,7 +13,7 @@ from analytics.history import History
 from analytics.pipeline.context import RunContext
 from analytics.recommendations.backtest import Backtest
 from analytics.recommendations.baselines import BASELINES
-from analytics.recommendations.exclusions import find_exclusions
+from analytics.recommendations.exclusions import Exclusions, find_exclusions
 from analytics.recommendations.labels import METHODS
 from analytics.recommendations.ledger import Ledger
 from analytics.recommendations.offers import Recommendations, recommend
@@ -62,11 +62,10 @@ def compute(context: RunContext) -> Part:
     return Part(OFFERS, summary, tables, headline=headline)
 
 
-def offerable_products(context: RunContext) -> np.ndarray:
-    """A mask over the products, false for charges, discontinued lines and what people excluded."""
+def exclusions_of(context: RunContext) -> Exclusions:
     history, horizon = context.history, context.options.horizon
     ledger = Ledger.from_history(history)
-    return find_exclusions(history, ledger, horizon=horizon, choices=_choices(context)).offerable
+    return find_exclusions(history, ledger, horizon=horizon, choices=_choices(context))
 
 
 def _choices(context: RunContext) -> dict[str, bool]:

@@ -1,4 +1,4 @@
-"""Products that nobody should be told to sell: charges, credits and discontinued lines."""
+"""Products that nobody should be told to sell: charges, credits, and lines that have ended."""
 
 import re
 import unicodedata
@@ -12,6 +12,7 @@ from analytics.days import YEAR, to_date
 from analytics.history import History
 from analytics.recommendations.arrays import distinct_pairs, run_starts
 from analytics.recommendations.ledger import Ledger, Purchases
+from analytics.recommendations.succession import find_successors
 from analytics.recommendations.traits import selling_span
 
 QUIET_DAYS = 90
@@ -62,9 +63,10 @@ class Rules:
 
 @dataclass(frozen=True)
 class Exclusions:
-    detected: pd.DataFrame  # product, cause, evidence; also those that a person allows
+    detected: pd.DataFrame  # product, cause, evidence, successor_id; also those that are allowed
     rules: Rules
     offerable: np.ndarray  # today
+    successor: np.ndarray  # the product that each one's purchases count for: nearly always itself
 
 
 def find_exclusions(
@@ -90,15 +92,22 @@ def find_exclusions(
     for product in np.flatnonzero(dormant(purchases, horizon) & ~barred):
         last = formats.day(to_date(ledger.today - quiet[product]))
         cause[product], evidence[product] = "dormant", f"It sold steadily, but not since {last}."
+    successor, itself = find_successors(history, purchases), np.arange(size)
+    successor_id = products["id"].iloc[successor].reset_index(drop=True).where(successor != itself)
+    for product, newer in successor_id.dropna().items():
+        cause[product], evidence[product] = "replaced", f"It now sells under the code {newer}."
 
     chosen = products["id"].astype(object).map(choices)
     allowed, refused = chosen.eq(False).to_numpy(), chosen.eq(True).to_numpy()
     listed = (cause != "") & (np.bincount(lines["product"], minlength=size) > 0)
-    detected = pd.DataFrame({"product": np.arange(size), "cause": cause, "evidence": evidence})
+    detected = pd.DataFrame(
+        {"product": itself, "cause": cause, "evidence": evidence, "successor_id": successor_id}
+    )
     return Exclusions(
         detected=detected[listed],
         rules=Rules(barred=(barred | refused) & ~allowed, allowed=allowed),
         offerable=allowed | ~(refused | (cause != "")),
+        successor=np.where(allowed, itself, successor),
     )
 
 

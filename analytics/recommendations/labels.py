@@ -13,4 +13,5 @@ CAUSES = {
     "credit": "Credit",
     "discontinued": "Discontinued",
     "dormant": "No longer selling",
+    "replaced": "Given a new code",
 }

@@ -48,7 +48,9 @@ class Recommendations:
 
 @dataclass(frozen=True)
 class Study:
+    history: History  # with a replaced product's lines given to its successor, as in `ledger`
     ledger: Ledger
+    ledger_by_id: Ledger  # for figures that people check against their own records
     exclusions: Exclusions
     past: Past
     learned: Learned
@@ -63,8 +65,10 @@ def study(
     if not history.spend.nnz:
         raise NotEnoughData("Recommendations need purchases, and no customer has a positive spend.")
     progress("Learning from past purchases", 0)
-    ledger = Ledger.from_history(history)
-    exclusions = find_exclusions(history, ledger, horizon=horizon, choices=choices)
+    by_id = Ledger.from_history(history)
+    exclusions = find_exclusions(history, by_id, horizon=horizon, choices=choices)
+    joined = history.renumbered(exclusions.successor)
+    ledger = by_id if joined is history else Ledger.from_history(joined)
     buying = np.diff(history.spend.indptr) > 0
     rows = ledger.known_at(ledger.today)
     if len(rows) > LEARNED_FROM:
@@ -74,7 +78,7 @@ def study(
         hidden = aside.submit(hiding_test, past)
         market = aside.submit(past.market, past.ledger.at(ledger.today), exclusions.offerable)
         learned = learn(past, progress)
-    return Study(ledger, exclusions, past, learned, market.result(), hidden.result())
+    return Study(joined, ledger, by_id, exclusions, past, learned, market.result(), hidden.result())
 
 
 def recommend(
@@ -103,13 +107,13 @@ def recommend(
     new["typical_spend"] = spending.typical(customers, products)
     reasons = find_reasons(history, customers, products, may_anchor=~exclusions.rules.barred)
     measured = learned.calibration is not None
-    lapsed = lapsed_offers(ledger, sample, offerable, horizon=horizon)
+    lapsed = lapsed_offers(found.ledger_by_id, sample, offerable, horizon=horizon)
     if not measured:
         lapsed["propensity"] = np.nan
     return Recommendations(
         new=pd.concat([new, reasons], axis=1),
         lapsed=lapsed,
-        category_gaps=category_gaps(history, groups, offerable),
+        category_gaps=category_gaps(found.history, groups, offerable),
         excluded=exclusions.detected,
         method=learned.method.name,
         measured=measured,

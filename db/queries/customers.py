@@ -19,7 +19,7 @@ customer_name = sa.func.coalesce(customers.c.name, customers.c.id)
 
 def accounts(snapshot: Snapshot) -> sa.Subquery:
     """One row per analysed customer: what is known of it, its totals, and its segment."""
-    return accounts_of(snapshot.require(TOTALS).run_id, _segments_run(snapshot))
+    return accounts_of(snapshot.require(TOTALS).run_id, snapshot.run_of("segments"))
 
 
 def accounts_of(totals_run: RunId, segments_run: RunId) -> sa.Subquery:
@@ -57,7 +57,7 @@ def account_conditions(
     }
     conditions = [values == params[name] for name, values in exact.items() if params.get(name)]
     if params.get("segment"):
-        inside = member_ids(_segments_run(snapshot), whole_number(params, "segment"))
+        inside = member_ids(snapshot.run_of("segments"), whole_number(params, "segment"))
         conditions.append(column.customer_id.in_(inside))
     if params.get("list"):
         members = sa.select(customer_list_members.c.customer_id)
@@ -75,7 +75,7 @@ def filter_choices(snapshot: Snapshot) -> dict[str, dict[str, str]]:
     """For each filter of accounts, the values there are, with their labels."""
     stored = snapshot.require(TOTALS).summary["choices"]
     choices = {name: {value: value for value in values} for name, values in stored.items()}
-    segments = segment_list(_segments_run(snapshot))
+    segments = segment_list(snapshot.run_of("segments"))
     named = sa.select(segments.c.segment, segments.c.name).order_by(segments.c.position)
     lists = sa.select(customer_lists.c.id, customer_lists.c.name).order_by(customer_lists.c.name)
     if snapshot.viewer.owner is not None:
@@ -86,11 +86,6 @@ def filter_choices(snapshot: Snapshot) -> dict[str, dict[str, str]]:
     for name, query in (("segment", named), ("list", lists)):
         choices[name] = {str(key): label for key, label in snapshot.rows(query)}
     return choices
-
-
-def _segments_run(snapshot: Snapshot) -> int | None:
-    segmented = snapshot.part("segments")
-    return segmented.run_id if segmented else None
 
 
 def _present(snapshot: Snapshot, column: sa.ColumnElement[str]) -> dict[str, str]:

@@ -66,9 +66,8 @@ def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
         .join(product_totals, (product.run_id == run_id) & (product.product_id == rows.product_id))
         .outerjoin(mark, latest_mark(mark))
     )
-    clustered = snapshot.part("coclusters")
     joined, cocluster = join_cocluster(
-        joined, clustered.run_id if clustered else None, rows.customer_id, rows.product_id
+        joined, snapshot.run_of("coclusters"), rows.customer_id, rows.product_id
     )
     score, status = ranking.score(account), status_of(mark)
     priority = score * cocluster.c.importance if paper else rows.worth * ranking.factor(account)

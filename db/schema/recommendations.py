@@ -57,6 +57,7 @@ detected_exclusions = sa.Table(
     sa.Column("product_id", sa.Text, primary_key=True),
     sa.Column("cause", sa.Text, nullable=False),
     sa.Column("evidence", sa.Text, nullable=False),
+    sa.Column("successor_id", sa.Text),  # the id under which it now sells
 )
 
 # What people chose. It overrules the rules and outlasts runs.

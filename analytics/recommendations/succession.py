@@ -1,0 +1,42 @@
+"""Products that were given a new id, as a price change or a new system often brings about."""
+
+from itertools import pairwise
+from math import comb
+
+import numpy as np
+
+from analytics.history import History
+from analytics.recommendations.arrays import distinct_pairs
+from analytics.recommendations.ledger import Purchases
+
+HANDOVER_DAYS = 30  # in which both ids may sell, while the old stock runs out
+LEAST_ODDS = 200  # against all of one product's selling days preceding the other's by chance
+
+
+def find_successors(history: History, purchases: Purchases) -> np.ndarray:
+    """For each product, the newest that has taken its place, or else the product itself.
+
+    The two have the same name and categories, and one stopped selling as the other began. A name
+    that several products bear at once, such as a shirt's in every size, tells nothing.
+    """
+    successor = np.arange(history.shape[1])
+    product, age = distinct_pairs(purchases.product, purchases.age)
+    bounds = np.searchsorted(product, np.arange(history.shape[1] + 1))
+    labels = history.hierarchy.set_axis(range(history.hierarchy.shape[1]), axis=1)
+    labels = labels.assign(name=history.products["name"].str.casefold())[np.diff(bounds) > 0]
+    labels = labels[labels.duplicated(keep=False)]
+    for places in labels.groupby(list(labels), dropna=False).indices.values():
+        ages = {each: age[bounds[each] : bounds[each + 1]] for each in labels.index[places]}
+        links = list(pairwise(sorted(ages, key=lambda each: ages[each][-1])))
+        if any(ages[new][-1] - ages[old][0] > HANDOVER_DAYS for new, old in links):
+            continue
+        for new, old in links:
+            if _in_turn(ages[old], ages[new]):
+                successor[old] = successor[new]
+    return successor
+
+
+def _in_turn(old: np.ndarray, new: np.ndarray) -> bool:
+    """Of two products' selling days, as ascending ages."""
+    before, after = int((old > new[-1]).sum()), int((new < old[0]).sum())
+    return comb(before + after, after) >= LEAST_ODDS
