@@ -5,13 +5,17 @@ import json
 import statistics
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from urllib.parse import urlencode
+
+import flask
 
 from dashboard.app import create_app
 from dashboard.pages import all_pages
 from db.database import Database
 from db.queries.call_list import calls
 from db.snapshot import take_snapshot
+from db.viewer import Viewer
 from tests.visitor import Visitor
 
 REPEATS = 5
@@ -40,17 +44,27 @@ def views(database: Database) -> Iterator[tuple[str, Callable[[], list]]]:
             f"{route}?{k}": f"{route}?{urlencode({k: v})}" for k, v in params.items() if v
         }
 
-    def with_tables(response) -> list:
-        return [response, *visitor.grids(response)]
-
     for name, address in addresses.items():
-        yield name, lambda address=address: with_tables(visitor.page(address))
+        yield name, partial(_visit, visitor, address)
+    app, rep = create_app(database).server, Viewer("A rep", "rep", offer.owner)
+    app.before_request(lambda: setattr(flask.g, "viewer", rep))
+    as_rep = Visitor(app.test_client())
+    for page in all_pages():
+        if page.role == "rep":
+            yield f"{page.route}, as a rep", partial(_visit, as_rep, addresses[page.route])
     key = {"customer": offer.customer_id, "product": offer.product_id, "kind": "new"}
     dialog = visitor.callback_on("offer-request")
-    yield (
-        "an offer's evidence",
-        lambda: with_tables(visitor.call(dialog, [key | {"action": "evidence"}])),
-    )
+
+    def evidence() -> list:
+        response = visitor.call(dialog, [key | {"action": "evidence"}])
+        return [response, *visitor.grids(response)]
+
+    yield "an offer's evidence", evidence
+
+
+def _visit(visitor: Visitor, address: str) -> list:
+    response = visitor.page(address)
+    return [response, *visitor.grids(response)]
 
 
 def cost(requests: Callable[[], list]) -> tuple[float, float, float]:

@@ -3,7 +3,13 @@
 import sqlalchemy as sa
 
 from analytics.reports.report import Column, Params, Report
-from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
+from db.queries.customers import (
+    ACCOUNT_FILTERS,
+    account_conditions,
+    accounts,
+    countable_accounts,
+    matching_accounts,
+)
 from db.queries.items import until
 from db.queries.offers import OFFERS
 from db.queries.purchases import of_customer, order_lines, products_bought
@@ -22,11 +28,6 @@ SEGMENT_COLUMNS = (
     Column("segment"),
     Column("segment_name", "Segment", link=("segment", "segment"), width=1.8),
 )
-
-
-def _customers(snapshot: Snapshot, params: Params) -> sa.Select:
-    account = accounts(snapshot)
-    return sa.select(account).where(*account_conditions(snapshot, account, params))
 
 
 def _purchases(snapshot: Snapshot, params: Params) -> sa.Select:
@@ -66,11 +67,12 @@ CUSTOMERS = Report(
         Column("first_date", kind="date"),
         Column("last_date", "Last order", "date"),
     ),
-    _customers,
+    matching_accounts,
     ("-revenue", "customer_id"),
     role="rep",
     help="Every account with its attributes, totals and segment.",
     parameters=ACCOUNT_FILTERS,
+    countable=countable_accounts,
 )
 PURCHASES = Report(
     "account-products",

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from analytics.reports.customers import CUSTOMER_COLUMNS
 from analytics.reports.report import Column, Params, Report
-from db.queries.campaign import prospects
+from db.queries.campaign import countable_prospects, prospects
 from db.queries.evidence import find_offer, peers_of, purchase_days
 from db.queries.offers import OFFER_FILTERS, OFFERS, offers
 from db.queries.products import find_item
@@ -41,6 +41,10 @@ def _opportunities(snapshot: Snapshot, params: Params) -> sa.Select:
     }
     named = (values.label(header) for header, values in fields.items())
     return sa.select(*named, *offer["priority", "customer_id", "kind", "rank"])
+
+
+def _product(snapshot: Snapshot, params: Params) -> str:
+    return find_item(snapshot, params.get("product", "")).id
 
 
 RECOMMENDATIONS = Report(
@@ -104,11 +108,12 @@ CAMPAIGN = Report(
         Column("industry"),
         Column("region"),
     ),
-    lambda snapshot, params: prospects(snapshot, find_item(snapshot, params.get("product", "")).id),
+    lambda snapshot, params: prospects(snapshot, _product(snapshot, params)),
     ("place", "-priority", "customer_id"),
     role="rep",
     help="One product's best prospects; needs --filter product=ID.",
     parameters=("product",),
+    countable=lambda snapshot, params: countable_prospects(snapshot, _product(snapshot, params)),
 )
 PEERS = Report(
     "evidence-accounts",

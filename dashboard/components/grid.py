@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import dash_ag_grid as dag
 import sqlalchemy as sa
-from dash import MATCH, Input, Output, ctx, html, no_update
+from dash import MATCH, Input, Output, ctx, html, no_update, set_props
 
 from analytics import formats
 from analytics.reports.report import Column, Params, Report
@@ -40,13 +40,17 @@ def table_card(
     rows: int = 10,
     hide: Collection[str] = (),
     empty: str = "Nothing to show.",
+    counts: str = "",
     **props: Any,
 ) -> html.Section:
-    """A card with the report's labelled columns, less those in `hide`, and its downloads."""
+    """A card with the report's labelled columns, less those in `hide`, and its downloads.
+
+    With a noun in `counts`, the title becomes their number once the first rows have come.
+    """
     params = params or {}
     # Percent-encoded dots: Dash splits an id from its property at a dot.
     query = urlencode(params).replace(".", "%2E")
-    key = {"report": report.name, "params": query, "nonce": secrets.token_hex(4)}
+    key = {"report": report.name, "params": query, "counts": counts, "nonce": secrets.token_hex(4)}
     shown = [column for column in report.columns if column.label and column.name not in hide]
     grid = dag.AgGrid(
         id=key | {"grid": "rows"},
@@ -78,12 +82,14 @@ def table_card(
         for suffix in ("csv", "xlsx")
     ]
     actions = [*props.pop("actions", ()), *downloads]
+    if counts:
+        title = html.Span(title, id=key | {"grid": "title"})
     return card(title, grid, subtitle=subtitle, actions=actions, **props)
 
 
 def register(site: Site) -> None:
     def part(name: str) -> dict[str, Any]:
-        return {"grid": name, "report": MATCH, "params": MATCH, "nonce": MATCH}
+        return {"grid": name} | dict.fromkeys(("report", "params", "counts", "nonce"), MATCH)
 
     @site.callback(
         Output(part("rows"), "getRowsResponse"),
@@ -99,6 +105,9 @@ def register(site: Site) -> None:
         params = dict(parse_qsl(key["params"])) | grid_params(report, request)
         with site.read() as snapshot:
             response = fetch_rows(report, snapshot, params, request["startRow"], request["endRow"])
+        if key["counts"]:
+            title = _counted(response["rowCount"], key["counts"])
+            set_props(key | {"grid": "title"}, {"children": title})
         return response, *(links.download(report.name, params, suffix=s) for s in ("csv", "xlsx"))
 
 
@@ -133,10 +142,10 @@ def fetch_rows(
     }
 
 
-def counted_rows(report: Report, snapshot: Snapshot, params: Params, noun: str) -> str:
-    """A table's title, such as "1,204 accounts"."""
-    count = report.count(snapshot, params, at_most=MOST_COUNTED + 1)
-    return "Over " * (count > MOST_COUNTED) + formats.counted(min(count, MOST_COUNTED), noun)
+def _counted(count: int | None, noun: str) -> str:
+    if count is None:
+        return f"Over {formats.counted(MOST_COUNTED, noun)}"
+    return formats.counted(count, noun)
 
 
 def cell_text(column: Column, value: Any, currency: str | None) -> str:

@@ -9,7 +9,7 @@ from analytics.reports.report import Params
 from dashboard.components.account_filters import account_filters, unknown_fields
 from dashboard.components.blocks import page_header
 from dashboard.components.controls import any_param, current_params, filter_bar
-from dashboard.components.grid import counted_rows, table_card
+from dashboard.components.grid import table_card
 from dashboard.page import Page
 from dashboard.site import Site
 from db.snapshot import Snapshot
@@ -36,10 +36,11 @@ def register(site: Site) -> None:
 
 def _table(snapshot: Snapshot, params: Params) -> html.Section:
     return table_card(
-        counted_rows(CUSTOMERS, snapshot, params, "account"),
+        "Accounts",
         CUSTOMERS,
         params,
         rows=12,
+        counts="account",
         hide=unknown_fields(snapshot),
         empty="No account matches. Try fewer words or filters.",
     )

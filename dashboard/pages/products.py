@@ -26,13 +26,13 @@ from dashboard.components.controls import (
     param_select,
     search_box,
 )
-from dashboard.components.grid import counted_rows, table_card
+from dashboard.components.grid import table_card
 from dashboard.figures.revenue import revenue_trend
 from dashboard.page import Page
 from dashboard.site import Site
 from db.queries.campaign import is_offerable
 from db.queries.items import of_item, until
-from db.queries.offers import OFFERS, offers
+from db.queries.offers import OFFERS, open_offers_of
 from db.queries.products import Item, catalogue_run, categories_of, find_item
 from db.queries.purchases import revenue_by_month, spend_on
 from db.snapshot import TOTALS, Snapshot
@@ -61,10 +61,11 @@ def register(site: Site) -> None:
 
 def _table(snapshot: Snapshot, params: Params) -> html.Section:
     return table_card(
-        counted_rows(PRODUCTS, snapshot, params, "product"),
+        "Products",
         PRODUCTS,
         params,
         rows=12,
+        counts="product",
         hide=unknown_fields(snapshot),
         empty="No product matches. Try fewer words.",
     )
@@ -103,7 +104,7 @@ def _figures(snapshot: Snapshot, item: Item, offered: bool) -> html.Div:
         stat("Buyers", formats.count(buyers), whose),
     ]
     if offered:
-        offer = offers(snapshot, {"product": item.id, "kind": "new"}).subquery().c
+        offer = open_offers_of(snapshot, item.id).subquery().c
         totals = sa.select(sa.func.count(), sa.func.sum(offer.expected_value))
         count, value = snapshot.rows(totals)[0]
         figures.append(stat("A top offer for", formats.counted(count, "account")))

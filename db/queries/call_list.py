@@ -15,6 +15,7 @@ from db.queries.ranking import DEFAULTS, Ranking, current_ranking
 from db.schema.follow_up import marks, offer_totals
 from db.schema.recommendations import recommendations
 from db.schema.runs import customer_totals
+from db.schema.sales import customers
 from db.snapshot import TOTALS, Snapshot
 
 FIRST_LOOK = 3  # candidates per account wanted
@@ -77,17 +78,19 @@ def _best_by_bounds(
 
 def open_worth(snapshot: Snapshot) -> float:
     """The worth of all offers still to do: the run's total, less the few that were closed."""
-    if snapshot.viewer.owner is not None:
-        return snapshot.scalar(sa.select(sa.func.sum(offers(snapshot, {}).subquery().c.worth))) or 0
     offer = offers(snapshot, {"status": "all"}).subquery()
     closed = sa.select(sa.func.sum(offer.c.worth)).where(
         offer.c.customer_id.in_(sa.select(marks.c.customer_id)), offer.c.status.not_in(TO_DO)
     )
+    run_id = snapshot.require(OFFERS).run_id
     excluded = sa.select(sa.func.sum(recommendations.c.worth)).where(
-        recommendations.c.run_id == snapshot.require(OFFERS).run_id,
-        is_excluded,
+        recommendations.c.run_id == run_id, is_excluded
     )
     total = snapshot.require(CALL_LIST).summary["worth"]
+    if snapshot.viewer.owner is not None:
+        theirs = offer_totals.c.customer_id.in_(sa.select(customers.c.id))
+        summed = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers="all")
+        total = snapshot.scalar(summed.where(theirs)) or 0
     return total - (snapshot.scalar(closed) or 0) - (snapshot.scalar(excluded) or 0)
 
 

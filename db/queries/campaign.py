@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from db.queries.customers import accounts
 from db.queries.items import HALF_CENT, items_at, until
 from db.queries.marks import status_of
-from db.queries.offers import OFFERS, TO_DO, offers
+from db.queries.offers import OFFERS, TO_DO, offers, open_offers_of
 from db.schema.follow_up import companions, marks
 from db.schema.recommendations import detected_exclusions, product_choices, recommendations
 from db.schema.sales import lines
@@ -33,10 +33,7 @@ def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
     who = ("customer_id", "customer_name", "owner", "industry", "region")
     figures = ("propensity", "typical_spend", "expected_value", "priority")
     first = sa.select(*offer[*who, *figures, "reason"], sa.literal(0).label("place"))
-    counted = sa.select(sa.func.count()).select_from(
-        sa.select(offer.customer_id).limit(ENOUGH).subquery()
-    )
-    if snapshot.scalar(counted) == ENOUGH or not is_offerable(snapshot, product_id):
+    if _offers_suffice(snapshot, product_id):
         return first
 
     further, count = _buyers_of_companions(snapshot, product_id)
@@ -48,6 +45,17 @@ def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
     unknown = (sa.cast(sa.null(), sa.Double) for _ in figures)
     rest = sa.select(*further.c[who], *unknown, reason, further.c.place)
     return sa.select(first.union_all(rest).subquery())
+
+
+def countable_prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
+    query = open_offers_of if _offers_suffice(snapshot, product_id) else prospects
+    return query(snapshot, product_id)
+
+
+def _offers_suffice(snapshot: Snapshot, product_id: str) -> bool:
+    first = open_offers_of(snapshot, product_id).limit(ENOUGH).subquery()
+    enough = snapshot.scalar(sa.select(sa.func.count()).select_from(first)) == ENOUGH
+    return enough or not is_offerable(snapshot, product_id)
 
 
 def _buyers_of_companions(snapshot: Snapshot, product_id: str) -> tuple[sa.Subquery, int]:

@@ -12,7 +12,10 @@ from db.schema.sales import customers
 from db.snapshot import TOTALS, Snapshot
 from db.sql import contains_text
 
-ACCOUNT_FILTERS = ("customer", "q", "owner", "industry", "region", "segment", "list")
+GROUPS = ("owner", "industry", "region")
+ACCOUNT_FILTERS = ("customer", "q", *GROUPS, "segment", "list")
+# Filters that match this many of the largest accounts are common enough to be tested row by row.
+LARGEST, COMMON = 1500, 15
 
 customer_name = sa.func.coalesce(customers.c.name, customers.c.id)
 
@@ -44,17 +47,41 @@ def accounts_of(totals_run: RunId, segments_run: RunId) -> sa.Subquery:
     )
 
 
+def matching_accounts(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
+    """The `accounts` that `params` ask for, quick to read from the largest down.
+
+    SQLite would fetch all matches by their index and sort them, however many there are.
+    """
+    account = accounts(snapshot)
+    tests = [account.c[name] + "" == params[name] for name in GROUPS if params.get(name)]
+    if params.get("segment"):
+        tests.append(account.c.segment == whole_number(params, "segment"))
+    others = {name: value for name, value in params.items() if name not in (*GROUPS, "segment")}
+    if tests and not account_conditions(snapshot, account, others):
+        largest = sa.select(sa.and_(*tests).label("matches")).order_by(account.c.revenue.desc())
+        some = sa.select(largest.limit(LARGEST).subquery()).filter_by(matches=True).limit(COMMON)
+        if len(snapshot.rows(some)) == COMMON:
+            return sa.select(account).where(*tests)
+    return sa.select(account).where(*account_conditions(snapshot, account, params))
+
+
+def countable_accounts(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
+    """As many rows as `matching_accounts`, from as few tables as possible."""
+    totals = customer_totals.c
+    rows = sa.select(totals.customer_id).where(totals.run_id == snapshot.require(TOTALS).run_id)
+    rows = rows.add_columns(*customers.c[GROUPS]).join(
+        customers, customers.c.id == totals.customer_id
+    )
+    account = rows.subquery()
+    return sa.select(account).where(*account_conditions(snapshot, account, params))
+
+
 def account_conditions(
     snapshot: Snapshot, account: sa.Subquery, params: Mapping[str, str]
 ) -> list[sa.ColumnElement[bool]]:
     """The conditions on `accounts` that `params` ask for, out of ACCOUNT_FILTERS."""
     column = account.c
-    exact = {
-        "customer": column.customer_id,
-        "owner": column.owner,
-        "industry": column.industry,
-        "region": column.region,
-    }
+    exact = {"customer": column.customer_id} | {name: column[name] for name in GROUPS}
     conditions = [values == params[name] for name, values in exact.items() if params.get(name)]
     if params.get("segment"):
         inside = member_ids(snapshot.run_of("segments"), whole_number(params, "segment"))

@@ -48,6 +48,17 @@ def latest_mark(mark: sa.FromClause) -> sa.ColumnElement[bool]:
     )
 
 
+def open_offers_of(snapshot: Snapshot, product_id: str) -> sa.Select:
+    """The `expected_value` of one product's new offers still to do: `offers` without its joins."""
+    rows, mark = recommendations.c, marks.alias()
+    return (
+        sa.select(rows.expected_value)
+        .outerjoin_from(recommendations, mark, latest_mark(mark))
+        .where(rows.run_id == snapshot.require(OFFERS).run_id, rows.product_id == product_id)
+        .where(rows.kind == "new", ~is_excluded, status_of(mark).in_(TO_DO))
+    )
+
+
 def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
     """The offers that match `params` (see OFFER_FILTERS); by default, those still to do.
 

@@ -3,6 +3,7 @@ from collections import defaultdict
 import pytest
 import sqlalchemy as sa
 
+from analytics.reports import all_reports
 from db import outbox
 from db.marks import new_mark
 from db.queries.call_list import calls, open_worth
@@ -12,6 +13,7 @@ from db.queries.ranking import DEFAULTS, SETTING, Ranking
 from db.schema.recommendations import product_choices
 from db.settings import set_setting
 from db.snapshot import take_snapshot
+from db.viewer import EVERYONE, Viewer
 from tests.support import report
 
 
@@ -55,10 +57,38 @@ def test_the_order_of_accounts_equals_adding_up_everything(worked):
         assert [call.offers[0].customer_id for call in found] == expected[:7], params
 
 
+def viewers(database):
+    owners = {row.owner for row in report(database, "marks")}
+    return [EVERYONE, *(Viewer("A rep", "rep", owner) for owner in sorted(owners)[:2])]
+
+
 def test_open_worth_leaves_out_what_is_closed(worked):
-    with take_snapshot(worked) as snapshot:
-        to_do = snapshot.rows(offers(snapshot, {}))
-        assert open_worth(snapshot) == pytest.approx(sum(offer.worth for offer in to_do))
+    for viewer in viewers(worked):
+        with take_snapshot(worked, viewer) as snapshot:
+            to_do = snapshot.rows(offers(snapshot, {}))
+            assert open_worth(snapshot) == pytest.approx(sum(offer.worth for offer in to_do))
+
+
+@pytest.mark.parametrize("common", [1, 10_000])
+def test_the_quick_ways_to_list_and_count_agree_with_the_plain_one(worked, common, monkeypatch):
+    monkeypatch.setattr("db.queries.customers.COMMON", common)
+    monkeypatch.setattr("db.queries.campaign.ENOUGH", common)
+    reports = all_reports()
+    for viewer in viewers(worked):
+        with take_snapshot(worked, viewer) as snapshot:
+            everyone = snapshot.rows(reports["customers"].select(snapshot, {}))
+            for names in (["owner"], ["industry"], ["segment"], ["region", "segment"]):
+                params = {name: str(everyone[0]._mapping[name]) for name in names}
+                wanted = [
+                    row for row in everyone if all(str(row._mapping[n]) == params[n] for n in names)
+                ]
+                assert snapshot.rows(reports["customers"].select(snapshot, params)) == wanted
+                assert reports["customers"].count(snapshot, params) == len(wanted)
+            every = snapshot.rows(offers(snapshot, {"status": "all", "kind": "new"}))
+            for offer in [offer for offer in every if offer.status != "open"][:3] + every[:1]:
+                campaign, key = reports["product-campaign"], {"product": offer.product_id}
+                listed = snapshot.rows(campaign.select(snapshot, key))
+                assert campaign.count(snapshot, key) == len(listed)
 
 
 def test_priority_is_the_worth_moved_by_the_shown_effects(demo):
