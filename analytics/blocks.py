@@ -86,4 +86,5 @@ def _on_threads(
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     threads = min(cores or 1, MOST_THREADS)
     with thread_pool(threads) as pool:
-        yield from in_order((pool.submit(function, block, *shared) for block in blocks), threads)
+        futures = (pool.submit(function, block, *shared) for block in blocks)
+        yield from in_order(futures, 2 * threads)  # so that one slow block idles no thread

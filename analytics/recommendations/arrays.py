@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 DENSE_CELLS = 4_000_000  # the most that one block of work holds as a dense matrix
+CACHED_COLUMNS = 128
 
 
 def run_starts(*keys: np.ndarray) -> np.ndarray:
@@ -51,11 +52,28 @@ def fading(age: np.ndarray, half_life: float) -> np.ndarray:
 
 
 def best_columns(scores: np.ndarray, count: int) -> np.ndarray:
-    """(rows, at most `count`): the columns of each row's highest scores, the highest first."""
-    if count >= scores.shape[1]:
-        return np.argsort(-scores, axis=1, kind="stable")
-    best = np.sort(np.argpartition(scores, -count, axis=1)[:, -count:], axis=1)
-    return along(best, np.argsort(-along(scores, best), axis=1, kind="stable"))
+    """(rows, at most `count`): the columns of each row's highest scores, the highest first.
+
+    Scores count in single precision, and of equal ones the earlier column wins. Each is packed with
+    its column into one whole number, since `argpartition` takes ten times as long on many ties.
+    """
+    bits = np.subtract(0, scores, dtype=np.float32).view(np.int32)
+    bits ^= (bits >> 31) & 0x7FFFFFFF  # now they sort as the floats do
+    packed = bits.astype(np.int64)
+    packed <<= 32
+    packed |= np.arange(scores.shape[1])
+    if count < scores.shape[1]:
+        packed.partition(count, axis=1)
+    return np.sort(packed[:, :count], axis=1) & 0xFFFFFFFF
+
+
+def times(sparse: sp.csr_array, dense: np.ndarray) -> np.ndarray:
+    """`sparse @ dense`, so few columns at a time that they stay in the processor's cache."""
+    product = np.empty((sparse.shape[0], dense.shape[1]), dense.dtype)
+    for start in range(0, dense.shape[1], CACHED_COLUMNS):
+        columns = slice(start, start + CACHED_COLUMNS)
+        product[:, columns] = sparse @ dense[:, columns]
+    return product
 
 
 def along(values: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -57,16 +57,24 @@ class Lesson:
     period: Period | None  # kept for the last two whole horizons
 
 
-def learn(past: Past, progress: Progress) -> Learned:
-    """Train as of one horizon ago, test on the horizon since, then train again on everything."""
-    ages, horizon = past.ages(), past.horizon
-    if horizon not in ages:
-        return Learned(Method(EVIDENCE))
+def take_lessons(past: Past, progress: Progress) -> dict[int, Lesson]:
+    """By the age of their period; none without a whole horizon to test on."""
+    ages = past.ages()
+    if past.horizon not in ages:
+        return {}
     lessons = {}
     for age, lesson in zip(ages, map_blocks(study_period, ages, past), strict=True):
         lessons[age] = lesson
         progress("Learning from past purchases", len(lessons) / (len(ages) + 2))
-    last, before = (lessons[age].period if age in ages else None for age in (horizon, 2 * horizon))
+    return lessons
+
+
+def learn(past: Past, lessons: dict[int, Lesson]) -> Learned:
+    """Train as of one horizon ago, test on the horizon since, then train again on everything."""
+    if not lessons:
+        return Learned(Method(EVIDENCE))
+    whole = past.horizon, 2 * past.horizon
+    last, before = (lessons[age].period if age in lessons else None for age in whole)
     assert last is not None
     truth = _truth(past, last)
     if truth.nnz < LEAST_FIRST_PURCHASES:

@@ -12,7 +12,7 @@ from analytics.recommendations.arrays import at_most, in_blocks, padded
 from analytics.recommendations.backtest import Backtest, hiding_test
 from analytics.recommendations.exclusions import Exclusions, find_exclusions
 from analytics.recommendations.lapsed import lapsed_offers
-from analytics.recommendations.learning import Learned, Progress, learn
+from analytics.recommendations.learning import Learned, Progress, learn, take_lessons
 from analytics.recommendations.ledger import Ledger
 from analytics.recommendations.market import Market
 from analytics.recommendations.periods import Past
@@ -74,10 +74,11 @@ def study(
     if len(rows) > LEARNED_FROM:
         rows = at_most(np.flatnonzero(buying), LEARNED_FROM, np.random.default_rng(seed))
     past = Past(ledger.take(rows), Profiles.from_history(history), exclusions.rules, horizon, seed)
-    with thread_pool(1) as aside:  # learning leaves a core idle between its steps
+    lessons = take_lessons(past, progress)
+    with thread_pool(1) as aside:  # testing and calibrating leave a core idle
         hidden = aside.submit(hiding_test, past)
         market = aside.submit(past.market, past.ledger.at(ledger.today), exclusions.offerable)
-        learned = learn(past, progress)
+        learned = learn(past, lessons)
     return Study(joined, ledger, by_id, exclusions, past, learned, market.result(), hidden.result())
 
 

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from analytics.recommendations.arrays import along, best_columns, fading, padded, pick, strongest
+from analytics.recommendations.arrays import (
+    along,
+    best_columns,
+    fading,
+    padded,
+    pick,
+    strongest,
+    times,
+)
 from analytics.recommendations.ledger import Purchases
 from analytics.recommendations.market import Market
 from analytics.recommendations.traits import Traits, customer_traits
@@ -100,14 +108,16 @@ def _core_signals(
     )
     last_visits = purchases.weighted(fading(before_last_visit, 15))
     tastes = owned @ weights.factors
+    views = sp.vstack([owned, recently[:, core], last_visits[:, core]], format="csr")
+    ever, lately, last = np.split(times(views, weights.ease), 3)
     signals = {
-        "ease": owned @ weights.ease,
-        "ease_recent": recently[:, core] @ weights.ease,
-        "ease_last": last_visits[:, core] @ weights.ease,
+        "ease": ever,
+        "ease_recent": lately,
+        "ease_last": last,
         "broad_taste": tastes[:, :8] @ weights.factors[:, :8].T,
         "fine_taste": tastes @ weights.factors.T,
-        "namesakes": (owned @ market.namesakes).sqrt().toarray(),
-        "family": (recently @ market.families @ market.families[core].T).sqrt().toarray(),
+        "namesakes": np.sqrt((owned @ market.namesakes).toarray()),
+        "family": np.sqrt((recently @ market.families @ market.families[core].T).toarray()),
     }
     # Scaled within each customer, so that large and small accounts share one model.
     for signal in signals.values():

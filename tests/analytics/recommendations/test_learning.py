@@ -3,6 +3,7 @@ import pytest
 import scipy.sparse as sp
 from scipy.special import expit, log_softmax
 
+from analytics.recommendations.arrays import best_columns, times
 from analytics.recommendations.backtest import judge, judge_baselines
 from analytics.recommendations.baselines import association_rules
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
@@ -49,6 +50,20 @@ def test_the_backtests_model_learns_nothing_from_the_tested_period(age):
     assert len(one.bought) > 20
     np.testing.assert_array_equal(one.bought, other.bought)
     np.testing.assert_allclose(one.features, other.features, atol=1e-5)
+
+
+@pytest.mark.parametrize("count", [1, 7, 30, 40])
+def test_the_best_columns_are_those_of_a_stable_sort(count):
+    values = [-np.inf, -2.5, -1e-9, -0.0, 0.0, 1e-9, 1, 3e7]
+    scores = np.random.default_rng(count).choice(values, (50, 30))
+    wanted = np.argsort(-scores, axis=1, kind="stable")[:, :count]
+    np.testing.assert_array_equal(best_columns(scores, count), wanted)
+
+
+def test_a_product_by_few_columns_at_a_time_is_the_whole_product():
+    rng = np.random.default_rng(0)
+    sparse, dense = sp.random_array((9, 20), density=0.3, rng=rng).tocsr(), rng.random((20, 300))
+    np.testing.assert_allclose(times(sparse, dense), sparse.toarray() @ dense)
 
 
 def test_ease_is_a_ridge_regression_of_each_product_on_the_others():
