@@ -7,6 +7,7 @@ import pandas as pd
 
 from db.errors import InputError
 from db.loading import facts
+from db.loading.choices import ColumnChoice, Condition
 from db.loading.findings import Findings, counted, listed
 from db.loading.keys import Spellings, report_unmatched
 from db.loading.kinds import sort_tables
@@ -87,7 +88,12 @@ def prepare(
 def _check_choices_used(findings: Findings) -> None:
     """A mistyped header must not pass as if the choice had been followed."""
     choices = findings.choices
-    for option, given in (("column", choices.columns), ("where", choices.where)):
+    named: dict[str, Sequence[ColumnChoice | Condition]] = {
+        "column": choices.columns,
+        "where": choices.where,
+        "returns": choices.returns,
+    }
+    for option, given in named.items():
         for choice in given:
             if choice not in findings.used and choice.header not in ("", HEADING):
                 headers = dict.fromkeys(h for r in findings.readings for h in r.headers)

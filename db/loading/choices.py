@@ -76,11 +76,13 @@ class ColumnChoice(NamedTuple):
 class Choices:
     columns: tuple[ColumnChoice, ...] = ()
     where: tuple[Condition, ...] = ()
+    returns: tuple[Condition, ...] = ()  # an empty value says that there are none
     rates: tuple[tuple[str, float], ...] = ()
     sheets: tuple[str, ...] = ()
     date_order: str | None = None
     decimal: str | None = None
     sign: str | None = None
+    amounts: str | None = None
     wide: str | None = None
     encoding: str | None = None
     currency: str | None = None
@@ -121,11 +123,13 @@ def parse_choices(options: Iterable[tuple[str, str]], *, replace: bool = False) 
     return Choices(
         columns=tuple(map(_column, given.get("column", ()))),
         where=tuple(map(_condition, given.get("where", ()))),
+        returns=tuple(map(_returns, given.get("returns", ()))),
         rates=tuple(map(_rate, given.get("rate", ()))),
         sheets=tuple(given.get("sheet", ())),
         date_order=last("date-order", ("dmy", "mdy", "ymd")),
         decimal=last("decimal", ("point", "comma")),
         sign=last("sign", ("keep", "flip")),
+        amounts=last("amounts", ("whole", "cents")),
         wide=last("wide"),
         encoding=last("encoding"),
         currency=currency and currency.upper(),
@@ -150,6 +154,13 @@ def _condition(text: str) -> Condition:
     if not found:
         raise InputError(f"--where takes HEADER=VALUE or HEADER!=VALUE, not {text!r}.")
     return Condition(found[1].strip(), found[3].strip(), not found[2])
+
+
+def _returns(text: str) -> Condition:
+    header, equals, value = text.partition("=")
+    if not (equals and header.strip()):
+        raise InputError(f"--returns takes HEADER=VALUE, such as Type=GS, not {text!r}.")
+    return Condition(header.strip(), value.strip())
 
 
 def _rate(text: str) -> tuple[str, float]:

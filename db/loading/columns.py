@@ -36,6 +36,7 @@ COMPANY = re.compile(
 )
 ARTICLE = re.compile(r"(?i)^(?:p|prod|product|sku|art|item|mat)[-_ ]?\d[-\w]*$")
 ORDER_NUMBER = re.compile(r"(?i)^(?:#|(?:so|inv|ord|re|fa)[-/ ]?)\d[-/\d]*$")
+WORDS = re.compile(r"\D+ \D+$")
 KEY_WORD = re.compile(r"(?i)(?:id|key|code)$|^id[_ ]")
 FULL_NAME = "Full name"
 LOOKED_AT = 200_000  # rows that suffice to see how two columns relate
@@ -168,6 +169,8 @@ def find_party(roles: Roles, party: str) -> None:
             rivals = (c for c in ids if c != best and c.score >= least)
             twins = (c for c in rivals if _is_id_of(table[c.header], table[best.header]))
             best = next(twins, best) if best.score < 95 else best
+        if best and party == "product":
+            best = next((c for c in ids if _is_finer(c, best, table)), best)
         if best:
             roles[party] = best.header
         elif name_role in roles:
@@ -202,6 +205,13 @@ def _constant(found: list[Candidate], table: Table) -> list[Candidate]:
     return [c for c in same if c.score < 88] if len(table) >= 20 and same != found else []
 
 
+def _is_finer(rival: Candidate, best: Candidate, table: Table) -> bool:
+    """Of two headers that fit as well, one may be a product group, as Epicor's ProdCode is."""
+    fine, coarse = table[rival.header], table[best.header]
+    many = 3 * len(coarse.values) <= len(fine.values) < len(fine) / 2
+    return rival.score == best.score and many and determines(fine, coarse) == 1
+
+
 def _is_id_of(key: Column, name: Column) -> bool:
     coded = key.share(lambda text: re.search(r"\d|@|^\S+$", text)) > 0.8
     return coded and determines(key, name) >= 0.6 and determines(name, key) >= 0.8
@@ -209,10 +219,14 @@ def _is_id_of(key: Column, name: Column) -> bool:
 
 def _find_name(roles: Roles, party: str, *, least: int) -> None:
     key = roles.table[roles[party]]
+    if party == "customer" and key.share(WORDS.match) > 0.5:
+        least = 77  # the id is a name already, and a weaker header names a contact
     bare = [found for found in roles.free(party) if found.score in (90, 85, 78, 68)]
     for score, header in sorted(roles.free(f"{party}_name") + bare, key=lambda c: -c.score):
         column = roles.table[header]
         sure = score >= 80 and f"{party}_name" in meanings(header)
+        if len(column.values) == 1 and len(key.values) > 2:
+            continue  # the seller's own name
         if score >= least and not is_numeric(column) and (sure or determines(key, column) >= 0.6):
             roles[f"{party}_name"] = header
             return

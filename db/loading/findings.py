@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,13 @@ from db.reading.meanings import same_header
 from db.reading.table import Column, Table
 
 PREVIEW_ROWS = 5
+
+
+class Doubt(NamedTuple):
+    """A question that did not stop the load. The page offers it beside the warning."""
+
+    cause: str
+    answers: list[Answer]
 
 
 @dataclass
@@ -30,7 +37,7 @@ class Reading:
     columns: dict[str, str] = field(default_factory=dict)  # role to header
     formula: str | None = None  # where revenue is not one column
     memory: dict[str, Any] = field(default_factory=dict)  # for the next file of this layout
-    doubts: dict[str, Answer] = field(default_factory=dict)  # to leave rows out, by status header
+    doubts: list[Doubt] = field(default_factory=list)
 
     def show(self, table: Table) -> None:
         self.headers = table.headers

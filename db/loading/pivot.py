@@ -10,7 +10,7 @@ from db.loading.choices import Answer, Unclear
 from db.loading.columns import Roles, find_party
 from db.loading.findings import Findings, Reading, header_named, listed
 from db.loading.totals import TOTAL
-from db.reading.dates import month_number, parse_date
+from db.reading.dates import is_dated, month_number, parse_date
 from db.reading.header import UNNAMED
 from db.reading.meanings import HINTED, meanings
 from db.reading.numbers import is_numeric, parse_numbers
@@ -110,6 +110,9 @@ def _spanned(table: Table, span: str) -> list[str]:
 def ask_if_pivot(roles: Roles) -> None:
     """Stop with the option to use, where a run of amount columns stands for products or months."""
     table, both = roles.table, "customer" in roles and "product" in roles
+    dated = any(is_dated(column, plain_numbers=False) for column in table.columns.values())
+    if dated and not {"customer", "product"} & set(roles):
+        return  # sales lines under cryptic headers
     run: list[str] = []
     longest: list[str] = []
     for header, column in table.columns.items():

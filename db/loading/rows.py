@@ -7,7 +7,7 @@ import numpy as np
 from db.errors import InputError
 from db.loading.columns import LINE_AMOUNTS, NUMERIC, Roles, candidates
 from db.loading.findings import Findings, counted
-from db.loading.totals import sold_rows
+from db.loading.totals import rough_amounts, sold_rows
 from db.reading.header import is_figure
 from db.reading.ids import fold
 from db.reading.meanings import meanings
@@ -49,6 +49,34 @@ def drop_non_rows(table: Table, findings: Findings) -> Table:
     blank = rulers == len(table.columns)
     reasons = {"repeated header": repeated | ((titles == filled) & (filled <= 2) & ~blank)}
     return table.take(findings.set_aside(table, reasons) & ~blank)
+
+
+def read_vouchers(roles: Roles, totals: np.ndarray) -> np.ndarray:
+    """In a day book such as Tally's, a dated row names the customer and sums up the rows below it,
+    which name products in the same column. Returns which rows are such headings.
+    """
+    table, named, date = roles.table, roles.column("customer"), roles.column("date")
+    nothing = np.zeros(len(table), bool)
+    if not named or not date or roles.get("product", roles["customer"]) != roles["customer"]:
+        return nothing
+    heads = ~date.blank & ~totals
+    items = date.blank & ~named.blank & ~totals
+    if not heads.any() or items.sum() < heads.sum():
+        return nothing
+    voucher = np.cumsum(heads)
+    for _, header in candidates(table, "revenue"):
+        amount = rough_amounts(table[header])
+        sums = np.bincount(voucher, amount * items)[1:]
+        if np.mean((np.abs(sums - amount[heads]) <= 0.051) & (sums != 0)) >= 0.8:
+            above = np.r_[-1, np.flatnonzero(heads)][voucher]
+            handed = {
+                roles[role]: table[roles[role]] for role in ("date", "order") if role in roles
+            }
+            handed[HEADING] = named
+            roles.table = table.having({h: column.pick(above) for h, column in handed.items()})
+            roles["product"], roles["customer"] = roles["customer"], HEADING
+            return heads & (np.r_[0, sums][voucher] != 0)
+    return nothing
 
 
 def read_headings(roles: Roles, totals: np.ndarray) -> np.ndarray:

@@ -20,6 +20,7 @@ from db.loading.columns import (
     guess_parties,
     with_full_name,
 )
+from db.loading.credits import choose_returns, credit_signs
 from db.loading.currency import currency_of_rows, exchange
 from db.loading.findings import Findings, Reading, counted, header_named, listed
 from db.loading.joins import join_orders
@@ -28,11 +29,11 @@ from db.loading.kinds import guess_kind
 from db.loading.lines import Lines
 from db.loading.money.cost import read_cost, read_quantity
 from db.loading.money.figures import Figures
-from db.loading.money.revenue import ledger_sign, read_revenue
+from db.loading.money.revenue import ledger_sign, read_revenue, unit_of_amounts
 from db.loading.overlap import mix
 from db.loading.pivot import ask_if_pivot, unpivot
-from db.loading.rows import HEADING, drop_non_rows, fill_down, read_headings
-from db.loading.status import apply_where, check_status, credit_signs
+from db.loading.rows import HEADING, drop_non_rows, fill_down, read_headings, read_vouchers
+from db.loading.status import apply_where, check_status
 from db.loading.totals import total_rows
 from db.loading.values import Values, as_date, complete_dates
 from db.reading.ids import clean_ids
@@ -67,9 +68,10 @@ def shape_sales(table: Table, orders: Sequence[tuple[Table, Reading]], findings:
         raise InputError(f"{reading.name} has no rows of sales. Export it again.")
     reading.show(table)
     findings.choose_columns(table, reading)
+    choose_returns(table, reading, findings)
     roles = reading.columns = find_sales_roles(table, reading.fixed | reading.chosen)
     totals = total_rows(roles)
-    headings = read_headings(roles, totals)
+    headings = read_vouchers(roles, totals) | read_headings(roles, totals)
     if HEADING in roles.table.columns:
         reading.show(roles.table.take(~(totals | headings)))
     _require_parties(roles, findings)
@@ -94,6 +96,11 @@ def _require_parties(roles: Roles, findings: Findings) -> None:
     if only_total and not (priced or complete or table.headless):
         ask_if_pivot(roles)
     guessed = guess_parties(roles)
+    if "customer" in roles and roles["customer"] == roles.get("product"):
+        raise InputError(
+            f'"{roles["customer"]}" of {table.name} cannot be both the customer and the product. '
+            "Name another column for one of them."
+        )
     for party in PARTIES:
         if party not in roles:
             hint = "; if it stands in a table of orders, add that with --orders"
@@ -158,7 +165,7 @@ def read_sales(
     revenue *= ledger_sign(figures, revenue)
     quantity = read_quantity(figures, revenue)
     cost = read_cost(figures, revenue, quantity)
-    signs = credit_signs(roles, revenue, findings)
+    signs = credit_signs(roles, revenue, sales.reading, findings)
     days, undated = values.days(roles)
     find_attributes(roles, "sales")
     keep = _sift(sales, customer, product, revenue, undated, findings)
@@ -166,6 +173,7 @@ def read_sales(
     factors, currency = exchange(
         currency_of_rows(roles, values).take(rows), table.name, currency, findings
     )
+    factors = factors * unit_of_amounts(figures, revenue)
     order = clean_ids(table[roles["order"]]) if "order" in roles else Column.repeat("", len(table))
     lines = Lines(
         source=table.source.take(rows),
@@ -222,6 +230,7 @@ def _sift(
     reasons = {
         "total or note": customer.blank & product.blank,
         "cells do not line up with the header": shifted,
+        "part of another line": _parts(table) & (revenue == 0),
         "no customer": customer.blank,
         "no product": product.blank,
         "unreadable amount": np.isnan(revenue) & written,
@@ -236,7 +245,7 @@ def _sift(
         if count and reason.startswith(("no ", "unreadable date")):
             findings.aside_revenue[reason] += float(np.nansum(revenue[own]))
         usual = reason == "no customer" and count * 2 < len(table)  # walk-in and guest sales
-        if not count or usual or reason == "total or note":
+        if not count or usual or reason in ("total or note", "part of another line"):
             continue
         row = own.argmax()
         header = {"unreadable date": roles.get("date"), "unreadable amount": "".join(amounts[:1])}
@@ -256,6 +265,12 @@ def _sift(
             "Name the right columns with --column ROLE=HEADER."
         )
     return keep
+
+
+def _parts(table: Table) -> np.ndarray:
+    """Magento lists the chosen size or colour of a product once more, under a parent line."""
+    parents = [table[found.header].matches("[1-9]") for found in candidates(table, "parent_line")]
+    return parents[0] if parents else np.zeros(len(table), bool)
 
 
 def _warn_of_copies(lines: Lines, roles: Roles, rows: np.ndarray, findings: Findings) -> None:

@@ -1,4 +1,4 @@
-"""Rows that may not be sales: lost and open deals, quotes, cancelled orders, credit notes."""
+"""Rows that may not be sales: lost and open deals, quotes, and cancelled orders."""
 
 import re
 from itertools import groupby
@@ -8,7 +8,7 @@ import numpy as np
 from db.errors import InputError
 from db.loading.choices import EVERY_ROW, Answer, Condition, Unclear
 from db.loading.columns import Roles, candidates
-from db.loading.findings import Findings, Reading, counted, header_named, listed
+from db.loading.findings import Doubt, Findings, Reading, counted, header_named, listed
 from db.reading.ids import clean_ids, fold
 from db.reading.meanings import meanings, squeeze
 from db.reading.table import Column
@@ -24,12 +24,7 @@ CANCELLED = (
     r"cancel|void|storn|annul|anulad|refunded|returned|rejected|declined|failed|deleted|abgelehnt"
     r"|rembours|reembols|erstattet"
 )
-CREDIT = (
-    r"credit[ _-]?(?:note|memo)|gutschrift|rechnungskorrektur|\bavoir\b|\babono\b|rectificativa"
-    r"|^(?:(?:sales?|out|cash|customer)[ _])?(?:refund|return|retoure?|devoluci[oó]n|remboursement)"
-    r"s?(?: receipt| order)?$|^(?:sc|cn|crn|cm|g2|accreccredit|sales credit)$"
-)
-INVOICE = r"invoice|receipt|sale|order|rechnung|auftrag|factur|commande|pedido"
+INVOICE = r"invoice|receipt|sale|order|rechnung|auftrag|fa[ck]tu|fattura|commande|pedido"
 BEFORE_INVOICE = (
     r"^(?:(?:sales )?order|auftrag(?:sbestätigung)?|lieferschein|delivery note|pedido|albar[aá]n"
     r"|(?:bon de )?(?:commande|livraison))$"
@@ -67,8 +62,8 @@ def apply_where(roles: Roles, reading: Reading, findings: Findings) -> dict[str,
     for header, group in groupby(sorted(earlier + stated), lambda condition: condition.header):
         conditions = [c for c in group if c.value != EVERY_ROW]
         wanted = [c.value for c in conditions if c.keep]
-        keep = _among(table[header], wanted) if wanted else np.ones(len(table), bool)
-        keep &= ~_among(table[header], [c.value for c in conditions if not c.keep])
+        keep = rows_among(table[header], wanted) if wanted else np.ones(len(table), bool)
+        keep &= ~rows_among(table[header], [c.value for c in conditions if not c.keep])
         if not keep.any():
             raise InputError(
                 f"No row of {table.name} has {' or '.join(map(str, conditions))}. "
@@ -78,12 +73,12 @@ def apply_where(roles: Roles, reading: Reading, findings: Findings) -> dict[str,
     return reasons
 
 
-def _among(column: Column, values: list[str]) -> np.ndarray:
+def rows_among(column: Column, values: list[str]) -> np.ndarray:
     column, wanted = clean_ids(column), {fold(value) for value in values}
     return column.among([text for text in column.texts if fold(text) in wanted])
 
 
-def _status_headers(roles: Roles, role: str) -> list[str]:
+def status_headers(roles: Roles, role: str) -> list[str]:
     if not roles.open(role):
         return [roles[role]] if role in roles else []
     found = candidates(roles.table, role, taken=roles.values())
@@ -95,11 +90,11 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
     table = roles.table
     settled = {condition[0] for condition in reading.memory["where"]}
     settled |= {header_named(table, condition.header) for condition in findings.choices.where}
-    statuses = _status_headers(roles, "status")
+    statuses = status_headers(roles, "status")
     if roles.open("status"):
         statuses += [h for h in _by_content(roles) if h not in statuses]
     _warn_of_cancel_dates(roles, settled, reading, findings)
-    for header in statuses + _status_headers(roles, "document_type"):
+    for header in statuses + status_headers(roles, "document_type"):
         if header in settled:
             continue
         column = table[header].take(sales)
@@ -116,7 +111,7 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
                 f'{counted(count, "line")} with "{header}" {listed(names)} were loaded as sales. '
                 f"To leave them out, load with {remedy}."
             )
-            reading.doubts[header] = _leave_out(header, names)
+            reading.doubts.append(_doubt(header, _leave_out(header, names)))
             continue
         if won.any():
             sold = column.take(won).texts
@@ -160,7 +155,12 @@ def _warn_of_cancel_dates(
                 f'{counted(np.count_nonzero(~column.blank), "line")} with a date in "{header}" '
                 f'were loaded as sales. To leave them out, load with --where "{header}=".'
             )
-            reading.doubts[header] = Answer("Leave them out", "where", f"{header}=")
+            reading.doubts.append(_doubt(header, Answer("Leave them out", "where", f"{header}=")))
+
+
+def _doubt(header: str, leave_out: Answer) -> Doubt:
+    keep = Answer("Keep them", "where", f"{header}={EVERY_ROW}")
+    return Doubt(f'By "{header}", some lines may be no sales.', [leave_out, keep])
 
 
 def _leave_out(header: str, names: list[str]) -> Answer:
@@ -188,24 +188,3 @@ def _classify(
     cancelled = column.matches(f"{CANCELLED}|^(?:draft|entwurf|brouillon|borrador)$")
     cancelled &= ~column.matches(r"^(?:not?|non|nicht)\b")
     return nothing, column.matches(f"{LOST}|{STAGE}|{NOT_YET}") & ~cancelled, cancelled
-
-
-def credit_signs(roles: Roles, revenue: np.ndarray, findings: Findings) -> np.ndarray | float:
-    """-1 for credit notes that the export writes as positive amounts, else 1."""
-    for header in _status_headers(roles, "document_type"):
-        column = roles.table[header]
-        if column.share(re.compile("(?i)^(?:[shdc]|soll|haben|debit|credit)$").match) > 0.9:
-            if meanings(header).get("document_type") == 100 and header not in roles.values():
-                continue  # a "Type" of debit or credit is how the customer paid
-            credit = (column.codes != column.counts.argmax()) & ~column.blank
-        else:
-            credit = column.matches(YES if re.search(CREDIT, squeeze(header)) else CREDIT)
-        if (revenue[credit] > 0).any() and not (revenue[credit] < 0).any():
-            roles["document_type"] = header
-            findings.warn(
-                f'{counted(np.count_nonzero(credit), "line")} with "{header}" '
-                f"{listed(column.take(credit).texts)} had positive amounts, and count as returns. "
-                "To keep their sign, add --column document_type=."
-            )
-            return np.where(credit, -1.0, 1.0)
-    return 1.0

@@ -4,6 +4,7 @@ import numpy as np
 
 from db.loading.columns import Roles, candidates
 from db.reading.numbers import parse_numbers
+from db.reading.table import Column
 from db.reading.vocabulary import TOTAL_WORDS
 
 TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*(]|$)|\s(?:{TOTAL_WORDS})[\s:*]*$"
@@ -42,6 +43,12 @@ def sold_rows(roles: Roles, otherwise: np.ndarray) -> np.ndarray:
     return np.any([~column.blank for column in columns] or [otherwise], axis=0)
 
 
+def rough_amounts(column: Column) -> np.ndarray:
+    """Good enough to see what adds up: no question is asked, and what is no number is 0."""
+    parsed = parse_numbers(column)
+    return np.nan_to_num(parsed.read("," if parsed.marks == {","} else "."))
+
+
 def _all_add_up(roles: Roles, kind: np.ndarray, totals: np.ndarray) -> np.ndarray:
     found = np.zeros(len(kind), bool)
     # One row that merely repeats the amount of the one before it is no evidence.
@@ -63,8 +70,7 @@ def _add_up(roles: Roles, doubtful: np.ndarray, totals: np.ndarray) -> np.ndarra
     header = next(filter(None, [*amounts, roles.get("quantity")]), None)
     if not header:
         return found
-    parsed = parse_numbers(roles.table[header])
-    amount = np.nan_to_num(parsed.read("," if parsed.marks == {","} else "."))
+    amount = rough_amounts(roles.table[header])
     sums = np.cumsum(np.where(totals, 0, amount)) - np.where(totals, 0, amount)
     starts, counted_twice = [0.0], 0.0
     for row in np.flatnonzero(doubtful | totals).tolist():

@@ -16,6 +16,8 @@ FILLERS = {
     "of", "the", "in", "en", "de", "du", "des", "del", "da", "d", "l", "la", "le", "der", "im",
     *SCALES,
 }  # fmt: skip
+# As in InvcDtl_PartNum and Customer_CustID. Ship_Date is one name, and stays whole.
+TABLE_PREFIX = r"^(?:[A-Z][a-z]+){2,}_|^[A-Z][a-z]+_(?=[A-Z][a-z]+[A-Z])"
 HOME_CURRENCY = (
     r"\b(?:lcy|mw|(?:company|local|home|base|reporting) currency|converted|hauswahrung)\b"
 )
@@ -62,6 +64,7 @@ def meanings(header: str) -> dict[str, int]:
         re.sub(r"\(.*\)|\[.*\]", "", header),
         re.split(r"[/:\[]| - |\.(?=[A-Za-z_]{3})", header)[-1],
         re.sub(r"(?i)^(?:sum of|summe von|somme de|suma de|[a-z]{1,3}_)|_x$", "", header),
+        re.sub(TABLE_PREFIX, "", header),
     )
     for part in parts:
         found = {

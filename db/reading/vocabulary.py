@@ -58,7 +58,7 @@ TAX = "(?:tax(?:es)?|vat|gst|mwst|ust|tva|iva|impuestos?|steuer|btw)"
 NET = (
     "(?:net|nett|netto|neto|netas?|nets|ht|horstaxes?|untaxed|afterdiscount|taxable"
     f"|{TAX}excl"
-    f"|(?:ex|exc|excl|excluding|exkl|ohne|sin|before|without|pre){TAX})"
+    f"|(?:ex|exc|excl|excluding|exkl|ohne|sin|before|without|pre){TAX}){{1,2}}"
 )
 GROSS = f"(?:gross|brutto|bruto|brut|ttc|(?:inc|incl|including|inkl|mit|con|with){TAX}|{TAX}incl)"
 EXTENDED = "(?:ext|extended|extension|xtnd|extd)"
@@ -72,7 +72,7 @@ UNIT_PRICE = (
     f"{LINE}?(?:product|artikel)?(?:(?:unit|einzel|stuck|selling|sales?|verkaufs|vk|e)*{PRICE}"
     "(?:vente|venta)?"
     "(?:each|(?:per|pro|por|par)?(?:unit|unite|unidad|stuck|einheit|item)|unitaire|unitario)?"
-    "|unitamount|pu|punit(?:ario)?|vk|ep|pvp|soldfor)"
+    "|unitamount|pu|punit(?:ario)?|vk|ep|pvp?|soldfor)"
 )
 QUANTITY = (
     "(?:quantity|quantities|qty|menge|anzahl|quantites?|qte|cantidad|cant|units|unidades|uds"
@@ -185,7 +185,7 @@ MEANINGS: dict[str, dict[str, int]] = {
     "discount_percent": {
         f"(?:{LINE}|unitprice)?(?:{DISCOUNT}(?:applied)?{PERCENT}|{PERCENT}{DISCOUNT})": 100
     },
-    "discount_amount": {f"{LINE}?(?:{DISCOUNT}{AMOUNT}|{AMOUNT}{DISCOUNT})": 100},
+    "discount_amount": {f"(?:{LINE}|cart)?(?:{DISCOUNT}{AMOUNT}|{AMOUNT}{DISCOUNT})": 100},
     "discount": {f"{LINE}{DISCOUNT}": 110, f"(?:unitprice)?{DISCOUNT}(?:applied)?": 100},
     "tax": {f"{LINE}?(?:total|sales|price)?{TAX}(?:{AMOUNT}|\\d+pct)?|{AMOUNT}{TAX}": 100},
     "cost": {
@@ -262,11 +262,13 @@ MEANINGS: dict[str, dict[str, int]] = {
         "state": 50,
     },
     "document_type": {
-        f"(?:{ORDER}|billing|entry|move)?(?:type|typ|art)|(?:type|tipo){ORDER}?|fkart|vorgang": 100,
+        f"(?:{ORDER}|billing|entry|move)?(?:type|typ|art|soort)|(?:type|tipo|soort){ORDER}?"
+        "|fkart|vbtyp|vorgang": 100,
         "sollhaben(?:kennzeichen|kz)?|sh|shkz|shkzg|debitcredit": 90,
         "(?:is)?(?:credit(?:note|memo)|gutschrift)": 80,
     },
     "line_number": {f"(?!items?{ID}$){LINE}{ID}|posnr|pos|position": 100},
+    "parent_line": {f"parent{LINE}{ID}": 100},
     "debit": {"debit|soll|debe": 100},
     "credit": {"credit|haben|haber": 100},
 }  # fmt: skip

@@ -95,6 +95,16 @@ def test_an_unrelated_table_is_left_out_and_the_currency_is_offered(visit, datab
     expect(verdict).to_contain_text("£30.00")
 
 
+def test_an_unknown_kind_of_document_is_named_a_credit_note(visit, database):
+    page = visit(database, "/")
+    choose(page, sales="Kunde;Artikel;Belegart;Umsatz\nA;x;K1;10\nB;y;K1;20\nA;x;K7;4\n")
+    verdict = page.locator(".upload-verdict")
+    expect(verdict).to_contain_text("34.00")
+    question = verdict.locator(".upload-question", has_text="may be credit notes")
+    question.get_by_label("Your answer").select_option(label="K7 is a credit note")
+    expect(verdict).to_contain_text("26.00")
+
+
 def test_a_file_that_is_no_table_is_explained(visit, database):
     page = visit(database, "/")
     choose(page, scan="%PDF-1.7")

@@ -38,11 +38,15 @@ def load(
     where: Annotated[
         Texts, _option("HEADER=VALUE", "Keep such rows (!= leaves them out); may repeat.")
     ] = None,
+    returns: Annotated[
+        Texts, _option("HEADER=VALUE", "Such rows are credit notes; may repeat.")
+    ] = None,
     date_order: Annotated[str | None, _option("dmy|mdy|ymd", "How to read 01/02/03.")] = None,
     decimal: Annotated[str | None, _option("point|comma", "How to read 1.234.")] = None,
     sign: Annotated[
         str | None, _option("keep|flip", "Flip it where sales are written as negative.")
     ] = None,
+    amounts: Annotated[str | None, _option("whole|cents", "How to read 1999.")] = None,
     rate: Annotated[
         Texts, _option("CURRENCY=FACTOR", "One unit's worth in your currency; may repeat.")
     ] = None,
@@ -67,9 +71,9 @@ def load(
 
     if bool(source) != bool(query):
         raise InputError("--from and --query go together: the database, and the SELECT to run.")
-    repeated = {"column": column, "where": where, "rate": rate, "sheet": sheet}
+    repeated = {"column": column, "where": where, "returns": returns, "rate": rate, "sheet": sheet}
     single = {"date-order": date_order, "decimal": decimal, "currency": currency}
-    single |= {"sign": sign, "wide": wide, "encoding": encoding}
+    single |= {"sign": sign, "amounts": amounts, "wide": wide, "encoding": encoding}
     options = [(name, value) for name, values in repeated.items() for value in values or ()]
     options += [(name, value) for name, value in single.items() if value]
     choices = parse_choices(options, replace=replace)

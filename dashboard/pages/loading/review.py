@@ -6,6 +6,7 @@ command line would say, such as "date-order=dmy"; a rate's is the number.
 
 import hashlib
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from dashboard.components.controls import field as labelled
 from dashboard.components.controls import select
 from dashboard.pages.loading.jobs import Preview
 from db.loading import summary
-from db.loading.choices import ROLES
+from db.loading.choices import ROLES, Answer
 from db.loading.findings import Reading
 from db.loading.kinds import UNUSED
 from db.loading.load import Outcome
@@ -39,6 +40,7 @@ SETTINGS = {
     "date-order": ("Dates", {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}),
     "decimal": ("Decimals", {"point": "Point: 1,234.50", "comma": "Comma: 1.234,50"}),
     "sign": ("Signs", {"keep": "As written", "flip": "Sales are negative"}),
+    "amounts": ("Amounts", {"whole": "As written", "cents": "In cents"}),
     "encoding": (
         "Characters",
         {
@@ -69,6 +71,10 @@ def key_of(*parts: str) -> str:
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:12]
 
 
+def _options(answers: Sequence[Answer]) -> dict[str, str]:
+    return {f"{answer.option}={answer.value}": answer.label for answer in answers}
+
+
 @dataclass
 class Form:
     answers: dict[str, str]
@@ -87,7 +93,7 @@ class Form:
         if not found.answers:
             return None
         option, value = found.answers[0].option, found.answers[0].value
-        options = {f"{answer.option}={answer.value}": answer.label for answer in found.answers}
+        options = _options(found.answers)
         if option == "rate":
             options = {answer.label: answer.label for answer in found.answers}
             options = self.questions.get(option, {}).get("options", {}) | options
@@ -157,11 +163,10 @@ def _verdict(found: Preview, form: Form, open_question: str | None, has_data: bo
         title = "One thing to settle" if open_question else "This cannot be loaded yet"
         return card(title, problem, *questions, more, actions=[mode], className="upload-verdict")
     for reading in findings.readings:
-        for header, answer in reading.doubts.items():
-            options = {f"where={answer.value}": answer.label, f"where={header}=*": "Keep them"}
-            if (key := key_of("where", header)) not in form.questions:
-                cause = f'By "{header}", some lines may be no sales.'
-                form.questions[key] = {"option": "where", "cause": cause, "options": options}
+        for cause, answers in reading.doubts:
+            if (key := key_of(cause)) not in form.questions:
+                option, options = answers[0].option, _options(answers)
+                form.questions[key] = {"option": option, "cause": cause, "options": options}
                 questions.append(_question(key, form, False))
     notes = [*filter(None, [summary.overlap(outcome)]), *findings.notes]
     notes += [f"Set aside {text}." for text in found.set_aside]

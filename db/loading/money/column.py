@@ -112,6 +112,7 @@ def _one_of(headers: list[str], figures: Figures) -> str:
         explained = any(agree(more, gross) for gross in figures.taxed(less)) or any(
             agree(net, less) for net in figures.discounted(more)
         )
+        explained |= squeeze(other) == squeeze(header).replace("total", "subtotal")
         explained |= len(more) > 3 and agree(np.diff(more), less[1:], 0.7)  # a running total
         return explained and np.nansum(np.abs(more)) > np.nansum(np.abs(less))
 

@@ -9,18 +9,34 @@ from db.reading.meanings import squeeze
 
 def less_discount(gross: np.ndarray, figures: Figures) -> np.ndarray:
     roles, values, reading = figures.roles, figures.values, figures.reading
+    net, of_orders = gross, []
     if not any(roles.chosen.get(role) for role in DISCOUNTS) and not price_is_net(figures):
-        _find_discount(figures)
+        of_orders = _find_discount(figures)
     if header := roles.get("discount_percent"):
-        gross = gross * (1 - np.abs(np.nan_to_num(values.fractions(header))))
+        net = net * (1 - np.abs(np.nan_to_num(values.fractions(header))))
         reading.formula = f"{reading.formula} less {header} as a rate"
     if header := roles.get("discount_amount"):
         cut = np.abs(np.nan_to_num(values.numbers(header)))
         if figures.of_order(header):
-            cut = figures.shared(cut, np.abs(np.nan_to_num(gross)))
-        gross = gross - np.sign(gross) * cut
+            cut = figures.shared(cut, np.abs(np.nan_to_num(net)))
+        net = net - np.sign(net) * cut
         reading.formula = f"{reading.formula} less {header}"
-    return gross
+    for header in of_orders:
+        if not _is_off_already(header, gross, net, figures):
+            figures.findings.warn(
+                f'"{header}" belongs to whole orders, and was not taken off their lines. To share '
+                f'it among them, add --column "discount_amount={header}".'
+            )
+    return net
+
+
+def _is_off_already(header: str, gross: np.ndarray, net: np.ndarray, figures: Figures) -> bool:
+    """Whether an order's discount is the sum of its lines', or lies between them and a subtotal."""
+    cut = figures.once_per_order(np.abs(figures[header]))
+    before, after = (np.bincount(figures.orders, np.nan_to_num(lines)) for lines in (gross, net))
+    totals = (c.header for c in figures.roles.free("revenue") if figures.of_order(c.header))
+    undiscounted = before, *(figures.once_per_order(figures[total]) for total in totals)
+    return any(agree(amount[cut > 0], (after + cut)[cut > 0]) for amount in undiscounted)
 
 
 def price_is_net(figures: Figures) -> bool:
@@ -38,7 +54,9 @@ def price_is_net(figures: Figures) -> bool:
     )
 
 
-def _find_discount(figures: Figures) -> None:
+def _find_discount(figures: Figures) -> list[str]:
+    """Give the lines' discount its role. Returns the headers of whole orders' discounts."""
+    of_orders = []
     roles, warn = figures.roles, figures.findings.warn
     declined = any(role in roles.chosen for role in DISCOUNTS)
     found = [
@@ -54,10 +72,7 @@ def _find_discount(figures: Figures) -> None:
         if stated == "discount" and np.isin(sizes, (0, 1)).all():
             warn(f'"{header}" says only yes or no, so no discount was taken off.')
         elif kind != "discount_percent" and repeats and figures.of_order(header):
-            warn(
-                f'"{header}" belongs to whole orders, and was not taken off their lines. To share '
-                f'it among them, add --column "discount_amount={header}".'
-            )
+            of_orders.append(header)
         elif kind == "discount":
             raise Unclear(
                 f'{figures.table.name}: the discount in "{header}", up to {sizes.max():g}, may be '
@@ -69,7 +84,8 @@ def _find_discount(figures: Figures) -> None:
             )
         else:
             roles[kind] = header
-            return
+            break
+    return of_orders
 
 
 def _kind(stated: str, header: str, largest: float, figures: Figures) -> str:

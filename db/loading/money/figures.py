@@ -108,10 +108,13 @@ class Figures:
 
     def shared(self, of_orders: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """Each order's figure, once, shared among its lines by their weights."""
+        totals, whole = self.once_per_order(of_orders), np.bincount(self.orders, weights)
+        return (totals / np.where(whole > 0, whole, 1))[self.orders] * weights
+
+    def once_per_order(self, of_orders: np.ndarray) -> np.ndarray:
         totals = np.full(self.orders.max() + 1, np.nan)
         np.fmax.at(totals, self.orders, of_orders)
-        whole = np.bincount(self.orders, weights)
-        return (totals / np.where(whole > 0, whole, 1))[self.orders] * weights
+        return totals
 
     @cached_property
     def twins(self) -> np.ndarray:

@@ -10,10 +10,11 @@ from db.loading.findings import listed
 from db.loading.money.column import PAID_PRICE, choose_revenue, revenue_by_content
 from db.loading.money.discount import less_discount, price_is_net
 from db.loading.money.figures import ALWAYS, DISCOUNTS, Figures, agree
-from db.reading.meanings import meanings, squeeze
+from db.reading.meanings import header_scale, meanings, squeeze
 from db.reading.vocabulary import EXTENDED
 
 ENOUGH_ROWS = 20  # for a tendency to count as evidence
+STRIPE_ID = re.compile(r"cus_\w{6}")
 
 
 def read_revenue(figures: Figures) -> np.ndarray:
@@ -84,6 +85,34 @@ def ledger_sign(figures: Figures, revenue: np.ndarray) -> int:
     return -1 if memory.get("sign") == "flip" else 1
 
 
+def unit_of_amounts(figures: Figures, revenue: np.ndarray) -> float:
+    """0.01 where amounts are in cents, as payment services such as Stripe hold them."""
+    roles, memory = figures.roles, figures.reading.memory
+    header = roles.get("revenue") or roles.get("price")
+    if header and header_scale(header) != 1:
+        return 1
+    if stated := figures.findings.choices.amounts:
+        memory["amounts"] = stated
+    if memory.get("amounts") == "cents":
+        figures.findings.note("The amounts were read as cents.")
+        return 0.01
+    of_service = figures.customer.share(STRIPE_ID.match) > 0.9 or (
+        {"unit_amount", "currency"} <= set(figures.table.headers)
+    )
+    if "amounts" in memory or not header or not of_service:
+        return 1
+    if figures.table[header].matches("[.,]").any() or np.nanmedian(np.abs(revenue)) < 100:
+        return 1
+    total = np.nansum(revenue)
+    raise Unclear(
+        f'{figures.table.name}: "{header}" holds only whole numbers, which may be cents.',
+        [
+            Answer(f"Cents: {total / 100:,.2f} in all", "amounts", "cents"),
+            Answer(f"As written: {total:,.2f} in all", "amounts", "whole"),
+        ],
+    )
+
+
 def _from_prices(figures: Figures) -> np.ndarray:
     roles, values, warn = figures.roles, figures.values, figures.findings.warn
     price, label = figures.list_prices, "the product table's price"
@@ -95,7 +124,11 @@ def _from_prices(figures: Figures) -> np.ndarray:
         if "price" not in roles.chosen and _grows_with(price, quantity, figures):
             warn(f'"{label}" grows with the quantity, and was taken as the revenue of the line.')
             roles["revenue"] = roles.pop("price")
-            return price
+            stated = any(roles.chosen.get(role) for role in DISCOUNTS)
+            if not (stated or _ignores_discounts(price, figures)):
+                return price
+            figures.reading.formula = label
+            return less_discount(price, figures)
         if "price" not in roles.chosen and meanings(label)["price"] < PAID_PRICE:
             warn(f'"{label}" was taken as the price paid. Check the total.')
         price = np.where(figures.table[label].blank, figures.list_prices, price)

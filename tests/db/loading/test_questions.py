@@ -43,6 +43,9 @@ CASES = {
     "only an order total": (
         "order,customer,product,total\n1,A,x,30\n1,A,y,30\n2,B,x,5\n", "whole order", [35],
     ),
+    "cents from a payment service": (
+        "customer,product,amount\ncus_A1b2C3,x,1999\ncus_E5f6G7,y,500\n", "cents", [24.99, 2499],
+    ),
     "a pivot": ("Customer,Bolts,Nuts,Total\nA,1,2,3\nB,4,,4\nTotal,5,2,7\n", "pivot", [7]),
     "a pivot by month": (
         "Customer,Product,Jan 2024,Feb 2024\nA,x,1,2\nB,y,4,0\n", "pivot", [7],

@@ -115,8 +115,54 @@ def test_an_orders_discount_counts_once(read):
     assert [line[3] for line in read(flat, column="discount_amount=Rebate").lines] == [24, 8]
 
 
-def test_a_credit_note_flag_makes_a_return(read):
-    assert read("customer,product,amount,IsCreditNote\nA,x,10,0\nA,x,4,1\n").revenue == 6
+@pytest.mark.parametrize(
+    ("headers", "first", "second"),
+    [
+        ("Discount Amount,Lineitem discount", "3,2", ",1"),
+        ("Cart Discount Amount,Order Subtotal Amount", "3,33", "3,33"),
+    ],
+)
+def test_an_orders_discount_is_not_offered_where_the_lines_are_net_of_it(
+    headers, first, second, read
+):
+    sales = f"order,customer,product,qty,price,{headers}\n1,A,x,1,10,{first}\n1,A,y,2,10,{second}\n"
+    assert "whole orders" not in read(sales).warnings
+    assert "whole orders" in read(sales.replace(",3,", ",6,")).warnings
+
+
+def test_the_seller_or_a_contact_is_not_taken_for_the_customers_name(read):
+    rows = "".join(f"{name} Ltd,Our Firm,Mr {name},x,1\n" for name in "ABC")
+    found = read(f"Partner,Company,Billing Name,product,amount\n{rows}")
+    assert "customer_name" not in found.findings.readings[0].columns
+
+
+def test_a_variants_empty_line_under_its_parent_is_set_aside(read):
+    found = read("customer,sku,parent_item_id,row_total\nA,x,,10\nA,x-M,4,0\nA,gift,,0\n")
+    assert [line[1] for line in found.lines] == ["x", "gift"]
+    assert found.findings.aside_counts == {"part of another line": 1}
+
+
+def test_a_day_book_names_customers_and_products_in_one_column(read):
+    found = read(
+        "Date,Particulars,Voucher No.,Quantity,Value,Gross Total\n"
+        "2024-01-15,Acme,1,3,30,36\n,Bolt,,1,10,\n,Nut,,2,20,\n"
+        "2024-01-16,Birch,2,1,5,6\n,Bolt,,1,5,\n,Grand Total,,4,35,42\n"
+    )
+    assert found.lines == [
+        ("Acme", "Bolt", "2024-01-15", 10),
+        ("Acme", "Nut", "2024-01-15", 20),
+        ("Birch", "Bolt", "2024-01-16", 5),
+    ]
+
+
+def test_one_column_is_not_both_parties(read):
+    with pytest.raises(InputError, match="both the customer and the product"):
+        read("who,amount\nA,10\n", column=["customer=who", "product=who"])
+
+
+def test_dated_lines_under_cryptic_headers_are_not_called_a_pivot(read):
+    with pytest.raises(InputError, match="looks like the customer"):
+        read("UCIVDT,UCCUNO,UCITNO,UCSAAM\n20240115,100,7,12.5\n20240116,101,8,3.5\n")
 
 
 def test_cancel_dates_are_pointed_out_and_can_be_left_out(read):
