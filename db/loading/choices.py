@@ -44,7 +44,9 @@ LINE_ROLES = {
     "status": "Status",
     "document_type": "Document type",
     "year": "Year",
+    "quarter": "Quarter",
     "month": "Month",
+    "week": "Week",
     "day": "Day",
 }
 ROLES = {

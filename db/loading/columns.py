@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from db.loading.choices import CUSTOMER_ROLES, ROLES
-from db.reading.dates import is_dated, month_number
+from db.reading.dates import date_part, is_dated
 from db.reading.header import is_figure
 from db.reading.meanings import HINTED, is_decoy, meanings, squeeze
 from db.reading.numbers import CODES, is_numeric
@@ -38,6 +38,10 @@ ARTICLE = re.compile(r"(?i)^(?:p|prod|product|sku|art|item|mat)[-_ ]?\d[-\w]*$")
 ORDER_NUMBER = re.compile(r"(?i)^(?:#|(?:so|inv|ord|re|fa)[-/ ]?)\d[-/\d]*$")
 WORDS = re.compile(r"\D+ \D+$")
 KEY_WORD = re.compile(r"(?i)(?:id|key|code)$|^id[_ ]")
+DATE_PARTS = {
+    "year": r"(19|20)?\d\d", "quarter": "0?[1-4]", "month": r"[0-3]?\d", "week": r"[0-5]?\d",
+    "day": r"[0-3]?\d",
+}  # fmt: skip
 FULL_NAME = "Full name"
 LOOKED_AT = 200_000  # rows that suffice to see how two columns relate
 
@@ -63,9 +67,8 @@ def _holds(column: Column, meaning: str, score: int) -> bool:
         return is_numeric(column) and (score > HINTED or not is_dated(column))
     if meaning == "date":
         return is_dated(column, plain_numbers=True)
-    if meaning in ("year", "month", "day"):
-        pattern = r"(19|20)?\d\d" if meaning == "year" else r"[0-3]?\d"
-        return column.share(lambda text: re.fullmatch(pattern, month_number(text))) > 0.5
+    if meaning in DATE_PARTS:
+        return column.share(lambda text: re.fullmatch(DATE_PARTS[meaning], date_part(text))) > 0.5
     if meaning in ("customer", "customer_name") and score < 78:
         if column.share(ORDER_NUMBER.match) > 0.5:  # Shopify calls its order number Name
             return False
@@ -257,6 +260,9 @@ def _find_date(roles: Roles) -> None:
     split = Roles(roles.table, roles.chosen | roles)
     for part in ("year", "month", "day"):
         split.settle(part)
+    for part in ("week", "quarter"):
+        if not {"month", "week"} & set(split):
+            split.settle(part)
     dated = [
         header
         for header, column in roles.table.columns.items()

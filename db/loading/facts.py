@@ -71,6 +71,11 @@ def gather(
         column = table[header].take(rows)
         if name == "owner" and days is not None:
             picked = _last(ids, column, np.argsort(np.nan_to_num(days), kind="stable"))
+            if determines(ids, column) < 1:
+                values.findings.note(
+                    f'Some accounts have several reps in "{header}". Each goes to the one who '
+                    "sold last, unless a customer table names its rep."
+                )
         else:
             picked = _commonest(ids, column)
         facts[name] = _typed(name, header, values, np.where(picked < 0, -1, rows[picked]))

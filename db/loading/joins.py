@@ -8,7 +8,7 @@ import numpy as np
 from db.loading.choices import Answer, Unclear
 from db.loading.columns import LINE_AMOUNTS, Roles, candidates, determines
 from db.loading.findings import Findings, Reading, counted, listed
-from db.reading.ids import clean_ids, fold
+from db.reading.ids import clean_ids, fold, zeros_as_in
 from db.reading.meanings import meanings, same_header, squeeze
 from db.reading.table import Column, Table
 from db.reading.vocabulary import ID
@@ -16,7 +16,8 @@ from db.reading.vocabulary import ID
 
 def rows_by_key(wanted: Column, keys: Column) -> np.ndarray:
     """For each cell of `wanted`, the first row of `keys` that matches it, or -1."""
-    wanted, keys = clean_ids(wanted), clean_ids(keys)
+    wanted = clean_ids(wanted)
+    keys = zeros_as_in(clean_ids(keys), wanted.texts)
     first = np.zeros(len(keys.values), int)
     first[keys.codes[::-1]] = np.arange(len(keys))[::-1]
     exact = dict(zip(keys.texts, first.tolist(), strict=True)) | {"": -1}
@@ -73,10 +74,16 @@ def _order_keys(
     mine = [own] if own else likely(lines)
     others = [theirs] if theirs else [*likely(orders), orders.headers[0]]
     pairs = [(a, b) for a in mine for b in others if len(orders[b].values) * 20 >= len(orders)]
-    hits = [np.mean(rows_by_key(lines[a], orders[b]) >= 0) for a, b in pairs]
+    found = (rows_by_key(lines[a], orders[b]) for a, b in pairs)
+    fits = [(np.mean(rows >= 0), np.count_nonzero(np.bincount(rows + 1)[1:])) for rows in found]
+    most_hits = max((hits for hits, _ in fits), default=0)
+    reached = {
+        pair: n for pair, (hits, n) in zip(pairs, fits, strict=True) if hits >= 0.9 * most_hits
+    }
     # The first pair that fits, since row counters match each other as well as order numbers do.
-    for pair, hit in zip(pairs, hits, strict=True):
-        if hit > 0 and hit >= 0.9 * max(hits):
+    # A store's or clerk's number matches too, but reaches only the first few orders.
+    for pair, count in reached.items():
+        if count and 10 * count >= max(reached.values()):
             return pair
     raise Unclear(
         f"No order number of {lines.name} is in {orders.name}.",

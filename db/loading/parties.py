@@ -13,7 +13,7 @@ from db.loading.joins import join_lookup, key_column
 from db.loading.keys import Spellings
 from db.loading.rows import drop_non_rows
 from db.loading.values import Values
-from db.reading.ids import clean_ids, fold
+from db.reading.ids import clean_ids, fold, zeros_as_in
 from db.reading.meanings import meanings
 from db.reading.table import Table
 from db.reading.vocabulary import TOTAL_WORDS
@@ -54,7 +54,7 @@ def read_parties(
                 )
             roles[party] = key
         keyed.append((roles, reading))
-    return facts.combine(_read(party, *pair, spellings, findings) for pair in keyed)
+    return facts.combine(_read(party, *pair, sold, spellings, findings) for pair in keyed)
 
 
 def _names(table: Table, party: str) -> bool:
@@ -72,7 +72,12 @@ def _explain(keyed: list[tuple[Roles, Reading]], lookup: Table, reading: Reading
 
 
 def _read(
-    party: str, roles: Roles, reading: Reading, spellings: Spellings, findings: Findings
+    party: str,
+    roles: Roles,
+    reading: Reading,
+    sold: Collection[str],
+    spellings: Spellings,
+    findings: Findings,
 ) -> pd.DataFrame:
     table = roles.table
     find_party(roles, party)
@@ -85,7 +90,14 @@ def _read(
     last = np.arange(len(table)) == len(table) - 1
     reasons = {f"no {party}": ids.blank, "total row": last & ids.matches(f"^(?:{TOTAL_WORDS})$")}
     rows = np.flatnonzero(findings.set_aside(table, reasons))
-    ids = spellings.of_table(ids.take(rows))
+    written = ids.take(rows)
+    ids = zeros_as_in(written, sold)
+    if ids is not written:
+        findings.warn(
+            f"The {party} ids in {table.name} differ from those in the sales by leading zeros, "
+            "and were matched without them."
+        )
+    ids = spellings.of_table(ids)
     if repeated := [ids.texts[code] for code in np.flatnonzero(ids.counts > 1)]:
         findings.warn(
             f"{table.name} lists {counted(len(repeated), party)} more than once: "

@@ -35,13 +35,16 @@ def unpivot(table: Table, reading: Reading, findings: Findings) -> Table:
     roles = _parties(rest, findings, reading)
     across, spread_as = "product" if "product" not in roles else "customer", spread
     if "customer" in roles and "product" in roles:
-        if not all(map(_is_period, spread)):
+        spread = [h for h in spread if not re.search(TOTAL, h, re.IGNORECASE)] or spread
+        if others := [header for header in spread if not _is_period(header)]:
             raise InputError(
                 f"{table.name} has a customer and a product column, so the columns of --wide "
-                f"must be months or years, not {listed(spread, 3)}."
+                f"must be months or years, not {listed(others, 3)}."
             )
         across = "month" if month_number(spread[0]) != spread[0] else "date"
-        spread_as = [f"{h}-01-01" if YEAR.fullmatch(h) else h for h in spread]
+        spread_as = [
+            f"{h}-01-01" if YEAR.fullmatch(h) else h for h in map(_without_measure, spread)
+        ]
     totals = _total_rows(table, roles, spread)
     keep = findings.set_aside(table, {"total row": totals})
     if not roles:
@@ -58,7 +61,23 @@ def unpivot(table: Table, reading: Reading, findings: Findings) -> Table:
     return long
 
 
+def _without_measure(header: str) -> str:
+    """ "Sales 2024" is 2024."""
+    for gap in re.finditer("[ _]+", header):
+        sides = header[: gap.start()], header[gap.end() :]
+        for measure, period in (sides, sides[::-1]):
+            dated = YEAR.fullmatch(period) or parse_date(period)
+            if dated and meanings(measure).get("revenue", 0) > HINTED:
+                return period
+    return header
+
+
+def names_period(header: str) -> bool:
+    return _without_measure(header) != header
+
+
 def _is_period(header: str) -> bool:
+    header = _without_measure(header)
     return bool(parse_date(header) or YEAR.fullmatch(header)) or month_number(header) != header
 
 
@@ -117,6 +136,8 @@ def ask_if_pivot(roles: Roles) -> None:
     longest: list[str] = []
     for header, column in table.columns.items():
         known = max(meanings(header).values(), default=0) > 2 * HINTED or UNNAMED.match(header)
+        if both and run and re.search(TOTAL, header, re.IGNORECASE):
+            continue  # a year's total between its months and the next one's
         amounts = (is_numeric(column) or not column.filled) and not re.match(ONLY_TOTAL, header)
         run = [*run, header] if amounts and (_is_period(header) if both else not known) else []
         longest = max(longest, run, key=len)

@@ -21,6 +21,7 @@ AROUND_NAME = re.compile(
     rf"|[-\s]+(?:{TOTAL_WORDS})[\s:*]*$|\s*\(\d+(?: \w+)?\)$"
 )
 LINE_FIELDS = {"product", "product_name", "category", *LINE_AMOUNTS}
+PAGE_NUMBER = r"^(?:page|seite|p[aá]gina):? \d+(?: ?(?:of|von|sur|de|/) ?\d+)?$"
 RULER = r"^(?:[-=_*+]{4,}|\(\d+ rows?(?: affected)?\))?$"
 
 
@@ -47,8 +48,24 @@ def drop_non_rows(table: Table, findings: Findings) -> Table:
             "order. Save each table as a file of its own."
         )
     blank = rulers == len(table.columns)
-    reasons = {"repeated header": repeated | ((titles == filled) & (filled <= 2) & ~blank)}
+    short = (filled <= 2) & ~blank
+    paged = np.zeros(len(table), bool)
+    for column in table.columns.values() if short.any() else ():
+        paged |= column.matches(PAGE_NUMBER) & short
+    titled = ((titles == filled) | _page_titles(table, repeated)) & short
+    reasons = {"repeated header": repeated | titled, "page number": paged}
     return table.take(findings.set_aside(table, reasons) & ~blank)
+
+
+def _page_titles(table: Table, repeated: np.ndarray) -> np.ndarray:
+    """The rows above each repeated header, as far up as they are the same on every page."""
+    found, rows = np.zeros(len(table), bool), np.flatnonzero(repeated) - 1
+    while len(rows) > 1 and rows[0] >= 0:
+        if any(np.ptp(column.codes[rows]) for column in table.columns.values()):
+            break
+        found[rows] = True
+        rows = rows - 1
+    return found
 
 
 def read_vouchers(roles: Roles, totals: np.ndarray) -> np.ndarray:

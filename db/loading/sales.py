@@ -31,11 +31,11 @@ from db.loading.money.cost import read_cost, read_quantity
 from db.loading.money.figures import Figures
 from db.loading.money.revenue import ledger_sign, read_revenue, unit_of_amounts
 from db.loading.overlap import mix
-from db.loading.pivot import ask_if_pivot, unpivot
+from db.loading.pivot import ask_if_pivot, names_period, unpivot
 from db.loading.rows import HEADING, drop_non_rows, fill_down, read_headings, read_vouchers
 from db.loading.status import apply_where, check_status
 from db.loading.totals import total_rows
-from db.loading.values import Values, as_date, complete_dates
+from db.loading.values import Values, as_date, complete_dates, date_from_sheets
 from db.reading.ids import clean_ids
 from db.reading.meanings import HINTED, is_decoy, meanings, squeeze
 from db.reading.table import Column, Table
@@ -70,6 +70,7 @@ def shape_sales(table: Table, orders: Sequence[tuple[Table, Reading]], findings:
     findings.choose_columns(table, reading)
     choose_returns(table, reading, findings)
     roles = reading.columns = find_sales_roles(table, reading.fixed | reading.chosen)
+    date_from_sheets(roles)
     totals = total_rows(roles)
     headings = read_vouchers(roles, totals) | read_headings(roles, totals)
     if HEADING in roles.table.columns:
@@ -91,8 +92,11 @@ def _require_parties(roles: Roles, findings: Findings) -> None:
             "tabs between the columns."
         )
     priced = {"revenue", "price", "quantity"} & set(roles)
-    only_total = all(c.header.lower().endswith("total") for c in candidates(table, "revenue"))
-    complete = "product" in roles and candidates(table, "revenue")
+    amounts = [found.header for found in candidates(table, "revenue")]
+    only_total = all(h.lower().endswith("total") or names_period(h) for h in amounts)
+    # With both parties, only columns of months or years count as a pivot.
+    undated = "customer" in roles and not {"date", "year"} & set(roles)
+    complete = "product" in roles and amounts and not undated
     if only_total and not (priced or complete or table.headless):
         ask_if_pivot(roles)
     guessed = guess_parties(roles)

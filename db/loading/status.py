@@ -32,7 +32,7 @@ BEFORE_INVOICE = (
 ACTUAL = r"^(?:actuals?|ist|r[ée]el|r[ée]alis[ée]|real|(?:net )?sales|revenue|umsatz|vent[ae]s)$"
 OTHER_FIGURE = (
     r"^(?:budget|forecast|plan|target|prognose|pr[ée]vision|presupuesto|quantity|units|menge|absatz"
-    r"|profit|cogs)$"
+    r"|qty|anzahl|profit|cogs)$"
 )
 YES = r"^(?:1|1\.0|-1|true|t|yes|y|x|ja|j|wahr|oui|vrai|s[ií]|verdadero)$"
 FEW = 0.25

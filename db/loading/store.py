@@ -13,11 +13,14 @@ from db.loading import archive, facts, ledger, writer
 from db.loading.batch import Batch, Known
 from db.loading.directory import Directory, read_known
 from db.loading.findings import Findings, counted
+from db.loading.lines import Lines
 from db.loading.overlap import Prints, corrected, pair
 from db.loading.sales import PARTIES
 from db.progress import Progress, silent
 from db.schema.sales import corrected_lines, lines, load_parts, loads
 from db.settings import GENERATED, get_setting, set_setting
+
+MANY_LINES, MANY_DAYS = 20, 7
 
 
 def load_ids(connection: sa.Connection) -> list[int]:
@@ -69,7 +72,10 @@ def plan_load(
     replaced = corrected(every, live, members)
     after = live | members
     after[replaced] = False
-    _warn_of_lookalikes(every, after & ~members, members & ~live, len(replaced), findings)
+    kept, added = after & ~members, members & ~live
+    shared = int((members & live).sum()) + len(replaced)
+    if not _warn_of_lookalikes(every, kept, added, len(replaced), findings):
+        _warn_of_same_period(connection, new, int(kept.sum()), shared, findings)
     ids = np.r_[stored.ids, first_id + np.arange(np.count_nonzero(is_new))][twin]
     return Plan(
         batch,
@@ -87,14 +93,32 @@ def plan_load(
 
 def _warn_of_lookalikes(
     prints: Prints, old: np.ndarray, new: np.ndarray, corrections: int, findings: Findings
-) -> None:
+) -> bool:
     """The same sales with other amounts and no order numbers cannot be told from new ones."""
     alike = np.count_nonzero(np.isin(prints.place[old], prints.place[new]))
-    if alike >= 3 and alike * 2 > min(old.sum(), new.sum() - corrections):
+    if many := bool(alike >= 3 and alike * 2 > min(old.sum(), new.sum() - corrections)):
         findings.warn(
             f"{counted(alike, 'stored line')} share their customer, product and date with a new "
             "line, but not the amount or order, so both count. If these are the same sales, undo "
             "one of the loads."
+        )
+    return many
+
+
+def _warn_of_same_period(
+    connection: sa.Connection, new: Lines, kept: int, shared: int, findings: Findings
+) -> None:
+    """Another branch's sales look just like the same sales with other ids or summed by month."""
+    first, last = new.period
+    if not first or not last or min(kept, len(new)) < MANY_LINES or shared * 10 > kept:
+        return
+    periods = connection.execute(sa.select(loads.c.first_date, loads.c.last_date))
+    common = [(min(end, last) - max(start, first)).days for start, end in periods if start]
+    if max(common, default=0) >= MANY_DAYS:
+        findings.warn(
+            f"{counted(kept, 'stored line')} fall in this export's period, and are not in it, "
+            "so both count. If these are the same sales with other ids, or added up, undo one "
+            "of the loads."
         )
 
 

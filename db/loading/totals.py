@@ -9,6 +9,7 @@ from db.reading.vocabulary import TOTAL_WORDS
 
 TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*(]|$)|\s(?:{TOTAL_WORDS})[\s:*]*$"
 ONLY_TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})[\s:*]*$"
+EVERYTHING = r"^[(<]?(?:all|alle|tous|todos)(?: \pL+)?[)>]?$"
 GROUPS_BACK = 200  # how many subtotals a higher total may span
 TRIED_FIRST = 50
 
@@ -34,7 +35,24 @@ def total_rows(roles: Roles) -> np.ndarray:
         kinds.append(~dated & sold_rows(roles, nothing))
     for kind in kinds:
         totals |= _all_add_up(roles, kind & ~totals, totals)
-    return totals
+    return totals | _margins(roles, totals)
+
+
+def _margins(roles: Roles, totals: np.ndarray) -> np.ndarray:
+    """A cube's rows for "All" products or customers, which hold the other rows once more each."""
+    margins = np.zeros(len(totals), bool)
+    for column in filter(None, map(roles.column, ("customer", "product"))):
+        margins |= column.matches(EVERYTHING) & ~totals
+    if not margins.any() or (amount := _amounts(roles)) is None:
+        return np.zeros(len(totals), bool)
+    multiples = amount[~(margins | totals)].sum() * np.arange(1, 4)
+    return margins & np.isclose(amount[margins].sum(), multiples, rtol=1e-4).any()
+
+
+def _amounts(roles: Roles) -> np.ndarray | None:
+    headers = [roles.get("revenue"), *(c.header for c in candidates(roles.table, "revenue"))]
+    header = next(filter(None, [*headers, roles.get("quantity")]), None)
+    return rough_amounts(roles.table[header]) if header else None
 
 
 def sold_rows(roles: Roles, otherwise: np.ndarray) -> np.ndarray:
@@ -64,13 +82,8 @@ def _all_add_up(roles: Roles, kind: np.ndarray, totals: np.ndarray) -> np.ndarra
 def _add_up(roles: Roles, doubtful: np.ndarray, totals: np.ndarray) -> np.ndarray:
     """Which doubtful rows are the sum of those above: "Total Acme", not "Total Care Shampoo"."""
     found = np.zeros(len(doubtful), bool)
-    if not doubtful.any():
+    if not doubtful.any() or (amount := _amounts(roles)) is None:
         return found
-    amounts = [roles.get("revenue"), *(c.header for c in candidates(roles.table, "revenue"))]
-    header = next(filter(None, [*amounts, roles.get("quantity")]), None)
-    if not header:
-        return found
-    amount = rough_amounts(roles.table[header])
     sums = np.cumsum(np.where(totals, 0, amount)) - np.where(totals, 0, amount)
     starts, counted_twice = [0.0], 0.0
     for row in np.flatnonzero(doubtful | totals).tolist():

@@ -9,12 +9,23 @@ from db.errors import InputError
 from db.loading.choices import Answer, Unclear
 from db.loading.columns import NUMERIC, Roles, candidates
 from db.loading.findings import Findings, Reading
-from db.reading.dates import ORDERS, Dates, is_dated, month_number, parse_dates
+from db.reading.dates import (
+    ORDERS,
+    Dates,
+    date_part,
+    is_dated,
+    month_number,
+    parse_date,
+    parse_dates,
+)
 from db.reading.meanings import header_scale, meanings
 from db.reading.numbers import Numbers, is_numeric, parse_numbers
 from db.reading.table import Column, Table
 
 MARKS = {"point": ".", "comma": ","}
+PERIODS = {"month": "{}-{}-{}", "week": "{}-W{}", "quarter": "{}-Q{}"}
+FISCAL = 60  # the score of a header such as Fiscal year or Period
+SHEET = "Sheet name"
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -110,13 +121,23 @@ class Values:
 
     def _joined_date(self, roles: Roles) -> Column:
         first = Column.repeat("1", len(self.table))
+        within = next((part for part in PERIODS if part in roles), "month")
         year, month, day = (
-            self.table[roles[part]] if part in roles else first for part in ("year", "month", "day")
+            self.table[roles[part]] if part in roles else first for part in ("year", within, "day")
         )
+        if within not in roles:
+            self.findings.warn(
+                f'"{roles["year"]}" is the only date, so all sales fall on 1 January.'
+            )
+        elif any(meanings(roles[part]).get(part) == FISCAL for part in ("year", within)):
+            self.findings.warn(
+                f'"{roles["year"]}" and "{roles[within]}" were read as calendar dates. If your '
+                "financial year starts in another month, all dates are shifted."
+            )
         codes = (year.codes.astype(int) * len(month.values) + month.codes) * len(day.values)
         _, rows, inverse = np.unique(codes + day.codes, return_index=True, return_inverse=True)
         texts = (
-            "-".join(month_number(part[row]).removesuffix(".0") for part in (year, month, day))
+            PERIODS[within].format(*(date_part(part[row]) for part in (year, month, day)))
             for row in rows
         )
         blank = year.blank[rows]
@@ -186,6 +207,18 @@ class Values:
 
 
 def complete_dates(table: Table) -> Table:
+    """Spell out the dates that only their header or the titles explain."""
+    weeks = {
+        header: column.rename(
+            [re.sub(r"^(20\d\d)[-/.]?(\d\d)$", r"\1-W\2", t) for t in column.texts]
+        )
+        for header, column in table.columns.items()
+        if "week" in meanings(header)
+    }
+    return _with_years(table.having(weeks))
+
+
+def _with_years(table: Table) -> Table:
     """DATEV writes 5 March as 0503, and the first day of the financial year above the header."""
     start = next((t for t in table.titles if re.fullmatch(r"20\d\d[01]\d[0-3]\d", t)), None)
     if not start:
@@ -199,6 +232,17 @@ def complete_dates(table: Table) -> Table:
 
     headers = [header for header in table.headers if meanings(header).get("date", 0) >= 95]
     return table.having({h: table[h].rename([dated(t) for t in table[h].texts]) for h in headers})
+
+
+def date_from_sheets(roles: Roles) -> None:
+    """A workbook with a sheet per month may have its dates only in their names."""
+    source = roles.table.source
+    if not roles.open("date") or "year" in roles or len(source.values) < 2:
+        return
+    sheets = source.rename([text.rpartition(" [")[2].removesuffix("]") for text in source.texts])
+    if all(map(parse_date, sheets.texts)) and is_dated(sheets):
+        roles.table = roles.table.having({SHEET: sheets})
+        roles["date"] = SHEET
 
 
 def as_date(day: float) -> date:

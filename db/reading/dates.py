@@ -46,7 +46,8 @@ FILLERS = {"st", "nd", "rd", "th", "er", "o", "of", "de", "del", "le", "den", "a
 TIME = (
     r"(?i),? +\d\d?\.\d\d(?:\.\d\d[.,]\d+)?(?: ?[ap]m)?$"
     r"|(?:T|,? +|_)\d{1,2}[:h]\d{2}(?::\d{2}(?:[.,:]\d+)?)? ?(?:[ap]\.? ?m\.?)?"
-    r" ?(?:Z|Uhr|[A-Z]{3,4}\b)? ?(?:[-+]\d{2}:?(?:\d{2})?)?|[T ]\d{2}\.?\d{2}\.?\d{2}Z?$"
+    r" ?(?:Z|Uhr|[A-Z]{3,4}\b)? ?(?:[-+]\d{2}:?(?:\d{2})?)?(?: \([\w ]+\))?"
+    r"|[T ]\d{2}\.?\d{2}\.?\d{2}Z?$"
 )
 # What databases and ERP systems write for "no date".
 NO_DATE = r"^(?:[-0./ ]*|NA|(?:0001|1753|1900)-01-01|1899-12-3[01]|9999-?12-?31)$"
@@ -68,7 +69,7 @@ def parse_date(text: str) -> Days | None:
 
 def _from_digits(digits: str, text: str) -> Days | None:
     number = int(digits)
-    if re.fullmatch(r"\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d", text):
+    if re.fullmatch(r"0?\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d", text):
         return _from_words(text)
     if len(digits) == 5 and 20_000 < number < 80_000:
         return _any_order(number + EXCEL_EPOCH)
@@ -97,6 +98,8 @@ def _from_words(text: str) -> Days | None:
     if len(years) == len(rest) == 1 and names in ([], ["m"], ["q"]):  # a month or a quarter
         month = int(rest[0]) * 3 - 2 if names == ["q"] else int(rest[0])
         return _any_order(_day(years[0], month, "1"))
+    if len(years) == len(rest) == 1 and names in (["w"], ["kw"]):
+        return _any_order(_monday(years[0], int(rest[0])))
     if len(names) != 1 or names[0] not in MONTHS or not 1 <= len(numbers) <= 2:
         return None
     month = MONTHS[names[0]]
@@ -122,6 +125,12 @@ def _day(year: str, month: int | str, day: str) -> float:
     except (ValueError, OverflowError):
         return np.nan
     return found.toordinal() - EPOCH if 1900 < number < 2100 else np.nan
+
+
+def _monday(year: str, week: int) -> float:
+    """Of an ISO week. Systems that count otherwise have a week 0 or 53, which falls beside it."""
+    fourth = _day(year, 1, "4")
+    return fourth - (fourth + 3) % 7 + 7 * (week - 1) if week <= 53 else np.nan
 
 
 def _any_order(day: float) -> Days:
@@ -183,6 +192,12 @@ def _without_time(values: pa.Array) -> pa.Array:
     values = pc.utf8_trim_whitespace(pc.replace_substring_regex(values, TIME, " "))
     values = pc.replace_substring_regex(values, r"^(\d{5})[.,]\d+$", r"\1")
     return pc.replace_substring_regex(values, NO_DATE, "")
+
+
+def date_part(text: str) -> str:
+    """The number in a year, quarter, month or week such as FY2024, Q1, March, P07 or KW 5."""
+    found = re.fullmatch(r"(?i)(?:fy|q|qtr|t|p|m|k?w|week)? ?0*(\d+)(?:\.0)?", text)
+    return found[1].zfill(2) if found else month_number(text)
 
 
 def month_number(text: str) -> str:

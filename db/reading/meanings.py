@@ -12,6 +12,7 @@ SCALES = {
     "cents": 0.01, "thousands": 1e3, "000s": 1e3, "tsd": 1e3, "teur": 1e3, "keur": 1e3, "kusd": 1e3,
     "milliers": 1e3, "millions": 1e6, "mio": 1e6, "millones": 1e6,
 }  # fmt: skip
+SHORT_SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6, "mln": 1e6, "bn": 1e9}  # only beside a currency
 FILLERS = {
     "of", "the", "in", "en", "de", "du", "des", "del", "da", "d", "l", "la", "le", "der", "im",
     *SCALES,
@@ -92,7 +93,8 @@ def _after_table_name(header: str) -> dict[str, int]:
 
 def header_scale(header: str) -> float:
     """What one unit is worth under a header such as "Sales (in thousands)"."""
-    return next((SCALES[word] for word in _words(header) if word in SCALES), 1)
+    scales = SCALES | SHORT_SCALES if header_currency(header) else SCALES
+    return next((scales[word] for word in _words(header) if word in scales), 1)
 
 
 def is_decoy(header: str, meaning: str) -> bool:

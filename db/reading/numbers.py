@@ -28,7 +28,8 @@ SIGN = "|".join(map(re.escape, sorted(SIGNS, key=len, reverse=True)))
 NUMBER = re.compile(
     rf"(?P<before>[-+( ]*)(?:(?P<sign>{SIGN})\.?(?= |\D|\d) ?)?(?P<inside>[-+( ]*)"
     r"(?P<digits>\d[\d.,' ]*?|[.,]\d+)(?:[.,]--?)?(?P<power>e[-+]?\d{1,2})?(?P<close>[-) ]*)"
-    rf"(?:(?P<suffix>{SIGN})\.?|(?P<percent>%)|(?:{UNITS})\.?)?(?P<after>[-) ]*)(?P<credit>cr)?",
+    rf"(?:(?P<suffix>{SIGN})\.?|(?P<percent>%)|(?:{UNITS})\.?)?(?P<after>[-) ]*)"
+    r"(?:(?P<credit>cr)|dr)?",
     re.IGNORECASE,
 )
 DASH = re.compile(rf"(?:{SIGN})? *-+ *(?:{SIGN})?", re.IGNORECASE)  # accountants' zero

@@ -11,7 +11,7 @@ CUSTOMER = (
 )
 ACCOUNT = (
     "(?:billto(?:customer|party)?|(?:associated|billing)?company|firma|firmen|unternehmen|societe"
-    "|entreprise|empresa|(?:invoice|business)?partner|geschaftspartner|bp|card|tiers|comptetiers"
+    "|entreprise|empresa|compania|(?:invoice|business)?partner|geschaftspartner|bp|card|tiers|comptetiers"
     "|partenaire|herkunfts|billcustomer|orderaccount|rechnungsadresse|practice|institution"
     "|buyer|kaufer|acheteur|comprador|dealer|handler|retailer|distributor|organi[sz]ation|party"
     "|invoiceaccount|payer|rechnungsempfanger|shopper|purchaser|customervendor|regulierer)"
@@ -118,7 +118,8 @@ MEANINGS: dict[str, dict[str, int]] = {
         PLACE: 44,
     },
     "customer_name": {
-        f"{_named(CUSTOMER)}|intitule{CUSTOMER}|raisonsociale|razonsocial|ragionesociale": 88,
+        f"{_named(CUSTOMER)}|intitule{CUSTOMER}|{CUSTOMER}descr(?:iption)?"
+        "|raisonsociale|razonsocial|ragionesociale": 88,
         f"{_named(ACCOUNT)}|{_named(LEDGER)}|businessname|nombrefiscal|colastname": 77,
         "contactname": 72,
         f"{_named('billing')}|fullname(?:billing)?": 60,
@@ -146,17 +147,26 @@ MEANINGS: dict[str, dict[str, int]] = {
         "no|nr|ref|reference|referenz": 41,
     },
     "date": {
-        f"(?:{ORDER}|{DEAL}|billing|posting|buchungs|purchase|kauf|facturation|achat|compra|emision"
+        f"(?!receipt)(?:{ORDER}|{DEAL}|billing|posting|buchungs|purchase|kauf|facturation|achat|compra|emision"
         f"|issue){DATE}|{DATE}(?:{ORDER}|{DEAL}|facturation|achat|compra|emision|purchase|sold)"
         f"|orderpurchase{DATE}|fkdat|audat|budat|bldat|ordered(?:at|on)|fecharegistro"
         "|datecomptabilisation": 100,
+        f"receipt{DATE}": 96,  # of a till, or of the goods
         f"{DATE}|dateheure": 95,
         f"(?:close|closed|closing|won|abschluss){DATE}|{DATE}(?:cloture|cierre)": 90,
         f"created?(?:at|on|{DATE})?|{DATE}(?:created|creation)|erdat|erstelltam|angelegtam": 80,
         "period|periode|periodo|month|monat|mois|mes|yearmonth|week|quarter": 30,
     },
-    "year": {"(?:order|invoice|sales|calendar)?(?:year|yr|jahr|annee|ano|anio)(?:id)?": 100},
-    "month": {"(?:order|invoice|sales|calendar)?(?:month|monat|mois|mes)(?:id|no|name)?": 100},
+    "year": {
+        "(?:order|invoice|sales|calendar)?(?:year|yr|jahr|annee|ano|anio)(?:id)?": 100,
+        "(?:fiscal|financial)year|fy|geschaftsjahr|gjahr|exercice|ejercicio": 60,
+    },
+    "month": {
+        "(?:order|invoice|sales|calendar)?(?:month|monat|mois|mes)(?:id|no|name)?": 100,
+        "(?:fiscal|financial|posting|accounting|buchungs)?period[eo]?": 60,
+    },
+    "week": {"(?:year|iso|calendar|kalender)?(?:week|woche|semaine|semana|kw)(?:no|number)?": 100},
+    "quarter": {"(?:fiscal|calendar)?(?:quarter|qtr|quartal|trimestre)(?:id)?": 100},
     "day": {"(?:order|invoice|sales)?(?:day|tag|jour|dia)(?:month)?": 100, "date": 50},
     # Revenue's scores are its kinds: net of tax, unspecified, and with tax or before discounts.
     "revenue": {
@@ -207,7 +217,8 @@ MEANINGS: dict[str, dict[str, int]] = {
         f"(?:{CUSTOMER}|account|company)?(?:industry|industrie|industria|branche|sector|secteur"
         f"(?:activite)?|vertical|wirtschaftszweig|brsch){NAME}?": 100,
         "businesstype|activite|actividad|(?:industry|sic|naics|nace|naf)(?:code)?": 80,
-        f"{CUSTOMER}(?:type|typ|group|gruppe|segment|category)|(?:type|tipo){CUSTOMER}": 50,
+        f"{CUSTOMER}(?:type|typ|group|gruppe|segment|category)|(?:type|tipo){CUSTOMER}"
+        "|(?:market|mkt)segment": 50,
     },
     "turnover": {
         f"(?:annual|yearly|company|account|jahres|firmen){SALES}"
@@ -237,10 +248,10 @@ MEANINGS: dict[str, dict[str, int]] = {
         "|sales(?:rep(?:resentative)?|person|man|agent|employee|executive)|rep|vertreter|verkaufer"
         "|aussendienst"
         "|vertriebsmitarbeiter|commercial|vendeur|representante?|vendedor|comercial)"
-        f"{NAME}?": 100,
+        f"{NAME}?|namesales(?:rep|person)|accountmgr": 100,
         f"(?:opportunity|deal)?owner{NAME}?|agente?|responsable|seller|employee{NAME}?"
         "|mitarbeiter": 80,
-        f"(?:owner|(?:sales)?(?:rep|person|agent)|employee|vertreter|verkaufer){ID}": 60,
+        f"(?:owner|(?:sales)?(?:rep|person|agent)|employee|vertreter|verkaufer|accountmgr){ID}": 60,
     },
     "latitude": {"(?:billing|geo)?(?:latitude|lat|breitengrad|latitud)": 100},
     "longitude": {"(?:billing|geo)?(?:longitude|lon|lng|long|langengrad|longitud)": 100},
@@ -248,11 +259,11 @@ MEANINGS: dict[str, dict[str, int]] = {
         f"(?:english)?(?:{PRODUCT}|item|waren)?(?:main|haupt|ober|sub|unter|sous)?{GROUP}"
         f"(?:{PRODUCT}|{NAME}|{TEXT})?(?:l|level)?\\d?|(?:{PRODUCT}|item)(?:line|linie|type|typ)"
         f"|(?:type|tipo|linea|ligne){PRODUCT}": 100,
-        f"(?:{PRODUCT}|item|waren)?(?:sub|unter|sous)?{GROUP}{ID}|matkl": 50,
+        f"(?:{PRODUCT}|item|waren)?(?:sub|unter|sous)?{GROUP}{ID}|{ID}{GROUP}|matkl": 50,
     },
     "discontinued": {
         "(?:is)?(?:discontinued|inactive|obsolete|archived|blocked)|ausgelaufen|auslauf(?:artikel)?"
-        "|gesperrt|inaktiv|descatalogado|arrete": 100,
+        "|gesperrt|inaktiv|descatalogado|suspendido|arrete|indisponible": 100,
         "(?:is)?(?:active|aktiv|actif|activo)": 50,
     },
     "status": {
@@ -328,4 +339,5 @@ LAST_NAME = f"{CUSTOMER}?(?:lastname|surname|nachname|nom)"
 TOTAL_WORDS = (
     r"(?:grand |sub-? ?|sous-|gran )?total(?:s|es|e)?(?: g[eé]n[eé]ral)?|totaux|sum|suma"
     r"|(?:gesamt|zwischen|end)?(?:summe|ergebnis)|gesamt|insgesamt|[uü]bertrag|(?:overall )?result"
+    r"|(?:balance )?(?:carried|brought) (?:forward|over)|[aà] reporter|suma y sigue"
 )

@@ -47,6 +47,9 @@ CASES = {
         "customer,product,amount\ncus_A1b2C3,x,1999\ncus_E5f6G7,y,500\n", "cents", [24.99, 2499],
     ),
     "a pivot": ("Customer,Bolts,Nuts,Total\nA,1,2,3\nB,4,,4\nTotal,5,2,7\n", "pivot", [7]),
+    "this year beside last": (
+        "Customer,Product,Sales 2024,Sales 2025,Change\nA,x,1,2,1\nB,y,4,0,-4\n", "pivot", [7],
+    ),
     "a pivot by month": (
         "Customer,Product,Jan 2024,Feb 2024\nA,x,1,2\nB,y,4,0\n", "pivot", [7],
     ),

@@ -226,3 +226,26 @@ def test_dropped_files_are_told_apart(read):
     )
     assert list(found.findings.kinds.values()) == ["customers", "sales", "products", "orders"]
     assert found.revenue == 10
+
+
+def test_tables_that_lost_all_leading_zeros_still_match(read):
+    lines = "order,product,amount\n" + "".join(f"00{n},x,1\n" for n in range(1, 7))
+    orders = "order,customer\n" + "".join(f"{n},0{n}0\n" for n in range(1, 7))
+    firms = "customer,name\n" + "".join(f"{n}0,Firm {n}\n" for n in range(1, 7))
+    found = read(lines, orders=orders, customers=firms)
+    assert [line[0] for line in found.lines] == [f"0{n}0" for n in range(1, 7)]
+    assert found.batch.listed["customer"].loc["030", "name"] == "Firm 3"
+    assert "leading zeros" in found.warnings
+    both = read(lines, orders=orders, customers=firms + "0010,Another\n")
+    assert "match no row" in both.warnings
+
+
+def test_monthly_sheets_give_their_lines_a_date(read, tmp_path):
+    with pd.ExcelWriter(tmp_path / "months.xlsx", engine="xlsxwriter") as book:
+        for month in ("Jan 2024", "Feb 2024"):
+            sales = pd.DataFrame({"Customer": ["A"], "Product": ["x"], "Sales": [1]})
+            sales.to_excel(book, sheet_name=month, index=False)
+    assert [line[2] for line in read(tmp_path / "months.xlsx").lines] == [
+        "2024-01-01",
+        "2024-02-01",
+    ]

@@ -196,3 +196,83 @@ def test_a_pivot_by_month_takes_the_year_from_its_column(read):
 def test_refusals_name_the_cause(content, message, read):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_page_breaks_neither_add_revenue_nor_cut_an_order_in_two(read):
+    head = "Invoice,Date,Customer,Product,Amount\n"
+
+    def turn(page, total):
+        carried = f",,,Carried forward,{total}\nPage {page} of 3\nSales journal\n"
+        return f"{carried}{head},,,Brought forward,{total}\n"
+
+    pages = "1,2024-01-15,A,x,1\n,,,y,2\n", ",,,z,4\n2,2024-01-16,B,x,8\n", ",,,y,16\n"
+    found = read(head + pages[0] + turn(1, 3) + pages[1] + turn(2, 15) + pages[2])
+    assert [(line[0], line[3]) for line in found.lines] == [
+        ("A", 1), ("A", 2), ("A", 4), ("B", 8), ("B", 16)
+    ]  # fmt: skip
+
+
+def test_a_cubes_all_rows_are_totals_only_where_they_add_up(read):
+    sales = "Customer,Product,Sales\nA,x,1\nA,y,2\nB,x,4\nA,All,3\nB,All,{}\n"
+    assert read(sales.format(4)).revenue == 7
+    assert read(sales.format(4) + "All,x,5\nAll,y,2\nAll,All,7\n").revenue == 7
+    assert read(sales.format(9)).revenue == 19
+
+
+def test_orders_are_not_joined_on_a_clerks_number(read):
+    lines = "staff_id,rental_id,product,amount\n" + "".join(f"1,{n},x,1\n" for n in range(1, 21))
+    orders = "rental_id,customer,staff_id\n" + "".join(f"{n},C{n},1\n" for n in range(1, 21))
+    assert len({line[0] for line in read(lines, orders=orders).lines}) == 20
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "day", "warning"),
+    [
+        ("Year,Quarter", "2024,Q3", "2024-07-01", None),
+        ("Year,Week", "2024,10", "2024-03-04", None),
+        ("Jahr,KW", "2021,KW 01", "2021-01-04", None),
+        ("Week", "202410", "2024-03-04", None),
+        ("Year,Quarter,Month", "2024,Q3,Aug", "2024-08-01", None),
+        ("Fiscal Year,Fiscal Period", "FY2024,P07", "2024-07-01", "financial year"),
+        ("Fiscal year/period", "007.2024", "2024-07-01", None),
+        ("Year", "2024", "2024-01-01", "only date"),
+        ("Date", "Wed Jan 24 2024 23:30:00 GMT+0100 (CET)", "2024-01-24", None),
+        ("Receipt date,Order date", "2024-02-20,2024-01-24", "2024-01-24", None),
+    ],
+)
+def test_periods_become_their_first_day(columns, cells, day, warning, read):
+    found = read(f"customer,product,revenue,{columns}\nA,x,1,{cells}\n")
+    assert found.lines[0][2] == day
+    assert warning in found.warnings if warning else not found.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "revenue"),
+    [("Amount (EUR m)", "2.5", 2_500_000), ("Sales ($k)", "3", 3000), ("Amount", "12.50 Dr", 12.5)],
+)
+def test_scales_beside_a_currency_and_debit_marks_are_read(header, cell, revenue, read):
+    assert read(f"customer,product,{header}\nA,x,{cell}\n").revenue == revenue
+
+
+def test_a_pivot_by_month_keeps_its_dates_beside_totals_and_quantities(read):
+    sales = "Customer,Product,Nov 2024,Dec 2024,2024 Total,Jan 2025,Total\nA,x,1,2,3,4,7\n"
+    with pytest.raises(Unclear, match='--wide "Nov 2024:Jan 2025"'):
+        read(sales)
+    assert [line[3] for line in read(sales, wide="Nov 2024:Jan 2025").lines] == [1, 2, 4]
+    measures = "Customer,Product,Measure,Jan 2025,Feb 2025\nA,x,Qty,1,2\nA,x,Sales,10,20\n"
+    with pytest.raises(Unclear, match="Measure=Sales"):
+        read(measures, wide="Jan 2025:Feb 2025")
+
+
+def test_the_same_period_under_other_ids_is_pointed_out(load):
+    def month(number, customer, days=range(1, 29)):
+        rows = (f"2024-{number:02}-{day:02},{customer},x,{day}\n" for day in days)
+        return "date,customer,product,revenue\n" + "".join(rows)
+
+    def warned(sales):
+        return any("period" in message for message in load(sales).findings.warnings)
+
+    assert not warned(month(1, "007"))
+    assert not warned(month(2, "007"))
+    assert not warned(month(2, "007"))
+    assert warned(month(1, "7"))
