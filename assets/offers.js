@@ -9,3 +9,8 @@ document.addEventListener("click", (event) => {
 document.addEventListener("click", (event) => {
   if (event.target.closest("[data-print]")) window.print();
 });
+
+// A weight's number follows its slider at once, while the list waits for the hand to rest.
+document.addEventListener("input", ({ target }) => {
+  if (target.matches(".weights input")) target.closest(".field").dataset.value = target.value;
+});

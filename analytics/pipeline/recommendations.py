@@ -12,7 +12,6 @@ from analytics.days import to_date, to_dates
 from analytics.history import History
 from analytics.pipeline.context import RunContext
 from analytics.recommendations.backtest import Backtest
-from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.exclusions import Exclusions, find_exclusions
 from analytics.recommendations.labels import METHODS
 from analytics.recommendations.ledger import Ledger
@@ -24,7 +23,7 @@ from analytics.recommendations.reasons import (
     rhythm_sentences,
     sentences,
 )
-from analytics.recommendations.verdict import explanation, verdict
+from analytics.recommendations.verdict import explanation, faint_signal, is_convincing, verdict
 from db.queries.exclusions import read_choices
 from db.queries.offers import OFFERS
 from db.runs import Part
@@ -48,7 +47,7 @@ def compute(context: RunContext) -> Part:
         seed=options.seed,
         progress=context.progress,
     )
-    summary = _summary(result, dated=history.today is not None, horizon=options.horizon)
+    summary = _summary(result, history, horizon=options.horizon)
     tables: dict[Any, Any] = {
         recommendations: _offers(result, history),
         category_gaps: (_with_ids(part, history) for part in _in_parts(result.category_gaps)),
@@ -73,8 +72,8 @@ def _choices(context: RunContext) -> dict[str, bool]:
         return read_choices(connection)
 
 
-def _summary(result: Recommendations, *, dated: bool, horizon: int) -> dict[str, Any]:
-    test = result.backtest
+def _summary(result: Recommendations, history: History, *, horizon: int) -> dict[str, Any]:
+    test, dated = result.backtest, history.today is not None
     return {
         "horizon": horizon,
         "measured": result.measured,
@@ -83,7 +82,8 @@ def _summary(result: Recommendations, *, dated: bool, horizon: int) -> dict[str,
             result.method, measured=result.measured, dated=dated, horizon=horizon
         ),
         "verdict": verdict(test, dated=dated, horizon=horizon),
-        "uses_baseline": result.method in BASELINES,
+        "convincing": is_convincing(test),
+        "warning": faint_signal(test, has_levels=history.hierarchy.shape[1] > 0),
         "backtest": test
         and {
             "from": to_date(test.day + 1).isoformat(),

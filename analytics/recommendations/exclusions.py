@@ -16,6 +16,7 @@ from analytics.recommendations.succession import find_successors
 from analytics.recommendations.traits import selling_span
 
 QUIET_DAYS = 90
+STEADY_DAYS = 5  # with a sale; fewer show no rate
 MISSED_SALES = 8  # a product that still sold at its old rate has e⁻⁸ odds of none
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
@@ -101,7 +102,12 @@ def find_exclusions(
     allowed, refused = chosen.eq(False).to_numpy(), chosen.eq(True).to_numpy()
     listed = (cause != "") & (np.bincount(lines["product"], minlength=size) > 0)
     detected = pd.DataFrame(
-        {"product": itself, "cause": cause, "evidence": evidence, "successor_id": successor_id}
+        {
+            "product": itself,
+            "cause": cause,
+            "evidence": evidence,
+            "successor_id": successor_id.mask(allowed),
+        }
     )
     return Exclusions(
         detected=detected[listed],
@@ -138,6 +144,7 @@ def dormant(purchases: Purchases, horizon: int) -> np.ndarray:
     gap[run_starts(product)] = 0
     longest = np.zeros(size, dtype=np.int64)
     np.maximum.at(longest, product, gap)
-    missed = (np.bincount(product, minlength=size) - 1) * since / during
+    selling_days = np.bincount(product, minlength=size)
+    missed = (selling_days - 1) * since / during * (selling_days >= STEADY_DAYS)
     season_due = (age - quiet <= YEAR / 2) & (age + horizon >= YEAR) & (quiet < YEAR)
     return (quiet >= np.maximum(QUIET_DAYS, 1.5 * longest)) & (missed >= MISSED_SALES) & ~season_due

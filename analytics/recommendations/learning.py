@@ -29,7 +29,8 @@ EARLIER_CUSTOMERS = 1500
 BUYERS_PER_PERIOD = 900
 LEAST_EXAMPLES = 30
 LEAST_FIRST_PURCHASES = 10
-CAUTIONS = (0, 0.2, 0.4)
+# The weight of plain co-purchase, by how far the model led it in the last period.
+LEADS, CAUTIONS = (1.05, 1.1), (0.5, 0)
 
 Progress = Callable[[str, float | None], None]
 
@@ -123,11 +124,12 @@ def _trained(parts: list[Examples], past: Past) -> Method:
 
 
 def _most_fitting(method: Method, period: Period, truth: sp.csr_array) -> tuple[Method, Ordered]:
-    """Trends that held in training may turn; the last period says how far to trust them."""
+    """Trends that held in training may turn, so a model that leads by little is trusted less."""
     scores = method.score(period.listed)
-    tried = [replace(method, caution=caution) for caution in CAUTIONS]
-    pairs = [(each, each.order(period.listed, scores)) for each in tried]
-    return max(pairs, key=lambda pair: judge(pair[1].products, pair[1].valid, truth).ndcg)
+    extremes = (replace(method, caution=caution).order(period.listed, scores) for caution in (0, 1))
+    own, plain = (judge(each.products, each.valid, truth).ndcg for each in extremes)
+    method = replace(method, caution=float(np.interp(own / max(plain, 1e-9), LEADS, CAUTIONS)))
+    return method, method.order(period.listed, scores)
 
 
 def _truth(past: Past, period: Period) -> sp.csr_array:

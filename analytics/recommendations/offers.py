@@ -50,7 +50,6 @@ class Recommendations:
 class Study:
     history: History  # with a replaced product's lines given to its successor, as in `ledger`
     ledger: Ledger
-    ledger_by_id: Ledger  # for figures that people check against their own records
     exclusions: Exclusions
     past: Past
     learned: Learned
@@ -79,7 +78,7 @@ def study(
         hidden = aside.submit(hiding_test, past)
         market = aside.submit(past.market, past.ledger.at(ledger.today), exclusions.offerable)
         learned = learn(past, lessons)
-    return Study(joined, ledger, by_id, exclusions, past, learned, market.result(), hidden.result())
+    return Study(joined, ledger, exclusions, past, learned, market.result(), hidden.result())
 
 
 def recommend(
@@ -108,7 +107,7 @@ def recommend(
     new["typical_spend"] = spending.typical(customers, products)
     reasons = find_reasons(history, customers, products, may_anchor=~exclusions.rules.barred)
     measured = learned.calibration is not None
-    lapsed = lapsed_offers(found.ledger_by_id, sample, offerable, horizon=horizon)
+    lapsed = lapsed_offers(ledger, sample, offerable, horizon=horizon)
     if not measured:
         lapsed["propensity"] = np.nan
     return Recommendations(

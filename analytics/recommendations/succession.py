@@ -1,7 +1,7 @@
 """Products that were given a new id, as a price change or a new system often brings about."""
 
 from itertools import pairwise
-from math import comb
+from math import comb, prod
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from analytics.recommendations.arrays import distinct_pairs
 from analytics.recommendations.ledger import Purchases
 
 HANDOVER_DAYS = 30  # in which both ids may sell, while the old stock runs out
-LEAST_ODDS = 200  # against all of one product's selling days preceding the other's by chance
+LEAST_ODDS = 200  # against the products' selling days following each other by chance
 
 
 def find_successors(history: History, purchases: Purchases) -> np.ndarray:
@@ -30,13 +30,12 @@ def find_successors(history: History, purchases: Purchases) -> np.ndarray:
         links = list(pairwise(sorted(ages, key=lambda each: ages[each][-1])))
         if any(ages[new][-1] - ages[old][0] > HANDOVER_DAYS for new, old in links):
             continue
-        for new, old in links:
-            if _in_turn(ages[old], ages[new]):
-                successor[old] = successor[new]
+        if prod(_orders(ages[old], ages[new]) for new, old in links) >= LEAST_ODDS:
+            successor[list(ages)] = links[0][0]
     return successor
 
 
-def _in_turn(old: np.ndarray, new: np.ndarray) -> bool:
-    """Of two products' selling days, as ascending ages."""
+def _orders(old: np.ndarray, new: np.ndarray) -> int:
+    """In how many orders two products' selling days, given as ascending ages, might have come."""
     before, after = int((old > new[-1]).sum()), int((new < old[0]).sum())
-    return comb(before + after, after) >= LEAST_ODDS
+    return comb(before + after, after)

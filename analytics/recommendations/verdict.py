@@ -6,6 +6,7 @@ from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.labels import METHODS, MODEL
 
 FEW_HITS = 30
+FAINT = 0.005  # of the offers were bought
 
 
 def explanation(method: str, *, measured: bool, dated: bool, horizon: int) -> str:
@@ -21,6 +22,26 @@ def explanation(method: str, *, measured: bool, dated: bool, horizon: int) -> st
         return f"{ranked}, as the history is too short to train a model."
     why = "the history is too short or too thin" if dated else "the sales have no dates"
     return f"{ranked}; {why}, so no chance is shown."
+
+
+def is_convincing(backtest: Backtest | None) -> bool:
+    """Whether Whitespot's own offers won, and by enough purchases to mean something."""
+    if backtest is None:
+        return False
+    own, *others = backtest.scores.values()
+    return own.hits >= FEW_HITS and all(own.ndcg > other.ndcg for other in others)
+
+
+def faint_signal(backtest: Backtest | None, *, has_levels: bool) -> str | None:
+    """A warning for the call list, where even the best method foresaw next to nothing."""
+    best = backtest.scores[backtest.winner] if backtest else None
+    if best is None or best.hits >= FAINT * best.offers:
+        return None
+    remedy = " A manager can analyse by category instead, on the Data page." if has_levels else ""
+    return (
+        f"New products are hard to foresee in these sales: of {best.offers:,} test offers, "
+        f"{best.hits:,} {'was' if best.hits == 1 else 'were'} bought.{remedy}"
+    )
 
 
 def verdict(backtest: Backtest | None, *, dated: bool, horizon: int) -> str:

@@ -28,11 +28,11 @@ def _marks(snapshot: Snapshot, params: Params) -> sa.Select:
 MARKS = Report(
     "marks",
     (
-        Column("made_at", "When", "time", width=1.6),
         *CUSTOMER_COLUMNS,
         *PRODUCT_COLUMNS,
         Column("kind"),
         Column("status", "Status"),
+        Column("made_at", "When", "time", width=1.6),
         Column("note", "Note", width=2.4),
         Column("snoozed_until", kind="date"),
         Column("owner", "Rep", width=1.2),

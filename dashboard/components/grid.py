@@ -18,6 +18,7 @@ from dashboard.site import Site
 from db.snapshot import Snapshot
 
 MOST_ROWS = 200
+DATE_PIXELS = 116  # narrower, and the year is cut off
 MOST_COUNTED = 5000  # rows; counting more would take longer than showing the page
 # AG Grid's names for the tests that reports know.
 TESTS = {"contains": "has", "equals": "is", "greaterThanOrEqual": "from", "lessThanOrEqual": "to"}
@@ -180,7 +181,7 @@ def _definition(column: Column) -> dict[str, Any]:
         "wrapHeaderText": True,
         "autoHeaderHeight": True,
         "flex": column.width,
-        "minWidth": round(96 * min(column.width, 1.8)),
+        "minWidth": max(round(96 * min(column.width, 1.8)), DATE_PIXELS * (column.kind == "date")),
         "cellDataType": False,
         "cellRenderer": "Cell",
     }

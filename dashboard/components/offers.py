@@ -45,7 +45,9 @@ def effects(offer: sa.Row) -> html.Span:
         for label, effect in moves
         if abs(effect) >= NOTICEABLE
     ]
-    return html.Span(chips, className="effects")
+    return html.Span(
+        [html.Span("Priority", className="muted"), *chips] if chips else [], className="effects"
+    )
 
 
 def offer_key(offer: sa.Row) -> dict[str, str]:

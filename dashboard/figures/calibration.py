@@ -33,7 +33,7 @@ def calibration_plot(bins: Sequence[Sequence[float]], *, height: int = 260) -> g
         ],
         hoverinfo="text",
     )
-    axis = {"range": [0, reach], "tickformat": ".1~%", "nticks": 6}
+    axis = {"range": [0, reach], "tickformat": ".2~%", "nticks": 6}
     return new_figure(
         perfect,
         points,

@@ -79,7 +79,7 @@ def _shading(tiles: Tiles, shading: str, currency: str | None) -> dict[str, Any]
     if shading == "density":
         values, low, high = tiles.density, 0, _nearly_highest(tiles.density[tiles.ones > 0])
         # Leaves bought cells a blue against which the red ones stand out.
-        high, ticks = (2.1 if tiles.single_cells else high), {"tickformat": ".0%"}
+        high, ticks = (2.1 if tiles.single_cells else high), {"tickformat": ".2~%"}
     elif shading == "lift":
         values, low, ticks = tiles.lift, 1, {"ticksuffix": "×"}
         high = max(2, _nearly_highest(values[values > 1]))

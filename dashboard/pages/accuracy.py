@@ -45,7 +45,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             subtitle="How many does each method offer back, in ten offers per account?",
             rows=4,
         )
-    tone = "good" if test and not summary["uses_baseline"] else "warning"
+    tone = "good" if summary["convincing"] else "warning"
     top = [
         page_header("Accuracy", summary["explanation"]),
         stale_notice(snapshot),

@@ -7,6 +7,7 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, ctx, html, no_update
 
 from analytics import formats
+from analytics.headers import heading
 from analytics.options import (
     BALANCES,
     COCLUSTER_METHODS,
@@ -113,9 +114,7 @@ def _form(snapshot: Snapshot) -> list[Any]:
     saved = saved_options(snapshot.connection)
     counts = {"auto": "Choose for me"} | {str(k): str(k) for k in range(2, USUAL_MOST_SEGMENTS + 1)}
     counts |= {str(k): str(k) for k in range(40, MOST_SEGMENTS + 1, 10)}
-    levels = {
-        name: name.capitalize() for name in (PRODUCT_LEVEL, *level_names(snapshot.connection))
-    }
+    levels = {name: heading(name) for name in (PRODUCT_LEVEL, *level_names(snapshot.connection))}
 
     def choose(name: str, label: str, choices: dict[str, str]) -> html.Label:
         return select(label, choices, getattr(saved, name), id={"option": name})

@@ -17,6 +17,7 @@ from dashboard.components.blocks import (
     download_link,
     empty_state,
     link_to,
+    notice,
     page_header,
 )
 from dashboard.components.controls import (
@@ -58,7 +59,7 @@ VIEWS = {"value": "Most valuable", "paper": "White spots"}
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
-    snapshot.require(OFFERS)
+    warning = snapshot.require(OFFERS).summary["warning"]
     categories = snapshot.require(TOTALS).summary["categories"]
     filters = filter_bar(
         *account_filters(PAGE, snapshot, params),
@@ -73,6 +74,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     return [
         page_header("Call list", None, html.Div(downloads, id="calls-files", className="actions")),
         stale_notice(snapshot),
+        notice(warning, tone="warning") if warning else None,
         filters,
         _weights(snapshot, params) if snapshot.viewer.may("manager") else None,
         html.Div(results, id="calls-results"),
@@ -122,7 +124,8 @@ def _weights(snapshot: Snapshot, params: Params) -> html.Details:
             step=5,
             debounce=120,
         )
-        return field(label, control, hint)
+        shown = {"data-value": ranking.chosen[name]}
+        return field(label, control, hint, **shown)
 
     sliders = [slider(term, TERMS[term].capitalize()) for term in ranking.usable]
     sliders.append(slider("influence", "Their influence", "From none to ±100% of the value"))
@@ -153,6 +156,9 @@ def _results(snapshot: Snapshot, params: Params) -> tuple[list[Any], list[Any]]:
     if not cards and not any(params.values()):
         why = "Every offer is marked, or the accounts already buy all that can be offered."
         return downloads, [empty_state("Nothing to offer", why)]
+    if not cards and {name: v for name, v in params.items() if v} == {"kind": "lapsed"}:
+        why = "No account is late on a product that it has bought four times at a steady pace."
+        return downloads, [empty_state("Nothing is overdue", why)]
     if not cards:
         clear = button_link("Clear the filters", href("/recommendations"), primary=False)
         return downloads, [empty_state("No offer matches", "Try fewer filters.", clear)]
@@ -181,6 +187,8 @@ def _ranked_by(snapshot: Snapshot, params: Params, paper: bool) -> str:
         basis = f"Ranked by expected value over the next {summary['horizon']} days"
     else:
         basis = f"{summary['explanation']} Accounts are ranked by their offers"
+    if not firmographics.chosen["influence"]:
+        return f"{basis}."
     return f"{basis}, and by {firmographics.describe()}."
 
 

@@ -14,6 +14,7 @@ from dashboard.components.blocks import (
     card,
     chart,
     columns,
+    link_to,
     notice,
     page_header,
     stat,
@@ -31,6 +32,7 @@ from dashboard.figures.revenue import revenue_trend
 from dashboard.page import Page
 from dashboard.site import Site
 from db.queries.campaign import is_offerable
+from db.queries.exclusions import find_ruling
 from db.queries.items import of_item, until
 from db.queries.offers import OFFERS, open_offers_of
 from db.queries.products import Item, catalogue_run, categories_of, find_item
@@ -116,7 +118,7 @@ def _figures(snapshot: Snapshot, item: Item, offered: bool) -> html.Div:
 
 def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
     if not is_offerable(snapshot, item.id):
-        return notice("It is kept out of all offers. An admin can change that on the Data page.")
+        return notice(*_why_excluded(snapshot, item))
     measured = snapshot.require(OFFERS).summary["measured"]
     return table_card(
         "Campaign list",
@@ -128,6 +130,17 @@ def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
         hide=hidden if measured else [*hidden, "propensity", "expected_value"],
         empty="No account stands out as a prospect.",
     )
+
+
+def _why_excluded(snapshot: Snapshot, item: Item) -> list[Any]:
+    ruling = find_ruling(snapshot, item.id)
+    if ruling and ruling.successor_id:
+        return [
+            "It is now sold and offered under the code ",
+            link_to("product", ruling.successor_id),
+        ]
+    why = f" {ruling.evidence}" if ruling and ruling.evidence else ""
+    return [f"It is kept out of all offers.{why} An admin can change that on the Data page."]
 
 
 PAGES = (

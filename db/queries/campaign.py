@@ -7,6 +7,7 @@ come first and, where they are few, those that buy the most of what sells with i
 import sqlalchemy as sa
 
 from db.queries.customers import accounts
+from db.queries.exclusions import under_any_code
 from db.queries.items import HALF_CENT, items_at, until
 from db.queries.marks import status_of
 from db.queries.offers import OFFERS, TO_DO, offers, open_offers_of
@@ -85,12 +86,7 @@ def _buyers_of_companions(snapshot: Snapshot, product_id: str) -> tuple[sa.Subqu
     closed = sa.select(marks.c.customer_id).where(
         marks.c.product_id == product_id, marks.c.latest, status_of(marks).not_in(TO_DO)
     )
-    earlier = sa.select(detected_exclusions.c.product_id).filter_by(
-        run_id=run.run_id, successor_id=product_id
-    )
-    ids = [product_id, *snapshot.connection.scalars(earlier)]
-    keys = sa.select(items.c.product_key).where(items.c.product_id.in_(ids))
-    buyers = sa.select(lines.c.customer_key).where(lines.c.product_key.in_(keys))
+    buyers = sa.select(lines.c.customer_key).where(under_any_code(snapshot, product_id))
     order = (counted.c.bought.desc(), account.c.revenue.desc(), account.c.customer_id)
     query = (
         sa.select(

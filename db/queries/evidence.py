@@ -6,7 +6,8 @@ import sqlalchemy as sa
 
 from db.errors import InputError
 from db.queries.customers import accounts
-from db.queries.items import HALF_CENT, of_item, until
+from db.queries.exclusions import under_any_code
+from db.queries.items import HALF_CENT, until
 from db.queries.offers import OFFERS, offers
 from db.queries.purchases import of_customer, spend_on
 from db.schema.sales import lines
@@ -45,7 +46,7 @@ def purchase_days(snapshot: Snapshot, offer: sa.Row) -> sa.Select:
     run, spend = snapshot.require(OFFERS), sa.func.sum(lines.c.revenue)
     return (
         sa.select(lines.c.date, spend.label("spend"))
-        .where(of_customer(offer.customer_id), of_item(run.level, offer.product_id))
+        .where(of_customer(offer.customer_id), under_any_code(snapshot, offer.product_id))
         .where(lines.c.date.is_not(None), until(run.as_of))
         .group_by(lines.c.date)
         .having(spend >= HALF_CENT)

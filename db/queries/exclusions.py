@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 
+from db.queries.items import of_item
 from db.queries.offers import OFFERS
 from db.schema.recommendations import detected_exclusions, product_choices
 from db.schema.runs import product_totals
@@ -23,6 +24,15 @@ def set_choice(connection: sa.Connection, product_id: str, excluded: bool | None
         )
 
 
+def under_any_code(snapshot: Snapshot, product_id: str) -> sa.ColumnElement[bool]:
+    """Selects the lines of an offered product, and of those whose place it has taken."""
+    run = snapshot.require(OFFERS)
+    earlier = sa.select(detected_exclusions.c.product_id).filter_by(
+        run_id=run.run_id, successor_id=product_id
+    )
+    return of_item(run.level, product_id, *snapshot.connection.scalars(earlier))
+
+
 def product_rulings(snapshot: Snapshot) -> sa.Select:
     """Every product of the run, with any detected `cause` and `evidence` and any `choice`."""
     totals, detected = product_totals.c, detected_exclusions.c
@@ -31,7 +41,7 @@ def product_rulings(snapshot: Snapshot) -> sa.Select:
         sa.select(
             *totals["product_id", "revenue", "buyers", "last_date"],
             totals.name.label("product_name"),
-            *detected["cause", "evidence"],
+            *detected["cause", "evidence", "successor_id"],
             product_choices.c.excluded.label("choice"),
         )
         .outerjoin_from(product_totals, detected_exclusions, same)

@@ -21,10 +21,10 @@ def items_at(level: str) -> sa.Subquery:
     return sa.select(key, value).select_from(products.outerjoin(hierarchy, placed)).subquery()
 
 
-def of_item(level: str, product_id: str) -> sa.ColumnElement[bool]:
-    """Selects the lines of one product, or of one category at a higher level."""
+def of_item(level: str, *product_ids: str) -> sa.ColumnElement[bool]:
+    """Selects the lines of these products, or of these categories at a higher level."""
     items = items_at(level)
-    keys = sa.select(items.c.product_key).where(items.c.product_id == product_id)
+    keys = sa.select(items.c.product_key).where(items.c.product_id.in_(product_ids))
     return lines.c.product_key.in_(keys)
 
 

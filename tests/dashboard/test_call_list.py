@@ -30,6 +30,7 @@ def sold_out(database, tmp_path):
 def test_an_empty_call_list_blames_filters_only_where_there_are_some(sold_out):
     assert "Nothing to offer" in sold_out.page("/recommendations").text
     assert "Clear the filters" in sold_out.page("/recommendations?kind=new").text
+    assert "Nothing is overdue" in sold_out.page("/recommendations?kind=lapsed").text
 
 
 def test_an_account_shows_its_facts_in_words_and_no_internal_keys(sold_out):

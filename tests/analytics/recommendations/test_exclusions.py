@@ -33,6 +33,7 @@ def test_silence_counts_only_after_steady_sales_and_outside_a_season():
         "steady": range(0, 701, 2),
         "stopped": range(0, 500, 5),
         "rare": (100, 300),
+        "twice in a row": (100, 101),
         "paused before": [*range(60), *range(330, 420)],
         "first season": range(350, 400),
         "just stopped": range(660),

@@ -6,8 +6,12 @@ import pytest
 from analytics.pipeline.run import analyze
 from analytics.recommendations.exclusions import find_exclusions
 from analytics.recommendations.ledger import Ledger
+from dashboard.app import create_app
+from db.queries.evidence import find_offer, purchase_days
+from db.snapshot import take_snapshot
 from tests.analytics.recommendations.companies import history_of
 from tests.support import load_sales, report, write_csv
+from tests.visitor import Visitor, components
 
 EARLY, MIDDLE, LATE = range(0, 100, 5), range(100, 200, 5), range(200, 300, 5)
 
@@ -41,6 +45,28 @@ def test_each_earlier_code_leads_to_the_newest():
 )
 def test_codes_must_sell_in_turn_and_not_by_chance(old, new, joined):
     assert successors([("Cap", "Hats", old), ("Cap", "Hats", new)]) == [int(joined), 1]
+
+
+def test_a_code_that_hardly_sold_joins_a_chain_that_is_beyond_doubt():
+    assert successors([("Cap", None, [1]), ("Cap", None, MIDDLE), ("Cap", None, LATE)]) == [2, 2, 2]
+
+
+def test_a_habit_and_its_evidence_carry_over_to_the_new_code(database, tmp_path):
+    sales = [
+        (who, "new" if day > 100 else "old", date(2024, 1, 1) + timedelta(day), 10)
+        for who, last in (("steady", 300), ("late", 120))
+        for day in range(0, last + 1, 20)
+    ]
+    names = write_csv(tmp_path / "p.csv", ("product_id", "name"), [("old", "Cap"), ("new", "Cap")])
+    load_sales(database, tmp_path, sales, products=[names])
+    analyze(database)
+    (offer,) = report(database, "recommendations")
+    assert (offer.customer_id, offer.product_id, offer.kind) == ("late", "new", "lapsed")
+    with take_snapshot(database) as snapshot:
+        stored = find_offer(snapshot, {"customer": "late", "product": "new", "kind": "lapsed"})
+        assert len(snapshot.rows(purchase_days(snapshot, stored))) == stored.purchases == 7
+    page = Visitor(create_app(database).server.test_client()).page("/products/old")
+    assert "/products/new" in [props.get("href") for props in components(page.json)]
 
 
 def test_a_name_shared_by_sizes_or_across_categories_joins_nothing():
