@@ -58,11 +58,14 @@ class Calibration:
         pairs = zip(astuple(self), astuple(other), strict=True)
         return Calibration(*((ours + theirs) / 2 for ours, theirs in pairs))
 
-    def carried_to(self, span: float, customers: np.ndarray) -> "Calibration":
-        """The calibration for a later day, with its days of history and its customers' traits."""
+    def carried_to(self, span: float, customers: np.ndarray, season: float = 0) -> "Calibration":
+        """The calibration for a later day, with its days of history and its customers' traits.
+
+        `season` is what the time of year adds to the log odds.
+        """
         drift = (customers.clip(self.low, self.high).mean(axis=0) - self.typical) @ self.weights
         fall = SATURATION * np.log(span / self.span) + DRIFT_IGNORED * drift
-        return replace(self, level=self.level - fall)
+        return replace(self, level=self.level - fall + season)
 
 
 def fit_calibration(

@@ -17,11 +17,11 @@ from analytics.recommendations.backtest import (
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
 from analytics.recommendations.labels import EVIDENCE, MODEL
-from analytics.recommendations.ledger import Ledger
 from analytics.recommendations.market import Market
 from analytics.recommendations.periods import Past, Period
 from analytics.recommendations.ranker import Examples, fit_ranker
 from analytics.recommendations.scoring import Method
+from analytics.recommendations.season import season_shift
 from analytics.recommendations.traits import customer_traits
 
 TESTED_CUSTOMERS = 4000
@@ -41,12 +41,15 @@ class Learned:
     calibration: Calibration | None = None
     backtest: Backtest | None = None
 
-    def calibration_today(self, ledger: Ledger, market: Market) -> Calibration | None:
+    def calibration_today(self, past: Past, market: Market) -> Calibration | None:
         if self.calibration is None:
             return None
+        ledger = past.ledger
         purchases = ledger.take(ledger.known_at(ledger.today)).at(ledger.today)
         traits = customer_traits(purchases, market.traits, market.span)
-        return self.calibration.carried_to(market.span, np.column_stack(list(traits.values())))
+        season = season_shift(ledger, ledger.today, past.horizon)
+        customers = np.column_stack(list(traits.values()))
+        return self.calibration.carried_to(market.span, customers, season)
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,8 @@ def learn(past: Past, lessons: dict[int, Lesson]) -> Learned:
 
     ordered, calibration = _calibrated(method, past, last, rng)
     if before and (earlier := _calibrated(method, past, before, rng)[1]):
-        carried = earlier.carried_to(last.market.span, ordered.customers)
+        season = season_shift(past.ledger, last.day, past.horizon)
+        carried = earlier.carried_to(last.market.span, ordered.customers, season)
         backtest = replace(backtest, calibration=calibration_bins(carried, ordered, truth))
     if method.name == MODEL:
         final = _trained([each.examples for each in lessons.values()], past)

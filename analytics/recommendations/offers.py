@@ -137,7 +137,7 @@ def _new_offers(
 
     known = ledger.known_at(ledger.today)
     blocks = map(block, in_blocks(known, CUSTOMERS_PER_BLOCK))
-    found, groups, calibration = [], [], learned.calibration_today(past.ledger, market)
+    found, groups, calibration = [], [], learned.calibration_today(past, market)
     for rows, group in map_blocks(score_block, blocks, market, learned.method, calibration):
         found.append(rows.assign(chance=rows["propensity"].fillna(rows["share"])))
         groups.append(group)
