@@ -29,7 +29,9 @@ def is_convincing(backtest: Backtest | None) -> bool:
     if backtest is None:
         return False
     own, *others = backtest.scores.values()
-    return own.hits >= FEW_HITS and all(own.ndcg > other.ndcg for other in others)
+    return own.hits >= FEW_HITS and all(
+        own.ndcg > other.ndcg and own.hits > other.hits for other in others
+    )
 
 
 def faint_signal(backtest: Backtest | None, *, has_levels: bool) -> str | None:
@@ -62,6 +64,8 @@ def verdict(backtest: Backtest | None, *, dated: bool, horizon: int) -> str:
             f"In your last {days}, accounts went on to buy {own.hits:,} of Whitespot’s "
             f"{own.offers:,} offers, against {theirs.hits:,} for the best simple method, {name}"
         )
+        if own.hits <= theirs.hits and own.ndcg > theirs.ndcg:
+            sentence += ", which put them lower in its lists"
     else:
         sentence = (
             f"In your last {days}, {name} ranked the offers better than Whitespot did "

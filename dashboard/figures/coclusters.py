@@ -78,6 +78,7 @@ def heatmap_figure(
 def _shading(tiles: Tiles, shading: str, currency: str | None) -> dict[str, Any]:
     if shading == "density":
         values, low, high = tiles.density, 0, _nearly_highest(tiles.density[tiles.ones > 0])
+        high = high if values.size > 1 else 1  # a lone block is not dense for being the densest
         # Leaves bought cells a blue against which the red ones stand out.
         high, ticks = (2.1 if tiles.single_cells else high), {"tickformat": ".2~%"}
     elif shading == "lift":

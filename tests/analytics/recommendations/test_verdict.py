@@ -1,7 +1,7 @@
 import pytest
 
 from analytics.recommendations.backtest import Backtest, Score
-from analytics.recommendations.verdict import faint_signal, is_convincing
+from analytics.recommendations.verdict import faint_signal, is_convincing, verdict
 
 
 def outcome(own, rival):
@@ -16,6 +16,13 @@ def outcome(own, rival):
 )
 def test_only_a_clear_win_on_enough_purchases_convinces(own, rival, convincing):
     assert is_convincing(outcome(own, rival)) == convincing
+
+
+def test_a_win_on_order_alone_is_explained():
+    scores = {"model": Score(1000, 236, 0.5, 0), "rules": Score(1000, 239, 0.4, 0)}
+    close = Backtest(0, 100, 500, scores)
+    assert verdict(close, dated=True, horizon=90).endswith("which put them lower in its lists.")
+    assert not is_convincing(close)
 
 
 def test_the_call_list_warns_where_no_method_foresees_much():
