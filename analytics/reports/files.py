@@ -1,7 +1,5 @@
 """Reports as CSV and Excel files, streamed, in which text stays text."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from operator import methodcaller
@@ -37,18 +35,17 @@ def csv_chunks(
 ) -> Iterator[bytes]:
     """UTF-8 with the mark that Excel needs. With semicolons, numbers get a decimal comma."""
     query = report.select(snapshot, params)
-    buffer = io.StringIO("\ufeff")
-    buffer.seek(1)
-    writer = csv.writer(buffer, delimiter=";" if semicolons else ",")
-    writer.writerow(column.name for column in report.columns)
+    delimiter = ";" if semicolons else ","
+    names = (_quoted(column.name, delimiter) for column in report.columns)
+    # Held back until the query has run, so that its error comes before any of the file.
+    start = f"\ufeff{delimiter.join(names)}\r\n"
     for rows in _chunks(snapshot, query):
         columns = zip(report.columns, zip(*rows, strict=True), strict=True)
-        cells = (_cells(column, values, semicolons) for column, values in columns)
-        writer.writerows(zip(*cells, strict=True))
-        yield buffer.getvalue().encode()
-        buffer.seek(0)
-        buffer.truncate()
-    yield buffer.getvalue().encode()
+        cells = (_cells(column, values, delimiter) for column, values in columns)
+        lines = "\r\n".join(map(delimiter.join, zip(*cells, strict=True)))
+        yield f"{start}{lines}\r\n".encode()
+        start = ""
+    yield start.encode()
 
 
 def write_excel(report: Report, snapshot: Snapshot, params: Params, target: IO[bytes]) -> None:
@@ -89,18 +86,26 @@ def _chunks(snapshot: Snapshot, query: sa.Select) -> Iterator[Sequence[sa.Row]]:
         yield from result.partitions()
 
 
-def _cells(column: Column, values: Sequence[Any], decimal_comma: bool) -> Iterable[str | None]:
-    """Most columns repeat a few values, and each is written out once."""
+def _cells(column: Column, values: Sequence[Any], delimiter: str) -> Iterable[str]:
+    """Most columns repeat a few values. Each is written out once, which `csv.writer` cannot do."""
     distinct = set(values) - {None}
     if column.kind in ("text", "date"):
-        texts = map(as_text, distinct)
+        texts: Iterable[str] = (_quoted(as_text(value), delimiter) for value in distinct)
     elif column.kind == "time":
         texts = map("{:%Y-%m-%d %H:%M:%S}".format, distinct)
     else:
         texts = map(_money if column.kind == "money" else _number, distinct)
-        if decimal_comma:
+        if delimiter == ";":
             texts = map(methodcaller("replace", ".", ","), texts)
-    return map(dict(zip(distinct, texts, strict=True)).get, values)
+    written = dict(zip(distinct, texts, strict=True)) | {None: ""}
+    return map(written.__getitem__, values)
+
+
+def _quoted(text: str, delimiter: str) -> str:
+    """As RFC 4180 has it."""
+    if delimiter in text or '"' in text or "\n" in text or "\r" in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def _money(value: float) -> str:
