@@ -1,4 +1,6 @@
+import csv
 import io
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -48,6 +50,22 @@ def test_csv_keeps_formulas_as_text_and_numbers_as_numbers(database, monkeypatch
 
 def test_semicolons_come_with_decimal_commas(database):
     assert read_csv(as_csv(database, semicolons=True), delimiter=";")[1]["revenue"] == "-1234,50"
+
+
+@pytest.mark.parametrize("delimiter", ",;")
+def test_csv_is_quoted_as_the_standard_library_would(database, delimiter):
+    texts = ["a,b", "a;b", 'a"b', "a\rb", "a\nb", " a ", None]
+    rows = [(n, text, None, None) for n, text in enumerate(texts)]
+    listed = replace(
+        SAMPLE, query=lambda *_: literal_table(TYPES, rows), columns=SAMPLE.columns[:2]
+    )
+    wanted = io.StringIO()
+    csv.writer(wanted, delimiter=delimiter).writerows(
+        [("name", "revenue"), *(r[1:3] for r in rows)]
+    )
+    with take_snapshot(database) as snapshot:
+        chunks = files.csv_chunks(listed, snapshot, {}, semicolons=delimiter == ";")
+        assert b"".join(chunks).decode("utf-8-sig") == wanted.getvalue()
 
 
 def test_excel_keeps_text_as_typed_and_goes_on_in_further_sheets(database, monkeypatch):
