@@ -75,4 +75,12 @@ def literal_table(
         nothing = (sa.cast(sa.null(), kind).label(name) for name, kind in columns.items())
         return sa.select(*nothing).where(sa.false())
     typed = (sa.column(name, kind) for name, kind in columns.items())
-    return sa.select(sa.values(*typed).data([tuple(row) for row in rows]).cte())
+    table = sa.values(*typed).data([tuple(row) for row in rows]).cte()
+    # PostgreSQL takes a column of nothing but nulls for text.
+    empty = [all(row[place] is None for row in rows) for place in range(len(columns))]
+    return sa.select(
+        *(
+            sa.cast(column, column.type).label(column.name) if nulls else column
+            for column, nulls in zip(table.c, empty, strict=True)
+        )
+    )

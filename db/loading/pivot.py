@@ -62,7 +62,7 @@ def unpivot(table: Table, reading: Reading, findings: Findings) -> Table:
 
 
 def _without_measure(header: str) -> str:
-    """ "Sales 2024" is 2024."""
+    """The period in a header such as "Sales 2024", or else the header."""
     for gap in re.finditer("[ _]+", header):
         sides = header[: gap.start()], header[gap.end() :]
         for measure, period in (sides, sides[::-1]):
