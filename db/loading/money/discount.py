@@ -10,7 +10,7 @@ from db.reading.meanings import squeeze
 def less_discount(gross: np.ndarray, figures: Figures) -> np.ndarray:
     roles, values, reading = figures.roles, figures.values, figures.reading
     net, of_orders = gross, []
-    if not any(roles.chosen.get(role) for role in DISCOUNTS) and not price_is_net(figures):
+    if not figures.discount_is_named and not price_is_net(figures):
         of_orders = _find_discount(figures)
     if header := roles.get("discount_percent"):
         net = net * (1 - np.abs(np.nan_to_num(values.fractions(header))))

@@ -53,6 +53,10 @@ class Figures:
         return [size for size in sizes if size.any()]
 
     @property
+    def discount_is_named(self) -> bool:
+        return any(self.roles.chosen.get(role) for role in DISCOUNTS)
+
+    @property
     def has_price(self) -> bool:
         return "price" in self.roles or not np.isnan(self.list_prices).all()
 

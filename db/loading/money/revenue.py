@@ -45,8 +45,9 @@ def _from_column(figures: Figures, header: str) -> np.ndarray:
     elif undiscounted := agree(revenue, figures.worked_out[0], ALWAYS):
         revenue = np.where(figures.table[header].blank, figures.worked_out[0], revenue)
         undiscounted = bool(figures.every(*DISCOUNTS)) and not price_is_net(figures)
-    stated = any(figures.roles.chosen.get(role) for role in DISCOUNTS)
-    if stated or (undiscounted and re.search(f"{EXTENDED}|rowtotal", squeeze(header))):
+    if figures.discount_is_named or (
+        undiscounted and re.search(f"{EXTENDED}|rowtotal", squeeze(header))
+    ):
         figures.reading.formula = header
         return less_discount(revenue, figures)
     if undiscounted:
@@ -124,8 +125,7 @@ def _from_prices(figures: Figures) -> np.ndarray:
         if "price" not in roles.chosen and _grows_with(price, quantity, figures):
             warn(f'"{label}" grows with the quantity, and was taken as the revenue of the line.')
             roles["revenue"] = roles.pop("price")
-            stated = any(roles.chosen.get(role) for role in DISCOUNTS)
-            if not (stated or _ignores_discounts(price, figures)):
+            if not (figures.discount_is_named or _ignores_discounts(price, figures)):
                 return price
             figures.reading.formula = label
             return less_discount(price, figures)
