@@ -32,7 +32,7 @@ MARKS = Report(
         *PRODUCT_COLUMNS,
         Column("kind"),
         Column("status", "Status"),
-        Column("made_at", "When", "time", width=1.6),
+        Column("made_at", "When", "time", width=1.9),
         Column("note", "Note", width=2.4),
         Column("snoozed_until", kind="date"),
         Column("owner", "Rep", width=1.2),
