@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from analytics.days import YEAR
 from analytics.history import History
+from db.common.days import YEAR
 
 NEUTRAL = 0.5
 PAST_REVENUE_DAYS = 3 * YEAR

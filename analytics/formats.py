@@ -3,6 +3,8 @@
 import math
 from datetime import date
 
+from db.common.text import counted as counted
+
 MISSING = "–"
 SYMBOLS = {"EUR": "€", "USD": "$", "GBP": "£", "JPY": "¥", "INR": "₹"}
 
@@ -25,11 +27,6 @@ def currency_prefix(currency: str | None) -> str:
 
 def count(value: float | None) -> str:
     return MISSING if value is None or math.isnan(value) else f"{value:,.0f}"
-
-
-def counted(value: float, noun: str, plural: str | None = None) -> str:
-    """1 account, 2 accounts."""
-    return f"{count(value)} {noun if value == 1 else plural or noun + 's'}"
 
 
 def number(value: float | None) -> str:

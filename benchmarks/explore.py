@@ -25,7 +25,7 @@ from analytics.explore.density import Model
 from analytics.explore.dusc import search, without_redundant
 from analytics.explore.separation import cross_validated_error
 from analytics.explore.space import SEARCHED_ROWS, reaches
-from analytics.pipeline.explore_searches import EFFORTS, Setting
+from analytics.reports.feature_tables.subspace_searches import EFFORTS, Setting
 
 DUSC_PAPER = {"pendigits": (86, 74), "glass": (60, 87), "vowel": (82, 70)}
 RADII, FACTORS = (0.04, 0.07, 0.1, 0.15, 0.2), (1, 2)
@@ -111,9 +111,9 @@ def drag(rows: int = 50_000, axes: int = 30, moves: int = 120) -> None:
     from playwright.sync_api import sync_playwright
     from werkzeug.serving import make_server
 
-    from analytics.pipeline.explore_uploads import add_upload, read_upload
+    from analytics.reports.feature_tables.uploads import add_upload, read_upload
     from dashboard.app import create_app
-    from db.database import Database
+    from db.opening import open_database
     from whitespot.commands.demo import load_demo
 
     random = np.random.default_rng(0)
@@ -121,7 +121,7 @@ def drag(rows: int = 50_000, axes: int = 30, moves: int = 120) -> None:
     values = random.normal(size=(8, axes))[label] + random.normal(size=(rows, axes))
     text = pd.DataFrame(values).add_prefix("a").assign(label=label).round(2).to_csv(index=False)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        database = Database(f"{folder}/drag.db")
+        database = open_database(f"{folder}/drag.db")
         load_demo(database, accounts=50)
         upload = read_upload("generated.csv", text.encode())
         table = add_upload(database, "generated", upload, ids=None, label="label")

@@ -13,8 +13,8 @@ import pandas as pd
 
 from benchmarks.generated import generate
 from benchmarks.measure import HEADER, Comparison, Cost, measure
-from db.database import Database
-from db.loading.load import load_files
+from db.intake.load import load_files
+from db.opening import open_database
 
 REPEATS = 5
 GENERATED_CUSTOMERS = 25_000  # with twenty lines each
@@ -27,7 +27,7 @@ def speed(online_retail: Path | None) -> list[Comparison]:
             generate(GENERATED_CUSTOMERS).to_csv(source, index=False)
         ours, theirs = [], []
         for turn in range(REPEATS):  # in turns, so that a busy moment falls on both
-            with closing(Database(f"{folder}/ours{turn}.db")) as database:
+            with closing(open_database(f"{folder}/ours{turn}.db")) as database:
                 ours.append(_with_cpu(partial(load_files, database, [source])))
             with closing(sqlite3.connect(f"{folder}/theirs{turn}.db")) as connection:
                 theirs.append(_with_cpu(partial(_pandas, source, connection)))

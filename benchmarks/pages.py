@@ -12,10 +12,10 @@ import flask
 
 from dashboard.app import create_app
 from dashboard.pages import all_pages
-from db.database import Database
+from db.connection.database import Database
 from db.queries.call_list import calls
-from db.snapshot import take_snapshot
-from db.viewer import Viewer
+from db.queries.snapshot import take_snapshot
+from db.queries.viewer import Viewer
 from tests.visitor import Visitor
 
 REPEATS = 5

@@ -12,15 +12,15 @@ import pandas as pd
 import scipy.sparse as sp
 
 from analytics.blocks import one_thread_per_block
-from analytics.days import to_date
 from analytics.history import History
 from analytics.recommendations.arrays import along, best_columns
 from analytics.recommendations.backtest import Score, judge
 from analytics.recommendations.calibration import TOP
-from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.offers import recommend
 from benchmarks.measure import Comparison, measure
 from benchmarks.sales import read_sales
+from db.common.days import to_date
 
 RIDGES = (200, 1000)
 
@@ -36,12 +36,12 @@ def dense_ease(bought: sp.csr_array, ridge: float) -> np.ndarray:
 
 def accuracy(history: History, *, back: int, horizon: int, seed: int = 0) -> dict[str, object]:
     """One row of the table, for the period that ends `back` days before the last sale."""
-    ledger = Ledger.from_history(history)
-    cut = ledger.today - back - horizon
-    known = ledger.at(cut)
+    daily = DailySpend.from_history(history)
+    cut = daily.today - back - horizon
+    known = daily.at(cut)
     buyers, is_open = known.by_product(), known.seen.toarray() == 0
     is_open &= (buyers > 0) & (known.by_row() > 0)[:, None]
-    truth = sp.csr_array(ledger.new_spend(cut, cut + horizon).toarray() * is_open)
+    truth = sp.csr_array(daily.new_spend(cut, cut + horizon).toarray() * is_open)
 
     def judge_dense(scores: np.ndarray) -> Score:
         best = best_columns(np.where(is_open, scores, -np.inf), TOP)

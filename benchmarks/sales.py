@@ -14,13 +14,16 @@ import pandas as pd
 
 from analytics.history import History
 from analytics.pipeline.inputs import read_history, resolve_level
-from db.database import Database
-from db.loading.load import load_files
+from db.intake.load import load_files
+from db.opening import open_database
 
 
 def read_sales(path: Path, products: Sequence[Path] = (), level: str = "product") -> History:
     """Load the files into a scratch database, and read their history back."""
-    with tempfile.TemporaryDirectory() as folder, closing(Database(f"{folder}/a.db")) as database:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(open_database(f"{folder}/a.db")) as database,
+    ):
         load_files(database, [path], products=products)
         with database.read() as connection:
             return read_history(connection, level=resolve_level(connection, level), as_of=None)

@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import pages
 from benchmarks.generated import write_files
 from benchmarks.measure import Comparison, Cost, measure
-from db.database import Database
+from db.opening import open_database
 from tests.support import command
 
 MOST_MEGABYTES = 8 * 1024
@@ -40,7 +40,7 @@ def run(*, million: bool) -> list[Comparison]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         small, large = whole_job(folder, 2000), whole_job(folder, 100_000)
-        pages.compare(Database(small.result), Database(large.result))
+        pages.compare(open_database(small.result), open_database(large.result))
         whole_job(folder, 100_000, products=100_000)
         if not million:
             return []

@@ -18,10 +18,10 @@ import requests
 import sqlalchemy as sa
 
 from analytics.pipeline.run import analyze
-from db import outbox
-from db.database import Database
+from db.edits import outbox
+from db.edits.users import account_owners
+from db.opening import open_database
 from db.schema.follow_up import marks
-from db.users import account_owners
 from tests.support import add_users, command
 from tests.visitor import Visitor, components
 from whitespot.commands.demo import load_demo
@@ -72,7 +72,7 @@ class Rep:
 
 
 def run(url: str, users: int, seconds: float) -> bool:
-    database = Database(url)
+    database = open_database(url)
     load_demo(database)
     analyze(database)
     with database.read() as connection:

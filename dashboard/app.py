@@ -17,8 +17,8 @@ from dashboard.components import grid, task
 from dashboard.hosting import Hosting, under_prefix
 from dashboard.pages import all_pages
 from dashboard.site import Site
-from db.database import Database
-from db.errors import InputError
+from db.common.errors import InputError
+from db.connection.database import Database
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">

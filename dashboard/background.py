@@ -11,8 +11,8 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any, Literal
 
-from db import audit
-from db.errors import InputError
+from db.common.errors import InputError
+from db.edits import audit
 
 MOST_RUNNING = 4
 MOST_REMEMBERED = 30

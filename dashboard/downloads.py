@@ -10,9 +10,9 @@ from analytics.reports import all_reports
 from analytics.reports.files import csv_chunks, write_excel
 from analytics.reports.report import Report
 from dashboard.site import Site
-from db import audit
-from db.settings import get_setting
-from db.snapshot import take_snapshot
+from db.edits import audit
+from db.queries.settings import get_setting
+from db.queries.snapshot import take_snapshot
 
 SEMICOLONS = "csv_semicolons"
 

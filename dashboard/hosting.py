@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from db.errors import InputError
+from db.common.errors import InputError
 
 OIDC_SETTINGS = ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")
 

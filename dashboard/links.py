@@ -5,7 +5,7 @@ from urllib.parse import quote, urlencode
 import flask
 
 from analytics.reports.report import Params, Target
-from db.viewer import Viewer
+from db.queries.viewer import Viewer
 
 
 def href(path: str, params: Params | None = None) -> str:

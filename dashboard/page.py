@@ -6,8 +6,8 @@ from typing import Any
 
 from analytics.reports.report import Params
 from dashboard.site import Site
-from db.snapshot import Snapshot
-from db.viewer import Role
+from db.queries.snapshot import Snapshot
+from db.queries.viewer import Role
 
 # The menu: the first step of a route, and its label and icon.
 SECTIONS = {

@@ -12,9 +12,9 @@ from dashboard.components.blocks import button_link, empty_state, icon
 from dashboard.links import href
 from dashboard.page import SECTIONS, Page
 from dashboard.site import Site
-from db.errors import InputError
-from db.settings import GENERATED, get_setting
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.queries.settings import GENERATED, get_setting
+from db.queries.snapshot import Snapshot
 
 UPLOAD_ROUTE = "/data/add"
 UNEXPECTED = "Something went wrong on our side. The details are in the server's log."

@@ -11,9 +11,9 @@ import flask
 
 from dashboard.background import Background
 from dashboard.hosting import Hosting
-from db.database import Database
-from db.snapshot import Snapshot, take_snapshot
-from db.viewer import Role, Viewer
+from db.connection.database import Database
+from db.queries.snapshot import Snapshot, take_snapshot
+from db.queries.viewer import Role, Viewer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

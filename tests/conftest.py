@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
-from db.database import Database
+from db.opening import open_database
 from whitespot.commands.demo import load_demo
 
 ON_POSTGRESQL = os.environ.get("WHITESPOT_TEST_BACKEND") == "postgresql"
@@ -49,13 +49,16 @@ def scratch_url(folder, template=None):
 
 @pytest.fixture(scope="session")
 def empty_original(tmp_path_factory):
-    with scratch_url(tmp_path_factory.mktemp("empty")) as url, closing(Database(url)) as opened:
+    with (
+        scratch_url(tmp_path_factory.mktemp("empty")) as url,
+        closing(open_database(url)) as opened,
+    ):
         yield opened
 
 
 @pytest.fixture(scope="session")
 def demo_original(tmp_path_factory):
-    with scratch_url(tmp_path_factory.mktemp("demo")) as url, closing(Database(url)) as opened:
+    with scratch_url(tmp_path_factory.mktemp("demo")) as url, closing(open_database(url)) as opened:
         load_demo(opened, accounts=200)
         analyze(opened, Options())
         yield opened
@@ -73,7 +76,7 @@ def new_database(new_url, empty_original):
     """`new_database()` gives another empty database."""
     with ExitStack() as stack:
         yield lambda template=empty_original: stack.enter_context(
-            closing(Database(new_url(template)))
+            closing(open_database(new_url(template)))
         )
 
 

@@ -6,10 +6,10 @@ import subprocess
 import sys
 
 from analytics.reports import all_reports
-from db.loading.load import load_files
-from db.snapshot import take_snapshot
-from db.users import add_user
-from db.viewer import EVERYONE
+from db.edits.users import add_user
+from db.intake.load import load_files
+from db.queries.snapshot import take_snapshot
+from db.queries.viewer import EVERYONE
 
 PASSWORD = "correct horse"
 SALES_HEADER = ("customer_id", "product_id", "date", "revenue")

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from db.errors import InputError
+from db.common.errors import InputError
 from whitespot.commands import (
     analyze,
     backtest,

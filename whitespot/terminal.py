@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from db.progress import Progress
+from db.common.progress import Progress
 
 DEFAULT_DATABASE = "sqlite:///whitespot.db"
 

@@ -8,12 +8,12 @@ import scipy.sparse as sp
 
 from analytics.coclusters import cocluster
 from analytics.coclusters.names import Namer
-from analytics.days import YEAR
 from analytics.errors import NotEnoughData
 from analytics.explore.attributes import Attribute, Unit, categorical, numeric
 from analytics.explore.table import FeatureTable, build_table
 from analytics.headers import header_words, heading, is_key
 from analytics.history import History
+from db.common.days import YEAR
 
 MOST_SHARES = 15
 MOST_FURTHER = 12  # of the customer table's own columns

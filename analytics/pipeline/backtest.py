@@ -13,12 +13,12 @@ from analytics.pipeline.saved_options import saved_options
 from analytics.recommendations.backtest import Backtest
 from analytics.recommendations.offers import study
 from analytics.recommendations.verdict import verdict
-from db.database import Database
-from db.errors import InputError
-from db.progress import Progress
+from db.common.errors import InputError
+from db.common.progress import Progress
+from db.connection.database import Database
 from db.queries.exclusions import read_choices
 from db.queries.offers import OFFERS
-from db.snapshot import take_snapshot
+from db.queries.snapshot import take_snapshot
 
 
 @dataclass(frozen=True)

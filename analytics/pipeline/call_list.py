@@ -2,9 +2,9 @@
 
 from analytics.companions import find_companions
 from analytics.pipeline.context import RunContext
-from db.offer_totals import store_offer_totals
 from db.queries.offers import CALL_LIST
-from db.runs import Part
+from db.results.offer_totals import store_offer_totals
+from db.results.runs import Part
 from db.schema.follow_up import companions
 
 

@@ -17,8 +17,8 @@ from analytics.options import COCLUSTER_METHODS, MOST_GROUPS, Options
 from analytics.pipeline.cocluster_tables import Scope, ScopeWriter
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.recommendations import exclusions_of
-from db.errors import InputError
-from db.runs import Part
+from db.common.errors import InputError
+from db.results.runs import Part
 from db.schema.coclusters import cocluster_scopes
 
 SPOTS_HANDED_ON = 5  # per customer

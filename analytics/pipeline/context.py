@@ -6,8 +6,8 @@ import numpy as np
 
 from analytics.history import History
 from analytics.options import Options
-from db.database import Database
-from db.progress import Progress
+from db.common.progress import Progress
+from db.connection.database import Database
 
 
 @dataclass

@@ -5,9 +5,9 @@ import sqlalchemy as sa
 
 from analytics.explore.customers import customer_features
 from analytics.pipeline.context import RunContext
-from analytics.pipeline.explore_tables import pack_table, write_table
+from analytics.pipeline.feature_table import pack_table, write_table
 from db.queries.explore import EXPLORE
-from db.runs import Part
+from db.results.runs import Part
 from db.schema.explore import explore_product_spend
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from analytics.days import to_day
 from analytics.history import History
-from db.errors import InputError
+from db.common.days import to_day
+from db.common.errors import InputError
 from db.queries import history as stored
 from db.queries.items import PRODUCT_LEVEL, UNCLASSIFIED
 from db.schema.sales import lines as lines_table

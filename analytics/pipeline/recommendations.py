@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from analytics import formats
-from analytics.days import to_date, to_dates
 from analytics.history import History
 from analytics.pipeline.context import RunContext
 from analytics.recommendations.backtest import Backtest
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import Exclusions, find_exclusions
 from analytics.recommendations.labels import METHODS
-from analytics.recommendations.ledger import Ledger
 from analytics.recommendations.offers import Recommendations, recommend
 from analytics.recommendations.reasons import (
     ATTRIBUTES,
@@ -24,9 +23,10 @@ from analytics.recommendations.reasons import (
     sentences,
 )
 from analytics.recommendations.verdict import explanation, faint_signal, is_convincing, verdict
+from db.common.days import to_date, to_dates
 from db.queries.exclusions import read_choices
 from db.queries.offers import OFFERS
-from db.runs import Part
+from db.results.runs import Part
 from db.schema.recommendations import (
     backtest_scores,
     category_gaps,
@@ -63,8 +63,8 @@ def compute(context: RunContext) -> Part:
 
 def exclusions_of(context: RunContext) -> Exclusions:
     history, horizon = context.history, context.options.horizon
-    ledger = Ledger.from_history(history)
-    return find_exclusions(history, ledger, horizon=horizon, choices=_choices(context))
+    daily = DailySpend.from_history(history)
+    return find_exclusions(history, daily, horizon=horizon, choices=_choices(context))
 
 
 def _choices(context: RunContext) -> dict[str, bool]:

@@ -6,21 +6,22 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 
 from analytics.blocks import one_thread_per_block
-from analytics.days import to_date
 from analytics.errors import NotEnoughData
 from analytics.options import MOST_HORIZON, PARTS, Options
 from analytics.pipeline import call_list, coclusters, explore, recommendations, segments, totals
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.inputs import read_history, resolve_level
 from analytics.pipeline.saved_options import save_options, saved_options
-from db.database import Database
-from db.errors import InputError
-from db.jobs import exclusive_job
-from db.progress import Progress, silent
+from db.common.days import to_date
+from db.common.errors import InputError
+from db.common.progress import Progress, silent
+from db.connection.database import Database
+from db.opening import open_database
 from db.queries.explore import EXPLORE
 from db.queries.offers import CALL_LIST
-from db.runs import Part, write_run
-from db.snapshot import TOTALS, take_snapshot
+from db.queries.snapshot import TOTALS, take_snapshot
+from db.results.runs import Part, write_run
+from db.upkeep.jobs import exclusive_job
 
 # In the order they run.
 STEPS: dict[str, Callable[[RunContext], Part]] = {
@@ -82,7 +83,7 @@ def analyze(
 
 def analyze_at(url: str, options: Options, *, remember: bool, progress: Progress) -> None:
     """`analyze` for a background process."""
-    analyze(Database(url), options, progress, remember=remember)
+    analyze(open_database(url), options, progress, remember=remember)
 
 
 def _compute(name: str, context: RunContext) -> Part:

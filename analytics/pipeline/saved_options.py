@@ -6,7 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from analytics.options import Options
-from db.settings import get_setting, set_setting
+from db.edits.settings import set_setting
+from db.queries.settings import get_setting
 
 SETTING = "analysis_options"
 # These describe one run, not how the company wants to be analysed.

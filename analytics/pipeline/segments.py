@@ -18,11 +18,11 @@ from analytics.segments.digest import Digest, digest
 from analytics.segments.graph import has_metis
 from analytics.segments.layout import Layout, is_key_account, shares
 from analytics.segments.opossum import Segmentation, Start, opossum
-from db.errors import InputError
+from db.common.errors import InputError
 from db.queries.segments import last_publication_id, typed_names
-from db.runs import Part
+from db.queries.snapshot import Snapshot, take_snapshot
+from db.results.runs import Part
 from db.schema.segments import segment_customers
-from db.snapshot import Snapshot, take_snapshot
 
 SETTINGS = ("segments", "balance", "similarity", "level", "seed", "drop_common", "drop_negligible")
 

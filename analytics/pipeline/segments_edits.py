@@ -7,9 +7,9 @@ from typing import Any
 from analytics.pipeline.segments_store import StoredSegments
 from analytics.segments import layout as layouts
 from analytics.segments.layout import Layout, Segment
-from db.database import Database
-from db.errors import InputError
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.connection.database import Database
+from db.queries.snapshot import Snapshot
 
 MOST_EDITS, LONGEST_NAME = 200, 60
 STALE = (

@@ -17,10 +17,12 @@ from analytics.segments.continuity import Moves
 from analytics.segments.layout import Cells, Layout, Segment
 from analytics.segments.naming import Themes
 from analytics.segments.profiles import Baskets, profile
+from db.connection.arrays import unpack_array
+from db.edits.segments import publish_layout
 from db.queries import segments as queries
-from db.runs import read_array, unpack_array
+from db.queries.arrays import read_array
+from db.queries.snapshot import Snapshot
 from db.schema.segments import segment_cells, segment_profiles, segments
-from db.snapshot import Snapshot
 
 PART = "segments"
 CUSTOMER_IDS, CUSTOMER_CELLS = "segments/customer_ids", "segments/customer_cells"
@@ -107,7 +109,7 @@ class StoredSegments:
 
     def publish(self, layout: Layout) -> None:
         """Replace the published layout. The snapshot's connection must be in a write."""
-        queries.publish_layout(
+        publish_layout(
             self.snapshot.connection,
             self.run_id,
             tables=layout_tables(layout, self.cells, self.baskets),

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from analytics.days import YEAR, to_date, to_dates
 from analytics.firmographics import firmographic_terms, percentile
 from analytics.history import History
 from analytics.pipeline.context import RunContext
-from db.runs import Part
+from db.common.days import YEAR, to_date, to_dates
+from db.queries.snapshot import TOTALS
+from db.results.runs import Part
 from db.schema.runs import customer_totals, monthly_revenue, product_totals
-from db.snapshot import TOTALS
 
 FILTERS = ("owner", "industry", "region")
 MOST_CHOICES = 1000  # in a drop-down

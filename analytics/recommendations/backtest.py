@@ -8,8 +8,8 @@ import scipy.sparse as sp
 from analytics.recommendations.arrays import along, at_most, best_columns, pick
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.calibration import TOP, Calibration, Ordered
+from analytics.recommendations.daily_spend import Purchases
 from analytics.recommendations.labels import EVIDENCE
-from analytics.recommendations.ledger import Purchases
 from analytics.recommendations.market import Market
 from analytics.recommendations.periods import Past
 from analytics.recommendations.scoring import Method
@@ -82,18 +82,18 @@ def hiding_test(past: Past) -> dict[str, tuple[float, float]]:
     Per method, found/changed and found/recommended. The model is absent: it is trained to foresee
     the next period, on a history that holds the hidden purchases. Its evidence stands in.
     """
-    ledger, rng = past.ledger, np.random.default_rng(past.seed)
-    hidden = ledger.at(ledger.today).bought.copy()
+    daily, rng = past.daily, np.random.default_rng(past.seed)
+    hidden = daily.at(daily.today).bought.copy()
     hidden.data[rng.permutation(hidden.nnz)[int(HIDDEN_SHARE * hidden.nnz) :]] = 0
     if not hidden.data.any():
         return {}
-    left = ledger.without(hidden)
-    market = past.market(left.at(ledger.today))
-    rows = at_most(ledger.known_at(ledger.today), HIDING_CUSTOMERS, rng)
+    left = daily.without(hidden)
+    market = past.market(left.at(daily.today))
+    rows = at_most(daily.known_at(daily.today), HIDING_CUSTOMERS, rng)
     truth = past.within_reach(hidden[rows], market)
     if not truth.nnz:
         return {}
-    purchases, method = left.take(rows).at(ledger.today), Method(EVIDENCE, caution=1)
+    purchases, method = left.take(rows).at(daily.today), Method(EVIDENCE, caution=1)
     ordered = method.order(method.shortlist(market, purchases, past.firms(purchases)))
     scores = {EVIDENCE: judge(ordered.products, ordered.valid, truth)}
     scores |= judge_baselines(market, purchases, truth)

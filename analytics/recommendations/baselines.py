@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analytics.recommendations.ledger import Purchases
+from analytics.recommendations.daily_spend import Purchases
 from analytics.recommendations.market import Market
 
 LEAST_SUPPORT, LEAST_RULE_BUYERS = 0.005, 3

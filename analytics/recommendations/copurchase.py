@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 from sklearn.utils.extmath import randomized_svd
 
 from analytics.recommendations.arrays import in_blocks, strongest
-from analytics.recommendations.ledger import Purchases
+from analytics.recommendations.daily_spend import Purchases
 
 LEAST_RIDGE = 200
 RIDGE_PER_PRODUCT = 10  # the more products a customer buys, the less each one says

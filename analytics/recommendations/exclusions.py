@@ -1,19 +1,19 @@
 """Products that nobody should be told to sell: charges, credits, and lines that have ended."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from analytics import formats
-from analytics.days import YEAR, to_date
 from analytics.history import History
 from analytics.recommendations.arrays import distinct_pairs, run_starts
-from analytics.recommendations.ledger import Ledger, Purchases
+from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.succession import find_successors
 from analytics.recommendations.traits import selling_span
+from db.common.days import YEAR, to_date
+from db.common.text import strip_accents
 
 QUIET_DAYS = 90
 STEADY_DAYS = 5  # with a sale; fewer show no rate
@@ -71,11 +71,11 @@ class Exclusions:
 
 
 def find_exclusions(
-    history: History, ledger: Ledger, *, horizon: int, choices: dict[str, bool]
+    history: History, daily: DailySpend, *, horizon: int, choices: dict[str, bool]
 ) -> Exclusions:
     """`choices` maps a product's id to whether a person excluded it (or else allowed it)."""
     products, lines, size = history.products, history.lines, history.shape[1]
-    purchases = ledger.at(ledger.today)
+    purchases = daily.at(daily.today)
     words = [plain_words(name) for name in products["name"]]
     net = np.bincount(lines["product"], lines["revenue"], size).round(2)
     findings = (
@@ -91,7 +91,7 @@ def find_exclusions(
     barred = cause != ""
     quiet = selling_span(purchases)[1]
     for product in np.flatnonzero(dormant(purchases, horizon) & ~barred):
-        last = formats.day(to_date(ledger.today - quiet[product]))
+        last = formats.day(to_date(daily.today - quiet[product]))
         cause[product], evidence[product] = "dormant", f"It sold steadily, but not since {last}."
     successor, itself = find_successors(history, purchases), np.arange(size)
     successor_id = products["id"].iloc[successor].reset_index(drop=True).where(successor != itself)
@@ -119,8 +119,7 @@ def find_exclusions(
 
 def plain_words(name: str) -> str:
     """Lower case, no accents or punctuation, and a space between letters and digits."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    bare = strip_accents(name.casefold())
     return " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from sklearn.linear_model import LogisticRegression
 
-from analytics.days import YEAR
 from analytics.recommendations.arrays import place_in_run
-from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.daily_spend import DailySpend
+from db.common.days import YEAR
 
 LEAST_PURCHASES = 4
 OVERDUE = 2  # usual intervals without a purchase
@@ -15,16 +15,16 @@ PER_CUSTOMER = 5
 LEAST_OUTCOMES = 10  # of returns and of non-returns, to measure a chance
 
 
-def overdue(ledger: Ledger, day: int) -> pd.DataFrame:
+def overdue(daily: DailySpend, day: int) -> pd.DataFrame:
     """`customer` (a row), `product`, `purchases`, `interval_days`, `quiet`, `amount`, `absence`.
 
     Regular means at least four purchases, with no pause over four times the median interval.
     Overdue means silent for twice that interval and for longer than any earlier pause, but not
     for so long (a year, or three intervals if that is more) that the habit is history.
     """
-    p = ledger.at(day)
+    p = daily.at(day)
     pair = np.repeat(np.arange(len(p.first), dtype=np.int32), p.count)
-    kept = (p.count >= LEAST_PURCHASES)[pair] & (day - p.age >= ledger.start)
+    kept = (p.count >= LEAST_PURCHASES)[pair] & (day - p.age >= daily.start)
     events = pd.DataFrame({"pair": pair[kept], "age": p.age[kept], "amount": p.amount[kept]})
     events["pause"] = -events.groupby("pair")["age"].diff()
     pairs = events.groupby("pair").agg(
@@ -49,14 +49,14 @@ def overdue(ledger: Ledger, day: int) -> pd.DataFrame:
 
 
 def lapsed_offers(
-    ledger: Ledger, sample: Ledger, offerable: np.ndarray, *, horizon: int
+    daily: DailySpend, sample: DailySpend, offerable: np.ndarray, *, horizon: int
 ) -> pd.DataFrame:
     """The overdue pairs with `rank`, `propensity` (NaN if unmeasured), `chance`, `typical_spend`.
 
     The chance of a purchase within the horizon is learned from the pairs of `sample` that were
     overdue one, two, three and four horizons ago.
     """
-    now = overdue(ledger, ledger.today)
+    now = overdue(daily, daily.today)
     now = now[offerable[now["product"]]].reset_index(drop=True)
     past = pd.concat(_outcomes(sample, periods * horizon, horizon) for periods in range(1, 5))
     past = past[offerable[past["product"]]]
@@ -78,14 +78,14 @@ def lapsed_offers(
     return best.assign(
         rank=place_in_run(best["customer"].to_numpy()) + 1,
         interval_days=np.floor(best["interval_days"] + 0.5),
-        last_purchase=ledger.today - best["quiet"],
+        last_purchase=daily.today - best["quiet"],
     ).drop(columns=["amount", "absence", "worth"])
 
 
-def _outcomes(ledger: Ledger, age: int, horizon: int) -> pd.DataFrame:
-    day = ledger.today - age
-    pairs = overdue(ledger, day)
-    spend = ledger.spend_between(day, day + horizon)
+def _outcomes(daily: DailySpend, age: int, horizon: int) -> pd.DataFrame:
+    day = daily.today - age
+    pairs = overdue(daily, day)
+    spend = daily.spend_between(day, day + horizon)
     cells = pairs["customer"].to_numpy(), pairs["product"].to_numpy()
     return pairs.assign(spend=spend[cells] if len(pairs) else 0.0)
 

@@ -1,6 +1,5 @@
 """Learning from the company's own history, and letting its last period choose the method."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +22,7 @@ from analytics.recommendations.ranker import Examples, fit_ranker
 from analytics.recommendations.scoring import Method
 from analytics.recommendations.season import season_shift
 from analytics.recommendations.traits import customer_traits
+from db.common.progress import Progress
 
 TESTED_CUSTOMERS = 4000
 EARLIER_CUSTOMERS = 1500
@@ -31,8 +31,6 @@ LEAST_EXAMPLES = 30
 LEAST_FIRST_PURCHASES = 10
 # The weight of plain co-purchase, by how far the model led it in the last period.
 LEADS, CAUTIONS = (1.05, 1.1), (0.5, 0)
-
-Progress = Callable[[str, float | None], None]
 
 
 @dataclass(frozen=True)
@@ -44,10 +42,10 @@ class Learned:
     def calibration_today(self, past: Past, market: Market) -> Calibration | None:
         if self.calibration is None:
             return None
-        ledger = past.ledger
-        purchases = ledger.take(ledger.known_at(ledger.today)).at(ledger.today)
+        daily = past.daily
+        purchases = daily.take(daily.known_at(daily.today)).at(daily.today)
         traits = customer_traits(purchases, market.traits, market.span)
-        season = season_shift(ledger, ledger.today, past.horizon)
+        season = season_shift(daily, daily.today, past.horizon)
         customers = np.column_stack(list(traits.values()))
         return self.calibration.carried_to(market.span, customers, season)
 
@@ -95,7 +93,7 @@ def learn(past: Past, lessons: dict[int, Lesson]) -> Learned:
 
     ordered, calibration = _calibrated(method, past, last, rng)
     if before and (earlier := _calibrated(method, past, before, rng)[1]):
-        season = season_shift(past.ledger, last.day, past.horizon)
+        season = season_shift(past.daily, last.day, past.horizon)
         carried = earlier.carried_to(last.market.span, ordered.customers, season)
         backtest = replace(backtest, calibration=calibration_bins(carried, ordered, truth))
     if method.name == MODEL:
@@ -109,7 +107,7 @@ def learn(past: Past, lessons: dict[int, Lesson]) -> Learned:
 
 
 def study_period(age: int, past: Past) -> Lesson:
-    horizon, today = past.horizon, past.ledger.today
+    horizon, today = past.horizon, past.daily.today
     rng = np.random.default_rng([past.seed, age])
     whole = {horizon: TESTED_CUSTOMERS, 2 * horizon: EARLIER_CUSTOMERS}
     size = whole.get(age, BUYERS_PER_PERIOD)
@@ -137,7 +135,7 @@ def _most_fitting(method: Method, period: Period, truth: sp.csr_array) -> tuple[
 
 
 def _truth(past: Past, period: Period) -> sp.csr_array:
-    spend = period.ledger.new_spend(period.day, period.day + past.horizon)
+    spend = period.daily.new_spend(period.day, period.day + past.horizon)
     return past.within_reach(spend, period.market)
 
 

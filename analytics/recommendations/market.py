@@ -10,7 +10,7 @@ from analytics.coclusters import cocluster
 from analytics.errors import NotEnoughData
 from analytics.recommendations.arrays import fading
 from analytics.recommendations.copurchase import CoPurchase, fit_copurchase
-from analytics.recommendations.ledger import Purchases
+from analytics.recommendations.daily_spend import Purchases
 from analytics.recommendations.profiles import Profiles
 from analytics.recommendations.traits import Traits, product_traits
 

@@ -10,10 +10,10 @@ from analytics.errors import NotEnoughData
 from analytics.history import History
 from analytics.recommendations.arrays import at_most, in_blocks, padded
 from analytics.recommendations.backtest import Backtest, hiding_test
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import Exclusions, find_exclusions
 from analytics.recommendations.lapsed import lapsed_offers
-from analytics.recommendations.learning import Learned, Progress, learn, take_lessons
-from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.learning import Learned, learn, take_lessons
 from analytics.recommendations.market import Market
 from analytics.recommendations.periods import Past
 from analytics.recommendations.profiles import Profiles
@@ -21,6 +21,7 @@ from analytics.recommendations.reasons import find_reasons
 from analytics.recommendations.scoring import Block, score_block, score_prospects
 from analytics.recommendations.value import fit_spending
 from analytics.recommendations.wallet import category_gaps
+from db.common.progress import Progress, silent
 
 CUSTOMERS_PER_BLOCK = 512
 LEARNED_FROM = 50_000  # customers
@@ -48,8 +49,8 @@ class Recommendations:
 
 @dataclass(frozen=True)
 class Study:
-    history: History  # with a replaced product's lines given to its successor, as in `ledger`
-    ledger: Ledger
+    history: History  # with a replaced product's lines given to its successor, as in `daily`
+    daily: DailySpend
     exclusions: Exclusions
     past: Past
     learned: Learned
@@ -64,21 +65,21 @@ def study(
     if not history.spend.nnz:
         raise NotEnoughData("Recommendations need purchases, and no customer has a positive spend.")
     progress("Learning from past purchases", 0)
-    by_id = Ledger.from_history(history)
+    by_id = DailySpend.from_history(history)
     exclusions = find_exclusions(history, by_id, horizon=horizon, choices=choices)
     joined = history.renumbered(exclusions.successor)
-    ledger = by_id if joined is history else Ledger.from_history(joined)
+    daily = by_id if joined is history else DailySpend.from_history(joined)
     buying = np.diff(history.spend.indptr) > 0
-    rows = ledger.known_at(ledger.today)
+    rows = daily.known_at(daily.today)
     if len(rows) > LEARNED_FROM:
         rows = at_most(np.flatnonzero(buying), LEARNED_FROM, np.random.default_rng(seed))
-    past = Past(ledger.take(rows), Profiles.from_history(history), exclusions.rules, horizon, seed)
+    past = Past(daily.take(rows), Profiles.from_history(history), exclusions.rules, horizon, seed)
     lessons = take_lessons(past, progress)
     with thread_pool(1) as aside:  # testing and calibrating leave a core idle
         hidden = aside.submit(hiding_test, past)
-        market = aside.submit(past.market, past.ledger.at(ledger.today), exclusions.offerable)
+        market = aside.submit(past.market, past.daily.at(daily.today), exclusions.offerable)
         learned = learn(past, lessons)
-    return Study(joined, ledger, exclusions, past, learned, market.result(), hidden.result())
+    return Study(joined, daily, exclusions, past, learned, market.result(), hidden.result())
 
 
 def recommend(
@@ -88,7 +89,7 @@ def recommend(
     white_spots: np.ndarray | None = None,
     choices: dict[str, bool] | None = None,
     seed: int = 0,
-    progress: Progress = lambda step, fraction: None,
+    progress: Progress = silent,
 ) -> Recommendations:
     """Ten new products for each customer, and those it is overdue on.
 
@@ -96,18 +97,18 @@ def recommend(
     choices: product ids that a person excluded (true) or allowed (false).
     """
     found = study(history, horizon=horizon, choices=choices or {}, seed=seed, progress=progress)
-    ledger, exclusions, past, learned = found.ledger, found.exclusions, found.past, found.learned
-    sample, offerable = past.ledger, exclusions.offerable
+    daily, exclusions, past, learned = found.daily, found.exclusions, found.past, found.learned
+    sample, offerable = past.daily, exclusions.offerable
 
     new, groups = _new_offers(found, white_spots, progress)
     progress("Finding reasons", None)
     customers, products = new["customer"].to_numpy(), new["product"].to_numpy()
     turnover = history.customers["turnover"].to_numpy(float)
-    spending = fit_spending(ledger.at(ledger.today), turnover, horizon=horizon)
+    spending = fit_spending(daily.at(daily.today), turnover, horizon=horizon)
     new["typical_spend"] = spending.typical(customers, products)
     reasons = find_reasons(history, customers, products, may_anchor=~exclusions.rules.barred)
     measured = learned.calibration is not None
-    lapsed = lapsed_offers(ledger, sample, offerable, horizon=horizon)
+    lapsed = lapsed_offers(daily, sample, offerable, horizon=horizon)
     if not measured:
         lapsed["propensity"] = np.nan
     return Recommendations(
@@ -126,16 +127,16 @@ def _new_offers(
     studied: Study, white_spots: np.ndarray | None, progress: Progress
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The offers, and each customer's co-cluster group (-1 without a line)."""
-    ledger, past, market, learned = studied.ledger, studied.past, studied.market, studied.learned
-    size = len(ledger.customers)
+    daily, past, market, learned = studied.daily, studied.past, studied.market, studied.learned
+    size = len(daily.customers)
     spots = np.empty((0, 2), dtype=int) if white_spots is None else white_spots
     spots = spots[np.argsort(spots[:, 0], kind="stable")]
     spots = padded(spots[:, 0], spots[:, 1], size)
 
     def block(rows: np.ndarray) -> Block:
-        return Block(ledger.take(rows), past.profiles.firms[rows], spots[rows])
+        return Block(daily.take(rows), past.profiles.firms[rows], spots[rows])
 
-    known = ledger.known_at(ledger.today)
+    known = daily.known_at(daily.today)
     blocks = map(block, in_blocks(known, CUSTOMERS_PER_BLOCK))
     found, groups, calibration = [], [], learned.calibration_today(past, market)
     for rows, group in map_blocks(score_block, blocks, market, learned.method, calibration):

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from analytics.days import YEAR
 from analytics.recommendations.arrays import at_most, pick
+from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.exclusions import Rules
-from analytics.recommendations.ledger import Ledger, Purchases
 from analytics.recommendations.market import Market
 from analytics.recommendations.profiles import Profiles
 from analytics.recommendations.shortlist import Shortlist, shortlist
+from db.common.days import YEAR
 
 LEAST_HISTORY = 21  # days before the earliest period
 # In horizons before today. Short periods teach what is selling now, whole ones what lasts.
@@ -24,7 +24,7 @@ SMALL = 1500  # customers
 class Past:
     """The customers to learn from: all of them, or a sample of a large company's."""
 
-    ledger: Ledger
+    daily: DailySpend
     profiles: Profiles
     rules: Rules
     horizon: int
@@ -32,14 +32,14 @@ class Past:
 
     def ages(self) -> list[int]:
         """How many days ago each period to learn from began, the latest first."""
-        ledger, horizon = self.ledger, self.horizon
-        steps = AGES + (FURTHER_AGES if len(ledger.customers) <= SMALL else ())
+        daily, horizon = self.daily, self.horizon
+        steps = AGES + (FURTHER_AGES if len(daily.customers) <= SMALL else ())
         ages = {max(round(step * horizon), 1) for step in steps}
         if max(ages) < YEAR - horizon / 2:
             ages.add(YEAR)  # the same season
-        sales = ledger.day[ledger.amount > 0]
-        earliest = max(ledger.start + LEAST_HISTORY, sales.min())
-        return sorted(age for age in ages if ledger.today - age >= earliest)
+        sales = daily.day[daily.amount > 0]
+        earliest = max(daily.start + LEAST_HISTORY, sales.min())
+        return sorted(age for age in ages if daily.today - age >= earliest)
 
     def market(self, purchases: Purchases, offerable: np.ndarray | None = None) -> Market:
         if offerable is None:
@@ -60,7 +60,7 @@ class Past:
 class Period:
     day: int
     market: Market
-    ledger: Ledger  # of the customers in `listed`
+    daily: DailySpend  # of the customers in `listed`
     purchases: Purchases
     listed: Shortlist
 
@@ -68,18 +68,18 @@ class Period:
     def open(
         cls, past: Past, age: int, *, customers: int, buyers_only: bool, rng: np.random.Generator
     ) -> "Period":
-        day = past.ledger.today - age
-        market = past.market(past.ledger.at(day))
-        rows = past.ledger.known_at(day)
+        day = past.daily.today - age
+        market = past.market(past.daily.at(day))
+        rows = past.daily.known_at(day)
         if buyers_only:
-            new = past.ledger.new_spend(day, day + past.horizon)
+            new = past.daily.new_spend(day, day + past.horizon)
             rows = rows[np.diff(new.indptr)[rows] > 0]
-        ledger = past.ledger.take(at_most(rows, customers, rng))
-        purchases = ledger.at(day)
+        daily = past.daily.take(at_most(rows, customers, rng))
+        purchases = daily.at(day)
         return cls(
-            day, market, ledger, purchases, shortlist(market, purchases, past.firms(purchases))
+            day, market, daily, purchases, shortlist(market, purchases, past.firms(purchases))
         )
 
     def bought(self, until: int) -> np.ndarray:
         """(n, k): whether each candidate had been bought by the end of that day."""
-        return pick(self.ledger.new_spend(self.day, until), self.listed.products) > 0
+        return pick(self.daily.new_spend(self.day, until), self.listed.products) > 0

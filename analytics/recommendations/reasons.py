@@ -9,9 +9,9 @@ import scipy.sparse as sp
 
 from analytics import formats
 from analytics.blocks import map_blocks
-from analytics.days import to_date
 from analytics.history import History
 from analytics.recommendations.arrays import DENSE_CELLS, in_blocks, ranges
+from db.common.days import to_date
 
 BASES = ("popular", "together", "similar_firms", "rhythm")
 POPULAR, TOGETHER, SIMILAR_FIRMS, RHYTHM = range(4)

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from analytics.recommendations.arrays import along, best_columns
 from analytics.recommendations.baselines import BASELINES
 from analytics.recommendations.calibration import TOP, Calibration, Ordered
-from analytics.recommendations.ledger import Ledger, Purchases
+from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.market import Market
 from analytics.recommendations.ranker import Ranker
 from analytics.recommendations.shortlist import Shortlist, firm_signal, shortlist
@@ -48,7 +48,7 @@ class Method:
 
 @dataclass(frozen=True)
 class Block:
-    ledger: Ledger
+    daily: DailySpend
     firms: sp.csr_array
     white_spots: np.ndarray  # (n, any): products that must be listed, padded with -1
 
@@ -61,7 +61,7 @@ def score_block(
 
     Beside them comes each customer's co-cluster group.
     """
-    purchases = block.ledger.at(block.ledger.today)
+    purchases = block.daily.at(block.daily.today)
     ordered = method.order(method.shortlist(market, purchases, block.firms, block.white_spots))
     listed = (ordered.products[:, :, None] == block.white_spots[:, None, :]).any(axis=2)
     listed[:, :TOP] = True
@@ -82,7 +82,7 @@ def score_prospects(block: Block, market: Market) -> pd.DataFrame:
     best = best_columns(scores, TOP)
     share = along(scores, best) / (scores.sum(axis=1, keepdims=True) + 1e-9)
     unknown = np.full(best.shape, np.nan)
-    return _rows(block.ledger.customers, core[best], share > 0, unknown, share)
+    return _rows(block.daily.customers, core[best], share > 0, unknown, share)
 
 
 def _rows(

@@ -14,7 +14,7 @@ from analytics.recommendations.arrays import (
     strongest,
     times,
 )
-from analytics.recommendations.ledger import Purchases
+from analytics.recommendations.daily_spend import Purchases
 from analytics.recommendations.market import Market
 from analytics.recommendations.traits import Traits, customer_traits
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytics.history import History
 from analytics.recommendations.arrays import distinct_pairs
-from analytics.recommendations.ledger import Purchases
+from analytics.recommendations.daily_spend import Purchases
 
 HANDOVER_DAYS = 30  # in which both ids may sell, while the old stock runs out
 LEAST_ODDS = 200  # against the products' selling days following each other by chance

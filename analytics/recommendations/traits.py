@@ -7,9 +7,9 @@ history as in a long one, and a model learned on earlier dates carries over to t
 import numpy as np
 import scipy.sparse as sp
 
-from analytics.days import YEAR
 from analytics.recommendations.arrays import distinct_pairs, fading
-from analytics.recommendations.ledger import Purchases
+from analytics.recommendations.daily_spend import Purchases
+from db.common.days import YEAR
 
 Traits = dict[str, np.ndarray]
 WEEKS = 12

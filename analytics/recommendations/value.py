@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.recommendations.ledger import Purchases
+from analytics.recommendations.daily_spend import Purchases
 
 RECENT_DAYS = 730
 OUTLIER = 2.5  # robust standard deviations, beyond which a spend counts as if it lay there

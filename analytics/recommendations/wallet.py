@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from analytics.days import YEAR
 from analytics.history import History
 from analytics.recommendations.arrays import along, best_columns, in_blocks
+from db.common.days import YEAR
 
 LEAST_PEERS = 5
 LEAST_REACH = 0.3  # of the peers must buy a category for it to be expected

@@ -6,8 +6,8 @@ from analytics.recommendations.labels import CAUSES, METHODS
 from analytics.reports.report import Column, Params, Report
 from db.queries.exclusions import product_rulings
 from db.queries.offers import OFFERS
+from db.queries.snapshot import Snapshot
 from db.schema.recommendations import backtest_scores
-from db.snapshot import Snapshot
 
 
 def _scores(snapshot: Snapshot, params: Params) -> sa.Select:

@@ -6,12 +6,12 @@ import sqlalchemy as sa
 
 from analytics.reports.customers import CUSTOMER_COLUMNS
 from analytics.reports.report import Column, Params, Report
-from db.errors import InputError
-from db.params import whole_number
+from db.common.errors import InputError
+from db.common.params import whole_number
 from db.queries import coclusters as queries
 from db.queries.ranking import TERMS, current_ranking
+from db.queries.snapshot import Snapshot
 from db.schema.coclusters import coclusters, white_spots
-from db.snapshot import Snapshot
 
 PRODUCT_COLUMNS = (
     Column("product_id"),

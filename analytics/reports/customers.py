@@ -13,8 +13,8 @@ from db.queries.customers import (
 from db.queries.items import until
 from db.queries.offers import OFFERS
 from db.queries.purchases import of_customer, order_lines, products_bought
+from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.recommendations import category_gaps
-from db.snapshot import TOTALS, Snapshot
 
 CUSTOMER_COLUMNS = (
     Column("customer_id"),

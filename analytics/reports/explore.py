@@ -2,11 +2,11 @@
 
 import sqlalchemy as sa
 
-from analytics.pipeline.explore_searches import Setting, find_search
-from analytics.pipeline.explore_tables import open_table
+from analytics.reports.feature_tables.stored import open_table
+from analytics.reports.feature_tables.subspace_searches import Setting, find_search
 from analytics.reports.report import Column, Params, Report
-from db.snapshot import Snapshot
-from db.sql import literal_table
+from db.connection.sql import literal_table
+from db.queries.snapshot import Snapshot
 
 TYPES: dict[str, type[sa.types.TypeEngine]] = {
     "cluster": sa.Integer,

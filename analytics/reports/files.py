@@ -8,7 +8,7 @@ from typing import IO, Any
 import sqlalchemy as sa
 
 from analytics.reports.report import Column, Params, Report
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 CHUNK_ROWS = 5_000
 EXCEL_ROWS = 1_048_576

@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from analytics.reports.customers import CUSTOMER_COLUMNS, PRODUCT_COLUMNS, SEGMENT_COLUMNS
 from analytics.reports.report import Column, Params, Report
 from db.queries.marks import conversion, marked_offers
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 OUTCOMES = (
     Column("worked", "Worked", "count", help="Marked contacted, won or snoozed", width=0.8),

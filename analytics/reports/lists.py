@@ -4,20 +4,20 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from analytics.pipeline.explore_cache import Recent
 from analytics.reports.customers import PRODUCT_COLUMNS
+from analytics.reports.feature_tables.cache import Recent
 from analytics.reports.report import Column, Params, Report
 from analytics.reports.segments import FEW_BUYERS, PROFILE_COLUMNS
 from analytics.segments.profiles import Baskets, profile
-from db.bulk import read_frame
-from db.params import whole_number
+from db.common.params import whole_number
+from db.connection.bulk import read_frame
+from db.connection.sql import literal_table
 from db.queries.explore import EXPLORE
 from db.queries.lists import find_list, spend_cells
+from db.queries.snapshot import Snapshot, StoredPart
 from db.schema.explore import explore_product_spend
 from db.schema.lists import customer_lists
 from db.schema.runs import product_totals
-from db.snapshot import Snapshot, StoredPart
-from db.sql import literal_table
 
 PROFILE_TYPES: dict[str, type[sa.types.TypeEngine]] = {
     "kind": sa.Text,

@@ -11,7 +11,7 @@ from db.queries.evidence import find_offer, peers_of, purchase_days
 from db.queries.offers import OFFER_FILTERS, OFFERS, offers
 from db.queries.products import find_item
 from db.queries.ranking import TERMS
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 CRM_NAME_LENGTH = 120  # Salesforce's limit for an opportunity's name
 ORDER = ("-priority", "customer_id", "kind", "rank")

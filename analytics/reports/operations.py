@@ -3,11 +3,11 @@
 import sqlalchemy as sa
 
 from analytics.reports.report import Column, Params, Report
+from db.queries.snapshot import Snapshot
 from db.schema.access import audit_log, users
 from db.schema.jobs import jobs
 from db.schema.runs import run_parts, runs
 from db.schema.sales import customers
-from db.snapshot import Snapshot
 
 PART_NAMES = {"segments": "segments", "coclusters": "co-clusters", "recommendations": "offers"}
 

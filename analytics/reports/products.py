@@ -4,11 +4,11 @@ import sqlalchemy as sa
 
 from analytics.reports.customers import CUSTOMER_COLUMNS, PRODUCT_COLUMNS
 from analytics.reports.report import Column, Params, Report
+from db.connection.sql import contains_text
 from db.queries.products import catalogue, catalogue_run, find_item, product_figures
 from db.queries.purchases import buyers
+from db.queries.snapshot import Snapshot
 from db.schema.follow_up import companions
-from db.snapshot import Snapshot
-from db.sql import contains_text
 
 
 def _matching(products: sa.Select, params: Params) -> sa.Select:

@@ -8,10 +8,10 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from db.errors import InputError
-from db.snapshot import Snapshot
-from db.sql import contains_text
-from db.viewer import Role
+from db.common.errors import InputError
+from db.connection.sql import contains_text
+from db.queries.snapshot import Snapshot
+from db.queries.viewer import Role
 
 Params = Mapping[str, str]
 Kind = Literal["text", "count", "number", "money", "percent", "ratio", "chance", "date", "time"]

@@ -14,10 +14,10 @@ from analytics.segments import quality
 from analytics.segments.attributes import FALSE_DISCOVERIES, enrichment
 from analytics.segments.layout import grouping
 from analytics.segments.profiles import contrast, profile
-from db.params import whole_number
+from db.common.params import whole_number
+from db.connection.sql import literal_table
+from db.queries.snapshot import Snapshot
 from db.schema.runs import product_totals
-from db.snapshot import Snapshot
-from db.sql import literal_table
 
 NEWCOMERS = "New accounts"
 TYPES: Mapping[str, type[sa.types.TypeEngine]] = {"i": sa.Integer, "f": sa.Double}

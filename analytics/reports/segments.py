@@ -6,13 +6,13 @@ from analytics.pipeline.segments_store import StoredSegments
 from analytics.recommendations.exclusions import is_charge, plain_words
 from analytics.reports.customers import CUSTOMER_COLUMNS
 from analytics.reports.report import Column, Params, Report
-from db.params import whole_number
+from db.common.params import whole_number
 from db.queries.customers import customer_name
 from db.queries.segments import cells_of, segment_list
+from db.queries.snapshot import Snapshot
 from db.schema.runs import customer_totals, product_totals
 from db.schema.sales import customers
 from db.schema.segments import segment_cells, segment_customers, segment_profiles
-from db.snapshot import Snapshot
 
 UNASSIGNED = "unassigned"
 SEGMENT_COLUMNS = (

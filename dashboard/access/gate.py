@@ -12,11 +12,12 @@ from flask_wtf.csrf import CSRFProtect, generate_csrf
 
 from dashboard.hosting import Hosting, is_loopback
 from dashboard.links import href
-from db import audit, outbox
-from db.database import Database
-from db.settings import get_setting, set_setting
-from db.users import has_users, user_of_token
-from db.viewer import EVERYONE, Viewer
+from db.connection.database import Database
+from db.edits import audit, outbox
+from db.edits.settings import set_setting
+from db.edits.users import has_users, user_of_token
+from db.queries.settings import get_setting
+from db.queries.viewer import EVERYONE, Viewer
 
 SECRET_SETTING = "secret_key"
 SIGN_IN_DAYS = 14  # without a visit

@@ -12,10 +12,10 @@ from dashboard.access.gate import start_session
 from dashboard.access.throttle import WINDOW_MINUTES, Throttle
 from dashboard.hosting import Hosting
 from dashboard.links import href
-from db import audit
-from db.database import Database
-from db.users import NAME_LENGTH, find_user, password_matches
-from db.viewer import Viewer
+from db.connection.database import Database
+from db.edits import audit
+from db.edits.users import NAME_LENGTH, find_user, password_matches
+from db.queries.viewer import Viewer
 
 WRONG = "That name and password do not match."
 THROTTLED = f"Too many attempts. Wait {WINDOW_MINUTES} minutes, then try again."

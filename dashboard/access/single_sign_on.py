@@ -8,8 +8,8 @@ from flask.typing import ResponseReturnValue
 
 from dashboard.access.sign_in import form, welcome
 from dashboard.hosting import Hosting, Provider
-from db.database import Database
-from db.users import find_user
+from db.connection.database import Database
+from db.edits.users import find_user
 
 FAILED = "Single sign-on did not work. Try again, or ask your admin to look at the server's log."
 

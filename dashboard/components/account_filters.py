@@ -5,7 +5,7 @@ from typing import Any
 from analytics.reports.report import Params
 from dashboard.components.controls import param_select, search_box
 from db.queries.customers import filter_choices
-from db.snapshot import TOTALS, Snapshot
+from db.queries.snapshot import TOTALS, Snapshot
 
 LABELS = {
     "owner": "Rep",

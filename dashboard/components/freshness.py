@@ -7,7 +7,7 @@ from dash import html
 from dashboard.components.blocks import notice
 from dashboard.links import href
 from db.queries.products import catalogue_run
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 
 def stale_notice(snapshot: Snapshot) -> Any:

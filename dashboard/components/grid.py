@@ -15,7 +15,7 @@ from dashboard import links
 from dashboard.components.blocks import card, download_link
 from dashboard.downloads import report_for
 from dashboard.site import Site
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 MOST_ROWS = 200
 DATE_PIXELS = 116  # narrower, and the year is cut off

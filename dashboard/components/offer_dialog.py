@@ -14,13 +14,13 @@ from dashboard.components.controls import field, select
 from dashboard.components.grid import table_card
 from dashboard.components.offers import account_title, follow_up, follow_up_id, offer_key
 from dashboard.site import Site
-from db import outbox
-from db.marks import NOTE_LENGTH, SNOOZE_DAYS, new_mark
+from db.edits import outbox
+from db.edits.marks import NOTE_LENGTH, SNOOZE_DAYS, new_mark
 from db.queries.evidence import find_offer
 from db.queries.offers import OFFERS
 from db.queries.products import catalogue
+from db.queries.snapshot import Snapshot
 from db.schema.runs import product_totals
-from db.snapshot import Snapshot
 
 OUTCOMES = {
     "contacted": ("Contacted", "telephone"),

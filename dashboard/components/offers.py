@@ -11,7 +11,7 @@ from analytics import formats
 from dashboard import links
 from dashboard.components.blocks import aria, button, link_to, segment_label
 from db.queries.ranking import TERMS
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 TONES = {"contacted": "info", "won": "good", "bought": "good", "snoozed": "warning"}
 KINDS = {"new": ("New", "info"), "lapsed": ("Overdue", "warning")}

@@ -9,7 +9,7 @@ from analytics.explore.dusc import Cluster
 from analytics.explore.table import FeatureTable
 from analytics.explore.traits import median, moments, value_text
 from analytics.explore.visa import anchors_of, cluster_distances
-from analytics.pipeline.explore_searches import Search
+from analytics.reports.feature_tables.subspace_searches import Search
 from dashboard.figures.theme import INK, PALETTE, PRIMARY, SHADES, UNASSIGNED, new_figure, plain
 
 SELECTED = PALETTE[1]

@@ -24,7 +24,7 @@ from dashboard.figures.calibration import calibration_plot
 from dashboard.page import Page
 from dashboard.site import Site
 from db.queries.offers import OFFERS
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 METHOD = (
     "Whitespot went back one period, learned from the sales before it, and made ten offers to "

@@ -38,12 +38,12 @@ from dashboard.components.task import task_panel
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
-from db.errors import InputError
-from db.jobs import settle_dead_jobs
-from db.params import whole_number
+from db.common.errors import InputError
+from db.common.params import whole_number
 from db.queries.history import level_names
 from db.queries.items import PRODUCT_LEVEL
-from db.snapshot import TOTALS, Snapshot
+from db.queries.snapshot import TOTALS, Snapshot
+from db.upkeep.jobs import settle_dead_jobs
 
 TASK = "Analysis"
 USUAL_MOST_SEGMENTS = 30

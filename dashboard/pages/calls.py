@@ -33,12 +33,12 @@ from dashboard.components.offers import account_facts, account_title, effects, o
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
-from db.params import whole_number
+from db.common.params import whole_number
+from db.edits.settings import set_setting
 from db.queries.call_list import Call, calls
 from db.queries.offers import OFFERS
 from db.queries.ranking import SETTING, TERMS, current_ranking
-from db.settings import set_setting
-from db.snapshot import TOTALS, Snapshot
+from db.queries.snapshot import TOTALS, Snapshot
 
 PAGE = "calls"
 ACCOUNTS_PER_PAGE = 10

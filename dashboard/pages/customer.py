@@ -31,11 +31,11 @@ from dashboard.components.revenue import revenue_stat
 from dashboard.figures.revenue import revenue_trend
 from dashboard.page import Page
 from dashboard.site import Site
-from db.errors import InputError
+from db.common.errors import InputError
 from db.queries.items import until
 from db.queries.offers import OFFERS, TO_DO, offers
 from db.queries.purchases import of_customer, revenue_by_month
-from db.snapshot import TOTALS, Snapshot
+from db.queries.snapshot import TOTALS, Snapshot
 
 SHOWN = {"new": 5, "lapsed": 3}  # so many fit the printed page
 

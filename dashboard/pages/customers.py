@@ -12,7 +12,7 @@ from dashboard.components.controls import any_param, current_params, filter_bar
 from dashboard.components.grid import table_card
 from dashboard.page import Page
 from dashboard.site import Site
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 PAGE = "customers"
 

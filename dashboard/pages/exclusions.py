@@ -14,9 +14,10 @@ from dashboard.components.controls import any_param, current_params, filter_bar,
 from dashboard.components.grid import table_card
 from dashboard.page import Page
 from dashboard.site import Site
-from db.errors import InputError
-from db.queries.exclusions import find_ruling, search_rulings, set_choice
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.edits.exclusions import set_choice
+from db.queries.exclusions import find_ruling, search_rulings
+from db.queries.snapshot import Snapshot
 
 PAGE = "exclusions"
 MATCHES = 6

@@ -13,7 +13,7 @@ from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
 from db.queries.marks import conversion
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:

@@ -30,7 +30,7 @@ from db.queries import overview
 from db.queries.call_list import Call, calls, open_worth
 from db.queries.offers import OFFERS
 from db.queries.segments import segment_list
-from db.snapshot import TOTALS, NoResult, Snapshot
+from db.queries.snapshot import TOTALS, NoResult, Snapshot
 
 BEST_CALLS = 6
 MOST_SEGMENTS = 12

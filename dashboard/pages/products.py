@@ -37,7 +37,7 @@ from db.queries.items import of_item, until
 from db.queries.offers import OFFERS, open_offers_of
 from db.queries.products import Item, catalogue_run, categories_of, find_item
 from db.queries.purchases import revenue_by_month, spend_on
-from db.snapshot import TOTALS, Snapshot
+from db.queries.snapshot import TOTALS, Snapshot
 
 PAGE = "products"
 

@@ -14,9 +14,9 @@ from dashboard.components.controls import field, filter_bar
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
-from db.errors import InputError
-from db.snapshot import Snapshot
-from db.users import SHORTEST_PASSWORD, change_password, describe, find_user, password_matches
+from db.common.errors import InputError
+from db.edits.users import SHORTEST_PASSWORD, change_password, describe, find_user, password_matches
+from db.queries.snapshot import Snapshot
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:

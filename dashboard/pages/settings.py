@@ -13,9 +13,10 @@ from dashboard.components.controls import field, filter_bar, select
 from dashboard.downloads import SEMICOLONS
 from dashboard.page import Page
 from dashboard.site import Site
-from db.errors import InputError
-from db.settings import get_setting, set_setting
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.edits.settings import set_setting
+from db.queries.settings import get_setting
+from db.queries.snapshot import Snapshot
 
 STYLES = {"commas": "Commas: 1234.56", "semicolons": "Semicolons: 1234,56"}
 

@@ -13,9 +13,9 @@ from dashboard.components.controls import field, filter_bar, select
 from dashboard.components.grid import table_card
 from dashboard.page import Page
 from dashboard.site import Site
-from db import users
-from db.errors import InputError
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.edits import users
+from db.queries.snapshot import Snapshot
 
 ROLES = {
     "rep": "Rep: own accounts",

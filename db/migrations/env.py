@@ -1,4 +1,4 @@
-"""Alembic's entry point. `db.database` hands it an open connection."""
+"""Alembic's entry point. `db.upkeep.migration` hands it an open connection."""
 
 from alembic import context
 

@@ -12,11 +12,11 @@ import sqlalchemy as sa
 from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
 from db.queries.offers import CALL_LIST, OFFERS, TO_DO, is_excluded, offers
 from db.queries.ranking import DEFAULTS, Ranking, current_ranking
+from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.follow_up import marks, offer_totals
 from db.schema.recommendations import recommendations
 from db.schema.runs import customer_totals
 from db.schema.sales import customers
-from db.snapshot import TOTALS, Snapshot
 
 FIRST_LOOK = 3  # candidates per account wanted
 GROWTH = 4

@@ -11,10 +11,10 @@ from db.queries.exclusions import under_any_code
 from db.queries.items import HALF_CENT, items_at, until
 from db.queries.marks import status_of
 from db.queries.offers import OFFERS, TO_DO, offers, open_offers_of
+from db.queries.snapshot import Snapshot
 from db.schema.follow_up import companions, marks
 from db.schema.recommendations import detected_exclusions, product_choices, recommendations
 from db.schema.sales import lines
-from db.snapshot import Snapshot
 
 ENOUGH = 200  # prospects with the product among their top offers
 MOST_FURTHER = 100

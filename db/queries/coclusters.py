@@ -2,10 +2,11 @@
 
 import sqlalchemy as sa
 
-from db.errors import InputError
+from db.common.errors import InputError
+from db.queries.arrays import read_array
 from db.queries.customers import accounts
 from db.queries.ranking import Ranking
-from db.runs import read_array
+from db.queries.snapshot import Snapshot
 from db.schema.coclusters import (
     ALL_CUSTOMERS,
     array_name,
@@ -20,7 +21,6 @@ from db.schema.coclusters import (
 from db.schema.recommendations import product_choices
 from db.schema.runs import RunId, product_totals
 from db.schema.sales import customers
-from db.snapshot import Snapshot
 
 
 def join_cocluster(

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 
 from db.queries.coclusters import group_members, still_offered
+from db.queries.snapshot import Snapshot
 from db.schema.coclusters import coclusters, customer_groups, product_groups, white_spots
-from db.snapshot import Snapshot
 
 RECOMMENDED_RANKS = 3  # of a member's gaps in a co-cluster
 

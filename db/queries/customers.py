@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import sqlalchemy as sa
 
-from db.params import whole_number
+from db.common.params import whole_number
+from db.connection.sql import contains_text
 from db.queries.segments import member_ids, segment_list, segment_members
+from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.lists import customer_list_members, customer_lists
 from db.schema.runs import RunId, customer_totals
 from db.schema.sales import customers
-from db.snapshot import TOTALS, Snapshot
-from db.sql import contains_text
 
 GROUPS = ("owner", "industry", "region")
 ACCOUNT_FILTERS = ("customer", "q", *GROUPS, "segment", "list")

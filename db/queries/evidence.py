@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import sqlalchemy as sa
 
-from db.errors import InputError
+from db.common.errors import InputError
 from db.queries.customers import accounts
 from db.queries.exclusions import under_any_code
 from db.queries.items import HALF_CENT, until
 from db.queries.offers import OFFERS, offers
 from db.queries.purchases import of_customer, spend_on
+from db.queries.snapshot import Snapshot
 from db.schema.sales import lines
-from db.snapshot import Snapshot
 
 
 def find_offer(snapshot: Snapshot, key: Mapping[str, str]) -> sa.Row:

@@ -2,26 +2,17 @@
 
 import sqlalchemy as sa
 
+from db.connection.sql import contains_text
 from db.queries.items import of_item
 from db.queries.offers import OFFERS
+from db.queries.snapshot import Snapshot
 from db.schema.recommendations import detected_exclusions, product_choices
 from db.schema.runs import product_totals
-from db.snapshot import Snapshot
-from db.sql import contains_text
 
 
 def read_choices(connection: sa.Connection) -> dict[str, bool]:
     """For each product that a person ruled on, whether it is excluded."""
     return {row.product_id: row.excluded for row in connection.execute(product_choices.select())}
-
-
-def set_choice(connection: sa.Connection, product_id: str, excluded: bool | None) -> None:
-    """None leaves the product to the rules again."""
-    connection.execute(product_choices.delete().filter_by(product_id=product_id))
-    if excluded is not None:
-        connection.execute(
-            product_choices.insert().values(product_id=product_id, excluded=excluded)
-        )
 
 
 def under_any_code(snapshot: Snapshot, product_id: str) -> sa.ColumnElement[bool]:

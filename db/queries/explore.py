@@ -6,10 +6,10 @@ from typing import Any
 import sqlalchemy as sa
 
 from db.queries.customers import customer_name
+from db.queries.snapshot import Snapshot
 from db.schema.explore import explore_tables
 from db.schema.sales import customers
 from db.schema.segments import segment_customers
-from db.snapshot import Snapshot
 
 EXPLORE = "explore"
 IDS_AT_ONCE = 10_000  # well under either database's limit on parameters

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from db.bulk import read_columns, read_frame
+from db.connection.bulk import read_columns, read_frame
+from db.connection.sql import epoch_day
 from db.queries.items import until
 from db.schema.sales import customers, hierarchy, levels, lines, products
-from db.sql import epoch_day
 
 
 def level_names(connection: sa.Connection) -> list[str]:

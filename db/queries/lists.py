@@ -2,13 +2,14 @@
 
 import sqlalchemy as sa
 
-from db.errors import InputError
-from db.lists import GONE
+from db.common.errors import InputError
 from db.queries.items import HALF_CENT, items_at, until
+from db.queries.snapshot import TOTALS, Snapshot, StoredPart
 from db.schema.lists import customer_list_members, customer_lists
 from db.schema.runs import customer_totals
 from db.schema.sales import customers, lines
-from db.snapshot import TOTALS, Snapshot, StoredPart
+
+GONE = "There is no such list. It may have been deleted."
 
 
 def find_list(snapshot: Snapshot, list_id: int) -> sa.Row:

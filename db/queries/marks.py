@@ -4,9 +4,9 @@ import sqlalchemy as sa
 
 from db.queries.customers import accounts
 from db.queries.items import HALF_CENT, PRODUCT_LEVEL
+from db.queries.snapshot import Snapshot
 from db.schema.follow_up import marks
 from db.schema.sales import customers, hierarchy, lines, products
-from db.snapshot import Snapshot
 
 STATUSES = ("contacted", "won", "snoozed", "dismissed")
 

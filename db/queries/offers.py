@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import sqlalchemy as sa
 
-from db.errors import InputError
+from db.common.errors import InputError
 from db.queries.coclusters import join_cocluster
 from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
 from db.queries.marks import STATUSES, status_of
 from db.queries.ranking import DEFAULTS, TERMS, current_ranking
+from db.queries.snapshot import Snapshot
 from db.schema.follow_up import marks
 from db.schema.recommendations import product_choices, recommendations
 from db.schema.runs import product_totals
-from db.snapshot import Snapshot
 
 OFFERS = "recommendations"
 CALL_LIST = "call_list"

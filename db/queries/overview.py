@@ -7,9 +7,9 @@ import sqlalchemy as sa
 from db.queries.customers import accounts
 from db.queries.items import until
 from db.queries.purchases import revenue_by_month
+from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.runs import monthly_revenue
 from db.schema.sales import customers, lines
-from db.snapshot import TOTALS, Snapshot
 
 REVENUES = ("revenue", "revenue_last_year", "revenue_year_before")
 

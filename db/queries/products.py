@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from db.errors import InputError
+from db.common.errors import InputError
 from db.queries.items import HALF_CENT, PRODUCT_LEVEL, items_at, until
 from db.queries.offers import OFFERS
+from db.queries.snapshot import TOTALS, Snapshot, StoredPart
 from db.schema.runs import product_totals
 from db.schema.sales import customers, hierarchy, levels, lines, products
-from db.snapshot import TOTALS, Snapshot, StoredPart
 
 
 @dataclass(frozen=True)

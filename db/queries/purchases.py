@@ -4,11 +4,11 @@ from datetime import date
 
 import sqlalchemy as sa
 
+from db.connection.sql import month_of
 from db.queries.customers import accounts
 from db.queries.items import HALF_CENT, of_item, until
+from db.queries.snapshot import Snapshot
 from db.schema.sales import customers, hierarchy, levels, lines, products
-from db.snapshot import Snapshot
-from db.sql import month_of
 
 product_name = sa.func.coalesce(products.c.name, products.c.id).label("product_name")
 

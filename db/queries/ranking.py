@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from db.errors import InputError
-from db.settings import get_setting
-from db.snapshot import TOTALS, Snapshot
+from db.common.errors import InputError
+from db.queries.settings import get_setting
+from db.queries.snapshot import TOTALS, Snapshot
 
 TERMS = {"turnover": "turnover", "revenue": "past revenue", "growth": "industry growth"}
 # All from 0 to 100. The terms' weights count relative to each other. Influence is the most by

@@ -1,14 +1,8 @@
 """The published segmentation of a run, with managers' edits and names applied."""
 
-from collections.abc import Mapping
-from typing import Any
-
-import pandas as pd
 import sqlalchemy as sa
 
-from db.bulk import insert_frame
-from db.clock import utc_now
-from db.schema.runs import RunId, run_arrays
+from db.schema.runs import RunId
 from db.schema.segments import (
     segment_cells,
     segment_customers,
@@ -81,30 +75,3 @@ def last_publication_id(connection: sa.Connection) -> int:
 
 def read_publication(connection: sa.Connection, publication_id: int) -> sa.Row:
     return connection.execute(sa.select(segment_publications).filter_by(id=publication_id)).one()
-
-
-def publish_layout(
-    connection: sa.Connection,
-    run_id: int,
-    *,
-    tables: Mapping[sa.Table, pd.DataFrame],
-    names: Mapping[int, str | None],
-    layout: dict[str, Any],
-    arrays: tuple[str, str],
-) -> None:
-    """Replace the run's rows in `tables`, store the typed names, and keep a copy that outlasts the
-    run. `arrays` names the run's arrays of customer ids and of their cells."""
-    for table, frame in tables.items():
-        connection.execute(table.delete().where(table.c.run_id == run_id))
-        insert_frame(connection, table, frame.assign(run_id=run_id))
-    connection.execute(segment_names.delete().where(segment_names.c.segment.in_(list(names))))
-    if typed := [{"segment": number, "name": name} for number, name in names.items() if name]:
-        connection.execute(segment_names.insert(), typed)
-    ids, cells = (
-        sa.select(run_arrays.c.data).filter_by(run_id=run_id, name=name).scalar_subquery()
-        for name in arrays
-    )
-    values = {"published_at": utc_now(), "layout": layout, "customer_ids": ids, "cells": cells}
-    superseded = last_publication_id(connection)
-    connection.execute(segment_publications.insert().values(values))
-    connection.execute(segment_publications.delete().where(segment_publications.c.id <= superseded))

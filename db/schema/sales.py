@@ -30,7 +30,7 @@ loads = sa.Table(
     sqlite_autoincrement=True,
 )
 
-# Packed by db.loading.archive: a load's line ids, its facts on each party, its rows set aside.
+# Packed by intake's `archive`: a load's line ids, its facts on each party, its rows set aside.
 load_parts = sa.Table(
     "load_parts",
     metadata,

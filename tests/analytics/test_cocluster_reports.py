@@ -6,13 +6,13 @@ from analytics.options import Options
 from analytics.pipeline.inputs import read_history
 from analytics.pipeline.run import analyze
 from analytics.reports import all_reports
-from db.bulk import read_frame
-from db.errors import InputError
-from db.loading.load import load_files
+from db.common.errors import InputError
+from db.connection.bulk import read_frame
+from db.intake.load import load_files
 from db.queries.coclusters import join_cocluster, list_scopes
+from db.queries.snapshot import NoResult, take_snapshot
 from db.schema.coclusters import coclusters, white_spots
 from db.schema.recommendations import product_choices
-from db.snapshot import NoResult, take_snapshot
 
 ONLY = ("coclusters",)
 

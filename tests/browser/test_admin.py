@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from db.queries.call_list import calls
-from db.snapshot import take_snapshot
+from db.queries.snapshot import take_snapshot
 from tests.browser.driving import sign_in
 from tests.support import PASSWORD, report
 

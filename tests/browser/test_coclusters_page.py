@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 from analytics.options import Options
 from analytics.pipeline.run import analyze
 from dashboard.pages.coclusters.matrix import Matrix
-from db.loading.load import load_files
-from db.snapshot import take_snapshot
+from db.intake.load import load_files
+from db.queries.snapshot import take_snapshot
 from tests.browser.driving import click, downloaded, drag, hover, pixels, settle
 
 

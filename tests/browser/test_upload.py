@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from playwright.sync_api import expect
 
 from dashboard.pages.loading import add
-from db.loading.load import load_files
+from db.intake.load import load_files
 from db.schema.access import audit_log
 from db.schema.sales import customers, lines
 

@@ -8,7 +8,7 @@ import pytest
 
 from analytics.reports import all_reports
 from dashboard.pages import all_pages
-from db.viewer import ROLES
+from db.queries.viewer import ROLES
 from tests.support import read_csv, report
 from tests.visitor import HTML, Visitor, components
 

@@ -8,7 +8,7 @@ from analytics.pipeline.inputs import read_history
 from dashboard.figures.coclusters import MOST_LABELS, SHADINGS, Label, heatmap_figure, spaced
 from dashboard.pages.coclusters import zoom
 from dashboard.pages.coclusters.matrix import Matrix, read_window
-from db.snapshot import take_snapshot
+from db.queries.snapshot import take_snapshot
 
 
 @pytest.fixture

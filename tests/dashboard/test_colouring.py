@@ -1,8 +1,8 @@
-from analytics.pipeline.explore_tables import open_table
 from analytics.pipeline.segments_edits import publish, write_draft
 from analytics.pipeline.segments_store import StoredSegments
+from analytics.reports.feature_tables.stored import open_table
 from dashboard.pages.explore.colouring import SEGMENT, colour_by
-from db.snapshot import take_snapshot
+from db.queries.snapshot import take_snapshot
 from tests.support import report
 
 

@@ -17,8 +17,8 @@ from dashboard.figures.revenue import revenue_trend
 from dashboard.figures.theme import plain
 from dashboard.pages import all_pages, customers
 from dashboard.shell import UNEXPECTED
-from db.errors import InputError
-from db.loading.load import load_files
+from db.common.errors import InputError
+from db.intake.load import load_files
 from tests.support import load_sales, report, write_csv
 from tests.visitor import Visitor
 

@@ -13,9 +13,9 @@ from analytics.segments.layout import Segment
 from dashboard.figures.clusion import PIXELS, clicked_block, segment_bands, similarity_picture
 from dashboard.pages.segments import compare, detail, moves, overview, quality, workbench
 from dashboard.pages.segments import workbench_views as views
-from db.errors import InputError
-from db.loading.load import load_files
-from db.snapshot import take_snapshot
+from db.common.errors import InputError
+from db.intake.load import load_files
+from db.queries.snapshot import take_snapshot
 
 ODD_SALES = {
     "one line": ["A,P,5"],

@@ -4,7 +4,7 @@ from oidc_provider_mock import run_server_in_thread
 
 from dashboard.app import create_app
 from dashboard.hosting import Hosting, Provider
-from db.users import add_user, change_password, remove_user
+from db.edits.users import add_user, change_password, remove_user
 from tests.support import PASSWORD, add_users, report
 from tests.visitor import HTML, Visitor
 

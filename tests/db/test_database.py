@@ -5,10 +5,11 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from db.database import Database
-from db.errors import InputError
+from db.common.errors import InputError
+from db.edits.settings import set_setting
+from db.opening import open_database
+from db.queries.settings import get_setting
 from db.schema import metadata
-from db.settings import get_setting, set_setting
 
 
 def test_migrations_build_the_declared_schema(database):
@@ -36,18 +37,18 @@ def test_a_newer_format_is_refused(database):
     with database.write() as connection:
         connection.execute(sa.text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(InputError, match="newer Whitespot"):
-        Database(database.url)
+        open_database(database.url)
 
 
 def test_another_programs_database_is_refused(tmp_path):
     with sqlite3.connect(tmp_path / "erp.db") as connection:
         connection.execute("CREATE TABLE customers (id)")
     with pytest.raises(InputError, match="another program's tables"):
-        Database(str(tmp_path / "erp.db"))
+        open_database(str(tmp_path / "erp.db"))
 
 
 @pytest.mark.parametrize("name", ["missing/folder.db", "notes.txt"])
 def test_an_unusable_file_is_explained(tmp_path, name):
     (tmp_path / "notes.txt").write_text("not a database " * 100)
     with pytest.raises(InputError, match="Cannot open the database"):
-        Database(str(tmp_path / name))
+        open_database(str(tmp_path / name))

@@ -10,14 +10,15 @@ import pytest
 import sqlalchemy as sa
 
 from analytics.pipeline.run import analyze
-from db import audit, upgrade
-from db.backup import restore_backup, write_backup
-from db.database import Database
-from db.errors import InputError
-from db.jobs import exclusive_job, settle_dead_jobs
+from db.common.errors import InputError
+from db.edits import audit
+from db.edits.settings import set_setting
+from db.opening import open_database
 from db.schema import metadata
 from db.schema.access import audit_log
-from db.settings import set_setting
+from db.upkeep import migration
+from db.upkeep.backup import restore_backup, write_backup
+from db.upkeep.jobs import exclusive_job, settle_dead_jobs
 from tests.support import SALES_HEADER, add_users, command, load_sales, report, whitespot, write_csv
 
 LOGS = ("jobs", "audit_log")
@@ -37,11 +38,11 @@ def upgrade():
 VICTIM = """
 import pathlib, sys, time
 import sqlalchemy as sa
-from db import upgrade
+from db.upkeep import migration
 from whitespot.cli import main
 
 trigger, moment, migrations, *sys.argv[1:] = sys.argv[1:]
-upgrade.MIGRATIONS = pathlib.Path(migrations)
+migration.MIGRATIONS = pathlib.Path(migrations)
 armed = False
 
 def stop(*_):
@@ -70,7 +71,7 @@ def contents(database, skip=LOGS):
         }
 
 
-def kill_during(database, trigger, moment, *words, migrations=upgrade.MIGRATIONS):
+def kill_during(database, trigger, moment, *words, migrations=migration.MIGRATIONS):
     arguments = [trigger, moment, migrations, *words, "--db", database.url]
     with subprocess.Popen(
         [sys.executable, "-c", VICTIM, *map(str, arguments)], stdout=subprocess.PIPE, text=True
@@ -84,8 +85,8 @@ def kill_during(database, trigger, moment, *words, migrations=upgrade.MIGRATIONS
 @pytest.fixture
 def next_release(tmp_path):
     """The migrations of a later release, which rebuilds a table that others point at."""
-    folder = shutil.copytree(upgrade.MIGRATIONS, tmp_path / "migrations")
-    script = NEXT_FORMAT.format(current=upgrade.known_formats()[-1])
+    folder = shutil.copytree(migration.MIGRATIONS, tmp_path / "migrations")
+    script = NEXT_FORMAT.format(current=migration.known_formats()[-1])
     (folder / "versions" / "9000_next.py").write_text(script)
     return folder
 
@@ -111,7 +112,7 @@ def test_a_killed_migration_changes_nothing(demo, next_release, moment, monkeypa
     monkeypatch.chdir(tmp_path)
     before = contents(demo)
     kill_during(demo, "remark", moment, "status", migrations=next_release)
-    with closing(Database(demo.url)) as reopened, reopened.read() as connection:
+    with closing(open_database(demo.url)) as reopened, reopened.read() as connection:
         assert contents(reopened) == before
         assert "remark" not in connection.execute(sa.text("SELECT * FROM runs")).mappings().first()
         assert connection.scalar(sa.text("SELECT count(*) FROM whitespot_segments")) > 0
@@ -123,12 +124,12 @@ def test_an_upgrade_keeps_everything_and_leaves_a_backup(
     monkeypatch.chdir(tmp_path)
     before = contents(demo)
     with monkeypatch.context() as later:
-        later.setattr(upgrade, "MIGRATIONS", next_release)
-        with closing(Database(demo.url)) as upgraded:
-            assert upgrade.stored_format(upgraded) == "9000"
+        later.setattr(migration, "MIGRATIONS", next_release)
+        with closing(open_database(demo.url)) as upgraded:
+            assert migration.stored_format(upgraded) == "9000"
             assert contents(upgraded) == before
     with pytest.raises(InputError, match="newer Whitespot"):
-        Database(demo.url)
+        open_database(demo.url)
     (backup,) = tmp_path.glob("*.backup")
     restored = new_database()
     restore_backup(backup, restored, replace=False)
@@ -196,7 +197,7 @@ def test_a_backup_is_one_moment_of_a_busy_database(demo, tmp_path):
     finally:
         stop.set()
         writer.join()
-    with closing(Database(str(tmp_path / "2.backup"))) as copy, copy.read() as connection:
+    with closing(open_database(str(tmp_path / "2.backup"))) as copy, copy.read() as connection:
         logged = connection.scalar(sa.text("SELECT count(*) FROM audit_log WHERE action = 'step'"))
         counted = connection.scalar(sa.text("SELECT value FROM settings WHERE name = 'steps'"))
     assert logged == int(counted) > 0

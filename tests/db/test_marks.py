@@ -5,15 +5,15 @@ import sqlalchemy as sa
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
-from db import outbox
-from db.database import Database
-from db.errors import InputError
-from db.loading.store import undo_load
-from db.marks import new_mark
+from db.common.errors import InputError
+from db.edits import outbox
+from db.edits.marks import new_mark
+from db.intake.storing.store import undo_load
+from db.opening import open_database
 from db.queries.offers import offers
+from db.queries.snapshot import take_snapshot
 from db.schema.follow_up import marks
 from db.schema.sales import loads
-from db.snapshot import take_snapshot
 from tests.support import load_sales, report
 
 
@@ -116,7 +116,7 @@ def test_marks_made_during_a_long_write_are_kept_in_order_across_a_restart(demo)
     with demo.write():
         mark(demo, offer, "snoozed", note="first")
         undo(demo, mark(demo, offer, "dismissed"))
-    restarted = Database(demo.url)
+    restarted = open_database(demo.url)
     for _ in range(2):
         outbox.deliver(restarted)
     assert listed(restarted, offer, status="all") == [("snoozed", "first")]

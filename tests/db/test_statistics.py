@@ -1,6 +1,6 @@
 import pandas as pd
 
-from db.runs import Part, write_run
+from db.results.runs import Part, write_run
 from db.schema.follow_up import offer_totals
 
 ESTIMATES = {

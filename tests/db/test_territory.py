@@ -1,10 +1,10 @@
 import pytest
 import sqlalchemy as sa
 
+from db.queries.snapshot import take_snapshot
+from db.queries.viewer import Viewer
 from db.schema import metadata
 from db.schema.sales import customers, lines
-from db.snapshot import take_snapshot
-from db.viewer import Viewer
 
 
 def test_every_table_about_customers_shows_a_rep_exactly_their_part(demo):

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 from analytics.options import Options
 from analytics.pipeline.saved_options import save_options
 from analytics.reports import all_reports
-from db.users import find_user, password_matches
+from db.edits.users import find_user, password_matches
 from tests.support import SALES_HEADER, command, load_sales, read_csv, report, write_csv
 from whitespot import cli
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from analytics.options import BALANCES, PARTS, SIMILARITIES, Options, segment_count
-from db.errors import InputError
+from db.common.errors import InputError
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress, warn
 
 if TYPE_CHECKING:
-    from db.database import Database
+    from db.connection.database import Database
 
 
 def analyze(
@@ -69,9 +69,9 @@ def analyze(
 
     Options that a manager chose on the Data page take the place of the defaults shown here.
     """
-    from analytics.pipeline.cluster import on_cluster
+    from analytics.pipeline.dask_workers import on_cluster
     from analytics.pipeline.saved_options import saved_options
-    from db.database import Database
+    from db.opening import open_database
 
     for part in only or ():
         if part not in PARTS:
@@ -96,7 +96,7 @@ def analyze(
         for name, value in asdict(options).items()
         if (source := context.get_parameter_source(name)) and source.name != "DEFAULT"
     }
-    database = Database(db)
+    database = open_database(db)
     with database.read() as connection:
         options = saved_options(connection, **typed)
     with on_cluster(scheduler) if scheduler else nullcontext():

@@ -33,13 +33,13 @@ def backtest(
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Test the offers on your own last period, beside simple methods. Nothing is changed."""
-    from analytics.days import to_date
     from analytics.pipeline.backtest import run_backtest
-    from db.database import Database
+    from db.common.days import to_date
+    from db.opening import open_database
 
     with show_progress() as progress:
         day = as_of.date() if as_of else None
-        outcome = run_backtest(Database(db), progress, horizon=horizon, as_of=day)
+        outcome = run_backtest(open_database(db), progress, horizon=horizon, as_of=day)
     print(outcome.verdict)
     if test := outcome.backtest:
         first, last = (formats.day(to_date(test.day + days)) for days in (1, outcome.horizon))

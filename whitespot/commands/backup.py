@@ -12,17 +12,18 @@ File = Annotated[Path, typer.Argument(metavar="FILE", help="The backup file.")]
 
 def backup(file: File, db: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Write everything to one file. The dashboard can go on serving."""
-    from db import audit, outbox
-    from db.backup import write_backup
-    from db.database import Database
-    from db.errors import InputError
-    from db.upgrade import stored_format
+    from db.common.errors import InputError
+    from db.connection.database import Database
+    from db.edits import audit, outbox
+    from db.opening import open_database
+    from db.upkeep.backup import write_backup
+    from db.upkeep.migration import stored_format
 
-    database = Database(db, migrate=False)
+    database = Database(db)
     # A mistyped --db must not replace a good backup with an empty one.
     if (database.file and not database.file.exists()) or stored_format(database) is None:
         raise InputError(f"There is nothing in {database.name} to back up. Check --db.")
-    database = Database(db)
+    database = open_database(db)
     outbox.deliver(database)
     write_backup(database, file)
     audit.record(database, "backup", str(file))
@@ -37,11 +38,11 @@ def restore(
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Bring back everything in a backup, into SQLite or PostgreSQL."""
-    from db import audit
-    from db.backup import restore_backup
-    from db.database import Database
+    from db.edits import audit
+    from db.opening import open_database
+    from db.upkeep.backup import restore_backup
 
-    database = Database(db)
+    database = open_database(db)
     restore_backup(file, database, replace=replace)
     audit.record(database, "restore", str(file))
     print(f"Restored {file} into {database.name}")

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from db.errors import InputError
-from db.progress import Progress, silent
+from db.common.errors import InputError
+from db.common.progress import Progress, silent
 from whitespot.commands.analyze import run_analysis
 from whitespot.commands.serve import DEFAULT_PORT, LOOPBACK, Port, run_server
 from whitespot.terminal import show_progress
 
 if TYPE_CHECKING:
-    from db.database import Database
+    from db.connection.database import Database
 
 DEMO_ACCOUNTS = 2000
 
@@ -26,11 +26,11 @@ def demo(
     ] = "sqlite:///whitespot-demo.db",
 ) -> None:
     """Serve a generated company, from a database of its own."""
-    from db.database import Database
-    from db.settings import GENERATED, get_setting
-    from db.snapshot import TOTALS, take_snapshot
+    from db.opening import open_database
+    from db.queries.settings import GENERATED, get_setting
+    from db.queries.snapshot import TOTALS, take_snapshot
 
-    database = Database(db)
+    database = open_database(db)
     with take_snapshot(database) as snapshot:
         loaded, analysed = snapshot.data_version, snapshot.part(TOTALS)
         if loaded and not get_setting(snapshot.connection, GENERATED):
@@ -46,9 +46,10 @@ def demo(
 def load_demo(
     database: "Database", *, accounts: int = DEMO_ACCOUNTS, progress: Progress = silent
 ) -> None:
-    from db.loading.choices import Choices
-    from db.loading.load import load_files
-    from db.settings import GENERATED, set_setting
+    from db.edits.settings import set_setting
+    from db.intake.interpreting.choices import Choices
+    from db.intake.load import load_files
+    from db.queries.settings import GENERATED
     from whitespot.demo import write_company
 
     progress("Generating a company")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from db.atomic import replacing
-from db.errors import InputError
+from db.common.atomic import replacing
+from db.common.errors import InputError
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl
 
 if TYPE_CHECKING:
@@ -34,9 +34,9 @@ def export(
     """Write a report of the current results as CSV or Excel."""
     from analytics.reports import all_reports
     from analytics.reports.files import csv_chunks, write_excel
-    from db import audit
-    from db.database import Database
-    from db.snapshot import take_snapshot
+    from db.edits import audit
+    from db.opening import open_database
+    from db.queries.snapshot import take_snapshot
 
     offered = {key: report for key, report in sorted(all_reports().items()) if report.help}
     if name is None:
@@ -48,7 +48,7 @@ def export(
     report = offered[name]
     params = dict(_parameter(report, text) for text in filters or ())
 
-    database = Database(db)
+    database = open_database(db)
     with take_snapshot(database) as snapshot:
         report.select(snapshot, params)  # a bad filter fails here, before anything is written
         audit.record_export(database, name, params)

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from db.errors import InputError
-from db.loading.choices import parse_choices
+from db.common.errors import InputError
+from db.intake.interpreting.choices import parse_choices
 from whitespot.commands.analyze import run_analysis
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress, warn
 
 if TYPE_CHECKING:
-    from db.loading.load import Outcome
+    from db.intake.load import Outcome
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -64,10 +64,10 @@ def load(
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Load sales, with optional customer, product and order tables."""
-    from db.database import Database
-    from db.jobs import exclusive_job
-    from db.loading.load import Source, load_files, source_names
-    from db.reading.query import read_query
+    from db.intake.load import Source, load_files, source_names
+    from db.intake.reading.query import read_query
+    from db.opening import open_database
+    from db.upkeep.jobs import exclusive_job
 
     if bool(source) != bool(query):
         raise InputError("--from and --query go together: the database, and the SELECT to run.")
@@ -77,7 +77,7 @@ def load(
     options = [(name, value) for name, values in repeated.items() for value in values or ()]
     options += [(name, value) for name, value in single.items() if value]
     choices = parse_choices(options, replace=replace)
-    database = Database(db)
+    database = open_database(db)
     sources: list[Source] = list(sales or ())
     tables = [*(customers or ()), *(products or ()), *(orders or ())]
     if source and query:
@@ -105,7 +105,7 @@ def load(
 
 
 def _report(outcome: "Outcome") -> None:
-    from db.loading import summary
+    from db.intake import summary
 
     findings = outcome.findings
     for reading in findings.readings:

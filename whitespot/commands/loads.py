@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from db.atomic import replacing
-from db.errors import InputError
+from db.common.atomic import replacing
+from db.common.errors import InputError
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress
 
 LAST_ID = 2**31 - 1
@@ -29,25 +29,25 @@ def loads(
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """List the loads, undo one, or write the rows that one set aside."""
-    from db.database import Database
-    from db.jobs import exclusive_job
+    from db.opening import open_database
     from db.queries.loads import list_loads
+    from db.upkeep.jobs import exclusive_job
 
     if (undo and set_aside) or (out and not set_aside):
         raise InputError(
             "Give either --undo LOAD, or --set-aside LOAD with an optional --out FILE."
         )
-    database = Database(db)
+    database = open_database(db)
     if undo:
-        from db.loading.store import undo_load
+        from db.intake.storing.store import undo_load
 
         with exclusive_job(database, f"Undo of load {undo}"), show_progress() as progress:
             undo_load(database, undo, progress=progress)
         print(f"Load {undo} is undone. `whitespot analyze` brings the results up to date.")
     elif set_aside:
         from analytics.reports.loads import set_aside_csv
-        from db.audit import record_export
-        from db.loading.archive import set_aside_rows
+        from db.edits.audit import record_export
+        from db.intake.storing.archive import set_aside_rows
 
         with database.read() as connection:
             chunks = set_aside_csv(set_aside_rows(connection, set_aside))

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from db.errors import InputError
+from db.common.errors import InputError
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl
 
 if TYPE_CHECKING:
-    from db.database import Database
+    from db.connection.database import Database
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8050
@@ -42,9 +42,9 @@ def serve(
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Serve the dashboard."""
-    from db.database import Database
+    from db.opening import open_database
 
-    run_server(Database(db), host, port, public_url=public_url, proxy=proxy)
+    run_server(open_database(db), host, port, public_url=public_url, proxy=proxy)
 
 
 def run_server(
@@ -56,8 +56,8 @@ def run_server(
     proxy: str = LOOPBACK,
 ) -> None:
     from dashboard.hosting import Hosting, is_loopback, provider_from_environment
-    from db.jobs import settle_dead_jobs
-    from db.users import has_users
+    from db.edits.users import has_users
+    from db.upkeep.jobs import settle_dead_jobs
 
     hosting = Hosting(public_url, provider_from_environment())
     with database.read() as connection:

@@ -14,11 +14,11 @@ def status(
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Show what is loaded, and whether the analysis is up to date."""
-    from db.database import Database
+    from db.opening import open_database
+    from db.queries.snapshot import TOTALS, take_snapshot
     from db.queries.status import loaded_totals
-    from db.snapshot import TOTALS, take_snapshot
 
-    with take_snapshot(Database(db)) as snapshot:
+    with take_snapshot(open_database(db)) as snapshot:
         totals = snapshot.rows(loaded_totals())[0]
         run, currency = snapshot.part(TOTALS), snapshot.currency
         current = run is not None and run.data_version == snapshot.data_version

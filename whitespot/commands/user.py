@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from db.errors import InputError
-from db.viewer import ROLES
+from db.common.errors import InputError
+from db.queries.viewer import ROLES
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, warn
 
 if TYPE_CHECKING:
@@ -35,11 +35,11 @@ def add(
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Add a user. From the first one on, everybody has to sign in."""
-    from db import users
-    from db.database import Database
+    from db.edits import users
+    from db.opening import open_database
 
     password = None if sso else _password(password_stdin)
-    with Database(db).write() as connection:
+    with open_database(db).write() as connection:
         user = users.add_user(connection, name, role, owner=owner, password=password)
         _check_territory(connection, user)
     print(f"Added {users.describe(user)}.")
@@ -53,10 +53,10 @@ def change(
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Change a user's role, or whose accounts they see."""
-    from db import users
-    from db.database import Database
+    from db.edits import users
+    from db.opening import open_database
 
-    with Database(db).write() as connection:
+    with open_database(db).write() as connection:
         user = users.change_role(connection, name, role, owner=owner)
         _check_territory(connection, user)
     print(f"Now {users.describe(user)}.")
@@ -67,11 +67,11 @@ def password(
     name: Name, password_stdin: FromStdin = False, db: DatabaseUrl = DEFAULT_DATABASE
 ) -> None:
     """Set a user's password, and end their sign-ins."""
-    from db import users
-    from db.database import Database
+    from db.edits import users
+    from db.opening import open_database
 
     chosen = _password(password_stdin)
-    with Database(db).write() as connection:
+    with open_database(db).write() as connection:
         users.change_password(connection, name, chosen)
     print(f"Changed the password of {name}.")
 
@@ -79,10 +79,10 @@ def password(
 @app.command()
 def remove(name: Name, db: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Remove a user, and end their sign-ins. Their marks and notes stay."""
-    from db import users
-    from db.database import Database
+    from db.edits import users
+    from db.opening import open_database
 
-    with Database(db).write() as connection:
+    with open_database(db).write() as connection:
         users.remove_user(connection, name)
         if not users.has_users(connection):
             warn("No user is left: the dashboard now answers only on this computer, to anyone.")
@@ -92,11 +92,11 @@ def remove(name: Name, db: DatabaseUrl = DEFAULT_DATABASE) -> None:
 @app.command("list")
 def list_users(db: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """List the users."""
-    from db.database import Database
+    from db.edits.users import describe
+    from db.opening import open_database
     from db.schema.access import users
-    from db.users import describe
 
-    with Database(db).read() as connection:
+    with open_database(db).read() as connection:
         found = connection.execute(users.select().order_by(users.c.key)).all()
     print("\n".join(map(describe, found)) or "There are no users, so nobody has to sign in.")
 
@@ -110,7 +110,7 @@ def _password(from_stdin: bool) -> str:
 
 
 def _check_territory(connection: "sa.Connection", user: "sa.Row") -> None:
-    from db.users import account_owners
+    from db.edits.users import account_owners
 
     if user.owner and user.owner not in (owners := account_owners(connection)):
         known = f"The owners include: {', '.join(owners[:12])}." if owners else "None is loaded."

@@ -11,7 +11,7 @@ from analytics.reports import coclusters as reports
 from dashboard.components.blocks import card, download_link, empty_state
 from dashboard.components.grid import table_card
 from db.queries.ranking import current_ranking
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 TABS = {
     "spots": "White spots",

@@ -31,7 +31,7 @@ from dashboard.pages.coclusters.details import TABS
 from dashboard.pages.coclusters.matrix import Matrix
 from dashboard.site import Site
 from db.queries.coclusters import find_cocluster, list_scopes
-from db.snapshot import NoResult, Snapshot
+from db.queries.snapshot import NoResult, Snapshot
 
 PAGE = "coclusters"
 TITLE = "Co-clusters"

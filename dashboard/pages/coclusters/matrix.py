@@ -11,11 +11,11 @@ from analytics.coclusters.picture import MOST_ROWS, Tiles, Window, bin_cells
 from analytics.formats import counted
 from analytics.phrases import calm
 from dashboard.figures.coclusters import MOST_LABELS, Heatmap, Label
+from db.queries.arrays import read_array
 from db.queries.coclusters import coclusters_of, find_scope
 from db.queries.coclusters_heatmap import names_at, recommended_in
-from db.runs import read_array
+from db.queries.snapshot import NoResult, Snapshot
 from db.schema.coclusters import array_name
-from db.snapshot import NoResult, Snapshot
 
 LONG_TAIL = "Seldom bought"
 SPOTS_PER_PICTURE = 500  # were co-clusters to cover all of it

@@ -7,7 +7,7 @@ from dash import Input, Output, State, ctx, dcc, html, no_update, set_props
 from analytics import formats
 from analytics.explore.cells import MOST_ATTRIBUTES
 from analytics.explore.relations import Measure, maximum_subspaces, strength
-from analytics.pipeline.explore_tables import StoredTable, open_table
+from analytics.reports.feature_tables.stored import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.components.blocks import card, columns, help_text
 from dashboard.components.controls import filter_bar, param_id, param_select
@@ -17,8 +17,8 @@ from dashboard.pages.explore import dense_cells, frame, rows
 from dashboard.pages.explore.dense_cells import PAGE, PICKED
 from dashboard.pages.explore.frame import TABLE, any_of, choice, clicked, empty_chart, number_param
 from dashboard.site import Site
-from db.errors import InputError
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.queries.snapshot import Snapshot
 
 HOW = (
     "Dark squares join attributes that go together: click them, or a related set, to look inside. "

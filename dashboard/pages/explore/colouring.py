@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from analytics.pipeline.explore_cache import Recent
-from analytics.pipeline.explore_selections import Rule, from_token, label_sample
-from analytics.pipeline.explore_tables import StoredTable
+from analytics.reports.feature_tables.cache import Recent
+from analytics.reports.feature_tables.selections import Rule, from_token, label_sample
+from analytics.reports.feature_tables.stored import StoredTable
 from dashboard.figures.theme import segment_colour
 from db.queries.explore import segment_cell_of
 from db.queries.segments import cells_of, segment_list
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 SEGMENT, DRAWN, NONE = "segment", "drawn", "none"
 

@@ -11,8 +11,8 @@ from analytics import formats
 from analytics.errors import NotEnoughData
 from analytics.explore.cells import MOST_DENSE, Cells, Ridge, find_cells, order_cells
 from analytics.explore.traits import traits
-from analytics.pipeline.explore_cache import Recent
-from analytics.pipeline.explore_tables import StoredTable, open_table
+from analytics.reports.feature_tables.cache import Recent
+from analytics.reports.feature_tables.stored import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.components.blocks import card, columns
 from dashboard.components.controls import param_id, param_select, state_id

@@ -10,7 +10,7 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from analytics import formats
 from analytics.explore.traits import traits
-from analytics.pipeline.explore_selections import (
+from analytics.reports.feature_tables.selections import (
     JOINS,
     Rule,
     Selection,
@@ -19,7 +19,7 @@ from analytics.pipeline.explore_selections import (
     rules_of,
     to_token,
 )
-from analytics.pipeline.explore_tables import StoredTable, open_table
+from analytics.reports.feature_tables.stored import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.actions import navigate
 from dashboard.components.blocks import aria, button, chart, icon, notice, page_header
@@ -27,10 +27,10 @@ from dashboard.components.controls import field, param_id, select, state_id
 from dashboard.figures.theme import new_figure
 from dashboard.links import href, page_of
 from dashboard.site import Site
-from db.errors import InputError
-from db.lists import LONGEST_NAME, save_list
+from db.common.errors import InputError
+from db.edits.lists import LONGEST_NAME, save_list
 from db.queries.explore import uploaded_tables
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 TABLE = "explore-table"
 SELECTION = state_id("explore", "selection")

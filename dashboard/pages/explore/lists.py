@@ -6,9 +6,9 @@ import dash_bootstrap_components as dbc
 from dash import Input, State, dcc
 
 from analytics import formats
-from analytics.pipeline.explore_selections import to_token
-from analytics.pipeline.explore_tables import open_table
 from analytics.reports.customers import CUSTOMERS
+from analytics.reports.feature_tables.selections import to_token
+from analytics.reports.feature_tables.stored import open_table
 from analytics.reports.lists import LIST_PROFILE, LISTS
 from analytics.reports.report import Params
 from analytics.segments.profiles import DESCRIPTIVE, DISCRIMINATIVE, minimum_support
@@ -30,11 +30,11 @@ from dashboard.links import href
 from dashboard.page import Page
 from dashboard.pages.explore.frame import clicked
 from dashboard.site import Site
-from db.lists import LONGEST_NAME, delete_list, rename_list
-from db.params import whole_number
+from db.common.params import whole_number
+from db.edits.lists import LONGEST_NAME, delete_list, rename_list
 from db.queries.explore import EXPLORE
 from db.queries.lists import find_list, list_totals
-from db.snapshot import TOTALS, Snapshot
+from db.queries.snapshot import TOTALS, Snapshot
 
 ROUTE = "/explore/lists"
 

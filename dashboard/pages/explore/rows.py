@@ -8,14 +8,14 @@ import flask
 import numpy as np
 
 from analytics.explore.attributes import Attribute
-from analytics.pipeline.explore_selections import from_token, label_all
-from analytics.pipeline.explore_tables import open_table
+from analytics.reports.feature_tables.selections import from_token, label_all
+from analytics.reports.feature_tables.stored import open_table
 from analytics.reports.files import as_text
 from dashboard.downloads import SEMICOLONS
 from dashboard.site import Site
-from db.audit import record_export
-from db.settings import get_setting
-from db.snapshot import take_snapshot
+from db.edits.audit import record_export
+from db.queries.settings import get_setting
+from db.queries.snapshot import take_snapshot
 
 
 def register(site: Site) -> None:

@@ -11,7 +11,7 @@ from dash import Input, Output, State, dcc, html, no_update
 from analytics import formats
 from analytics.explore.ordering import spanning_order
 from analytics.explore.star_fit import StarFit, fit_star
-from analytics.pipeline.explore_tables import StoredTable, open_table
+from analytics.reports.feature_tables.stored import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.components.blocks import button, card, columns, help_text
 from dashboard.components.controls import param_id, select
@@ -23,8 +23,8 @@ from dashboard.pages.explore.colouring import colour_by, colourings
 from dashboard.pages.explore.frame import PICKING, SELECTION, TABLE
 from dashboard.pages.explore.star_tools import COLOUR, DRAWN_CLUSTERS
 from dashboard.site import Site
-from db.errors import InputError
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.queries.snapshot import Snapshot
 
 HOW = (
     "Each axis pulls points with high values its way, so points that are alike land together. "

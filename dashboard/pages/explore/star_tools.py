@@ -7,8 +7,14 @@ from dash import Input, Output, State, dcc, html, set_props
 
 from analytics import formats
 from analytics.explore.traits import value_text
-from analytics.pipeline.explore_selections import Rule, customers_in, from_token, rules_of, to_token
-from analytics.pipeline.explore_tables import StoredTable, open_table
+from analytics.reports.feature_tables.selections import (
+    Rule,
+    customers_in,
+    from_token,
+    rules_of,
+    to_token,
+)
+from analytics.reports.feature_tables.stored import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.actions import navigate, notify
 from dashboard.components.blocks import button, card, icon
@@ -18,9 +24,9 @@ from dashboard.pages.explore import frame
 from dashboard.pages.explore.colouring import DRAWN
 from dashboard.pages.explore.frame import PICKING, SELECTION, TABLE
 from dashboard.site import Site
-from db.errors import InputError
-from db.lists import save_list
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.edits.lists import save_list
+from db.queries.snapshot import Snapshot
 
 COLOUR, DRAWN_CLUSTERS = param_id("star", "colour"), state_id("star", "clusters")
 

@@ -5,7 +5,9 @@ from typing import Any
 from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from analytics import formats
-from analytics.pipeline.explore_searches import (
+from analytics.reports.explore import SUBSPACE_CLUSTERS
+from analytics.reports.feature_tables.stored import StoredTable, open_table
+from analytics.reports.feature_tables.subspace_searches import (
     EFFORTS,
     PARAMETERS,
     Search,
@@ -14,8 +16,6 @@ from analytics.pipeline.explore_searches import (
     run_searches,
     space_of,
 )
-from analytics.pipeline.explore_tables import StoredTable, open_table
-from analytics.reports.explore import SUBSPACE_CLUSTERS
 from analytics.reports.report import Params
 from dashboard.actions import navigate
 from dashboard.components.blocks import (
@@ -36,9 +36,9 @@ from dashboard.page import Page
 from dashboard.pages.explore import frame
 from dashboard.pages.explore.frame import PICKING, SELECTION, TABLE, View, empty_chart
 from dashboard.site import Site
-from db.errors import InputError
+from db.common.errors import InputError
 from db.queries.explore import names_of
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 ROUTE, PAGE = "/explore/subspaces", "subspaces"
 HOW = (

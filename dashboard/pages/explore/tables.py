@@ -6,8 +6,8 @@ from typing import Any
 from dash import ALL, Input, Output, State, dcc, html
 
 from analytics import formats
-from analytics.pipeline.explore_tables import delete_upload
-from analytics.pipeline.explore_uploads import (
+from analytics.reports.feature_tables.stored import delete_upload
+from analytics.reports.feature_tables.uploads import (
     MOST_COLUMNS,
     MOST_MEGABYTES,
     add_upload,
@@ -22,10 +22,10 @@ from dashboard.links import href
 from dashboard.page import Page
 from dashboard.pages.explore.frame import clicked
 from dashboard.site import Site
-from db.errors import InputError
+from db.common.errors import InputError
+from db.intake.reading.table import Table
 from db.queries.explore import uploaded_tables
-from db.reading.table import Table
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 HOW = (
     "The three views also take any table with a row for each thing and numbers in its columns. "

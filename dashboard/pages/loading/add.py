@@ -15,11 +15,11 @@ from dashboard.pages.loading.review import KINDS, Form, review
 from dashboard.pages.loading.templates import TEMPLATES
 from dashboard.pages.loading.uploads import KEY, MAX_UPLOAD_BYTES, Uploads, new_batch
 from dashboard.site import Site
-from db.errors import InputError
-from db.loading.choices import Choices, parse_choices
-from db.loading.kinds import UNKNOWN
-from db.settings import GENERATED, get_setting
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.intake.interpreting.choices import Choices, parse_choices
+from db.intake.interpreting.kinds import UNKNOWN
+from db.queries.settings import GENERATED, get_setting
+from db.queries.snapshot import Snapshot
 
 LOAD = "Load"
 BACKGROUND_BYTES = 5_000_000  # larger files are previewed with progress, outside the request

@@ -13,11 +13,11 @@ from dashboard.components.blocks import button, card, empty_state, page_header
 from dashboard.components.task import task_panel
 from dashboard.pages.loading import jobs
 from dashboard.site import Site
-from db.errors import InputError
-from db.jobs import exclusive_job
-from db.loading.growth import industries, save_growth, typed_growth
-from db.reading.numbers import parse_number
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.intake.reading.numbers import parse_number
+from db.intake.storing.growth import industries, save_growth, typed_growth
+from db.queries.snapshot import Snapshot
+from db.upkeep.jobs import exclusive_job
 
 MOST_INDUSTRIES = 300
 HEADERS = ("Industry", "Accounts", "Growth in use", "Your figure, % a year")

@@ -25,12 +25,12 @@ from dashboard.links import href
 from dashboard.pages.loading import jobs
 from dashboard.pages.loading.review import for_page
 from dashboard.site import Site
-from db.audit import record_export
-from db.loading.archive import set_aside_rows
-from db.params import whole_number
+from db.common.params import whole_number
+from db.edits.audit import record_export
+from db.intake.storing.archive import set_aside_rows
 from db.queries.loads import list_loads
-from db.settings import get_setting
-from db.snapshot import Snapshot
+from db.queries.settings import get_setting
+from db.queries.snapshot import Snapshot
 
 UNDO = "Undo"
 PER_PAGE = 25

@@ -5,15 +5,16 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from db.database import Database
-from db.errors import InputError
-from db.jobs import exclusive_job
-from db.loading import summary
-from db.loading.choices import Answer, Choices, Unclear
-from db.loading.findings import Findings
-from db.loading.load import Outcome, load_sources, source_names
-from db.loading.store import load_ids, undo_load
-from db.progress import Progress, silent
+from db.common.errors import InputError
+from db.common.progress import Progress, silent
+from db.connection.database import Database
+from db.intake import summary
+from db.intake.interpreting.choices import Answer, Choices, Unclear
+from db.intake.interpreting.findings import Findings
+from db.intake.load import Outcome, load_sources, source_names
+from db.intake.storing.store import load_ids, undo_load
+from db.opening import open_database
+from db.upkeep.jobs import exclusive_job
 
 Sources = list[tuple[Path, str]]
 
@@ -31,7 +32,7 @@ def preview(
     url: str, sources: Sources, choices: Choices, *, progress: Progress = silent
 ) -> Preview:
     findings = Findings(choices)
-    with closing(Database(url)) as database:
+    with closing(open_database(url)) as database:
         try:
             outcome = load_sources(database, sources, findings, dry_run=True, progress=progress)
             found = Preview(findings, outcome, summary.rows_set_aside(findings))
@@ -48,7 +49,7 @@ def preview(
 def load_and_analyse(
     url: str, sources: Sources, choices: Choices, folder: Path, *, progress: Progress
 ) -> None:
-    with closing(Database(url)) as database:
+    with closing(open_database(url)) as database:
         with exclusive_job(database, f"Load of {source_names(path for path, _ in sources)}"):
             load_sources(database, sources, Findings(choices), progress=progress)
         shutil.rmtree(folder, ignore_errors=True)
@@ -56,7 +57,7 @@ def load_and_analyse(
 
 
 def undo_and_analyse(url: str, load_id: int, *, progress: Progress) -> None:
-    with closing(Database(url)) as database:
+    with closing(open_database(url)) as database:
         with exclusive_job(database, f"Undo of load {load_id}"):
             undo_load(database, load_id, progress=progress)
         with database.read() as connection:
@@ -66,7 +67,7 @@ def undo_and_analyse(url: str, load_id: int, *, progress: Progress) -> None:
 
 
 def analyse_growth(url: str, *, progress: Progress) -> None:
-    with closing(Database(url)) as database:
+    with closing(open_database(url)) as database:
         _analyse(database, progress, done="The rates were saved")
 
 

@@ -19,12 +19,12 @@ from dashboard.components.blocks import aria, button, card, icon, notice, stat, 
 from dashboard.components.controls import field as labelled
 from dashboard.components.controls import select
 from dashboard.pages.loading.jobs import Preview
-from db.loading import summary
-from db.loading.choices import ROLES, Answer
-from db.loading.findings import Reading
-from db.loading.kinds import UNUSED
-from db.loading.load import Outcome
-from db.reading.numbers import CODES
+from db.intake import summary
+from db.intake.interpreting.choices import ROLES, Answer
+from db.intake.interpreting.findings import Reading
+from db.intake.interpreting.kinds import UNUSED
+from db.intake.load import Outcome
+from db.intake.reading.numbers import CODES
 
 KINDS = {
     "sales": "Sales lines",

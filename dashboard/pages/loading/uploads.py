@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
-from db.errors import InputError
+from db.common.errors import InputError
 
 MAX_UPLOAD_BYTES = 10**9
 MAX_FILES = 200

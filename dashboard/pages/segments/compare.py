@@ -16,7 +16,7 @@ from dashboard.figures.segments import trends
 from dashboard.page import Page
 from dashboard.pages.segments import parts
 from dashboard.site import Site
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 FIRST, SECOND = param_id("segment-compare", "segment"), param_id("segment-compare", "other")
 TRAITS = 2

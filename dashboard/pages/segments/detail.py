@@ -29,7 +29,7 @@ from dashboard.links import href
 from dashboard.page import Page
 from dashboard.pages.segments import parts
 from dashboard.site import Site
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 HIDDEN = ("segment_name", "previous_name")
 

@@ -12,7 +12,7 @@ from dashboard.components.grid import table_card
 from dashboard.figures.segments import flows
 from dashboard.page import Page
 from dashboard.site import Site
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:

@@ -26,7 +26,7 @@ from dashboard.links import href
 from dashboard.page import Page
 from dashboard.pages.segments import parts
 from dashboard.site import Site
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 CHOSEN = param_id("segments", "segment")
 

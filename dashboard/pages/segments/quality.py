@@ -30,7 +30,7 @@ from dashboard.figures import segments as figures
 from dashboard.page import Page
 from dashboard.pages.segments import parts
 from dashboard.site import Site
-from db.snapshot import Snapshot
+from db.queries.snapshot import Snapshot
 
 ATTRIBUTE = param_id("segment-quality", "attribute")
 SHOWN_VALUES = 10

@@ -31,8 +31,8 @@ from dashboard.page import Page
 from dashboard.pages.segments import parts
 from dashboard.pages.segments import workbench_views as views
 from dashboard.site import Site
-from db.errors import InputError
-from db.snapshot import Snapshot
+from db.common.errors import InputError
+from db.queries.snapshot import Snapshot
 
 PAGE, ROUTE = "workbench", "/segments/workbench"
 DRAFT = state_id(PAGE, "draft")

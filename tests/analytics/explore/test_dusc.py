@@ -10,7 +10,7 @@ from analytics.explore.dusc import Cluster, search, without_redundant
 from analytics.explore.relations import relate
 from analytics.explore.space import choose_space, reaches
 from analytics.explore.visa import anchors_of, cluster_distances, most_telling, scale_to_plane
-from analytics.pipeline.explore_searches import Setting
+from analytics.reports.feature_tables.subspace_searches import Setting
 from tests.tables import table_of
 
 

@@ -9,10 +9,10 @@ from analytics.explore.attributes import OTHER, categorical, numeric
 from analytics.explore.customers import customer_features
 from analytics.explore.traits import traits, value_text
 from analytics.options import Options
-from analytics.pipeline.explore_tables import open_table
 from analytics.pipeline.inputs import read_history
 from analytics.pipeline.run import analyze
-from db.snapshot import NoResult, take_snapshot
+from analytics.reports.feature_tables.stored import open_table
+from db.queries.snapshot import NoResult, take_snapshot
 from tests.support import load_sales
 from tests.tables import table_of
 

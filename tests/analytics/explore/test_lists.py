@@ -1,13 +1,13 @@
 import pytest
 
 from analytics.options import Options
-from analytics.pipeline.explore_selections import customers_in, select
-from analytics.pipeline.explore_tables import open_table
-from analytics.pipeline.explore_uploads import add_upload, read_upload
 from analytics.pipeline.run import analyze
-from db.errors import InputError
-from db.lists import delete_list, rename_list, save_list
-from db.snapshot import take_snapshot
+from analytics.reports.feature_tables.selections import customers_in, select
+from analytics.reports.feature_tables.stored import open_table
+from analytics.reports.feature_tables.uploads import add_upload, read_upload
+from db.common.errors import InputError
+from db.edits.lists import delete_list, rename_list, save_list
+from db.queries.snapshot import take_snapshot
 from tests.support import report
 
 

@@ -3,13 +3,19 @@ import pandas as pd
 import pytest
 
 from analytics.explore.cells import find_cells
-from analytics.pipeline.explore_searches import Setting, find_search, run_searches
-from analytics.pipeline.explore_selections import from_token, label_all, select, to_token
-from analytics.pipeline.explore_tables import delete_upload, open_table, pack_table, write_table
-from analytics.pipeline.explore_uploads import add_upload, guess_columns, read_upload, to_features
+from analytics.pipeline.feature_table import pack_table, write_table
+from analytics.reports.feature_tables.selections import from_token, label_all, select, to_token
+from analytics.reports.feature_tables.stored import delete_upload, open_table
+from analytics.reports.feature_tables.subspace_searches import Setting, find_search, run_searches
+from analytics.reports.feature_tables.uploads import (
+    add_upload,
+    guess_columns,
+    read_upload,
+    to_features,
+)
 from dashboard.app import create_app
-from db.errors import InputError
-from db.snapshot import take_snapshot
+from db.common.errors import InputError
+from db.queries.snapshot import take_snapshot
 from tests.support import read_csv
 from tests.tables import table_of
 from tests.visitor import Visitor

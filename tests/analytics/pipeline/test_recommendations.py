@@ -5,11 +5,11 @@ import sqlalchemy as sa
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
-from db.queries.exclusions import set_choice
+from db.edits.exclusions import set_choice
 from db.queries.offers import OFFERS
+from db.queries.snapshot import take_snapshot
 from db.schema.recommendations import recommendations
 from db.schema.sales import customers, lines, products
-from db.snapshot import take_snapshot
 from tests.analytics.recommendations.companies import themed_sales
 from tests.support import load_sales, report, whitespot
 

@@ -7,11 +7,11 @@ from analytics.options import Options
 from analytics.pipeline import run
 from analytics.pipeline.inputs import read_history
 from analytics.pipeline.saved_options import saved_options
-from db.errors import InputError
+from db.common.errors import InputError
 from db.queries.customers import accounts
-from db.runs import KEPT_PER_PART
+from db.queries.snapshot import take_snapshot
+from db.results.runs import KEPT_PER_PART
 from db.schema.runs import runs
-from db.snapshot import take_snapshot
 from tests.support import load_sales, report, write_csv
 
 TOTALS_ONLY = Options(only=())

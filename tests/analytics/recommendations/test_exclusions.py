@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import dormant, find_exclusions, is_charge, plain_words
-from analytics.recommendations.ledger import Ledger
 from tests.analytics.recommendations.companies import history_of
 
 CHARGES = (
@@ -39,13 +39,13 @@ def test_silence_counts_only_after_steady_sales_and_outside_a_season():
         "just stopped": range(660),
     }
     sales = [(0, product, day, 1) for product, sold in enumerate(days.values()) for day in sold]
-    found = dormant(Ledger.from_history(history_of(sales)).at(700), 90)
+    found = dormant(DailySpend.from_history(history_of(sales)).at(700), 90)
     assert np.array(list(days))[found].tolist() == ["stopped"]
 
 
 def test_a_pause_of_the_whole_company_silences_nothing():
-    ledger = Ledger.from_history(history_of([(0, day % 2, day, 1) for day in range(300)]))
-    assert not dormant(ledger.at(600), 90).any()
+    daily = DailySpend.from_history(history_of([(0, day % 2, day, 1) for day in range(300)]))
+    assert not dormant(daily.at(600), 90).any()
 
 
 def test_people_overrule_the_rules_and_the_finding_stays_listed():
@@ -55,7 +55,7 @@ def test_people_overrule_the_rules_and_the_finding_stays_listed():
     }
     history = history_of([(0, p, 0, -5 if p == 5 else 5) for p in range(8)], products=products)
     choices = {"P001": False, "P006": True, "gone": True}
-    found = find_exclusions(history, Ledger.from_history(history), horizon=90, choices=choices)
+    found = find_exclusions(history, DailySpend.from_history(history), horizon=90, choices=choices)
     causes = {0: "charge", 1: "charge", 2: "discontinued", 3: "discontinued", 5: "credit"}
     assert found.detected.set_index("product")["cause"].to_dict() == causes
     assert np.flatnonzero(found.offerable).tolist() == [1, 4, 7]

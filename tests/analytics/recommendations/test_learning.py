@@ -8,9 +8,9 @@ from analytics.recommendations.backtest import judge, judge_baselines
 from analytics.recommendations.baselines import association_rules
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
 from analytics.recommendations.copurchase import ease_weights
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import Rules
 from analytics.recommendations.learning import study_period
-from analytics.recommendations.ledger import Ledger
 from analytics.recommendations.periods import Past, Period
 from analytics.recommendations.profiles import Profiles
 from analytics.recommendations.ranker import forward, gradient
@@ -21,7 +21,7 @@ def past_of(sales, **tables):
     history = history_of(sales, **tables)
     nothing = np.zeros(history.shape[1], dtype=bool)
     profiles = Profiles.from_history(history)
-    return Past(Ledger.from_history(history), profiles, Rules(nothing, nothing), 90, 0)
+    return Past(DailySpend.from_history(history), profiles, Rules(nothing, nothing), 90, 0)
 
 
 def two_futures(day):
@@ -103,7 +103,7 @@ def test_a_score_is_as_worked_by_hand():
 def test_rules_need_support_and_rank_by_confidence():
     baskets = [[0, 1]] * 3 + [[0, 2]] * 2 + [[0], [3], [3], [3], [3]]
     past = past_of([(c, p, 0, 1) for c, basket in enumerate(baskets) for p in basket])
-    purchases = past.ledger.at(0)
+    purchases = past.daily.at(0)
     known = past.market(purchases)
     assert association_rules(known, purchases)[5, 1:].tolist() == [0.5, 0, 0]
     truth = sp.csr_array(([1.0], ([5], [1])), shape=purchases.shape)

@@ -5,7 +5,7 @@ import pytest
 from analytics.errors import NotEnoughData
 from analytics.recommendations import learning, market, offers
 from analytics.recommendations.backtest import Score
-from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.offers import recommend
 from analytics.recommendations.verdict import verdict
 from tests.analytics.recommendations.companies import history_of, themed_sales
@@ -49,7 +49,7 @@ def test_the_model_learns_what_no_baseline_sees():
 def test_chances_and_values_come_true_in_the_next_period():
     history = history_of(themed_sales(customers=600, days=630, lines_each=10, seed=1))
     new = recommend(history.until(540)).new
-    later = Ledger.from_history(history).new_spend(540, 630)
+    later = DailySpend.from_history(history).new_spend(540, 630)
     spend = later[new["customer"].to_numpy(), new["product"].to_numpy()]
     assert new["propensity"].sum() == pytest.approx((spend > 0).sum(), rel=0.2)
     assert new["propensity"] @ new["typical_spend"] == pytest.approx(spend.sum(), rel=0.25)

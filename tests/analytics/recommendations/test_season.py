@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analytics.recommendations.ledger import Ledger
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.season import season_shift
 from tests.analytics.recommendations.companies import history_of
 
@@ -19,7 +19,7 @@ def company(before, after, *, customers=40):
 
 
 def shift(sales, day=TODAY):
-    return season_shift(Ledger.from_history(history_of(sales)), day, 90)
+    return season_shift(DailySpend.from_history(history_of(sales)), day, 90)
 
 
 def test_last_years_rise_is_expected_again_less_its_noise():

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from analytics.pipeline.run import analyze
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import find_exclusions
-from analytics.recommendations.ledger import Ledger
 from dashboard.app import create_app
 from db.queries.evidence import find_offer, purchase_days
-from db.snapshot import take_snapshot
+from db.queries.snapshot import take_snapshot
 from tests.analytics.recommendations.companies import history_of
 from tests.support import load_sales, report, write_csv
 from tests.visitor import Visitor, components
@@ -23,7 +23,7 @@ def successors(products, choices=None):
     history = history_of(sales, products={"name": list(names)})
     history.hierarchy["name"] = categories
     found = find_exclusions(
-        history, Ledger.from_history(history), horizon=90, choices=choices or {}
+        history, DailySpend.from_history(history), horizon=90, choices=choices or {}
     )
     return found.successor.tolist()
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.lapsed import lapsed_offers
-from analytics.recommendations.ledger import Ledger
 from analytics.recommendations.reasons import rhythm_sentences
 from analytics.recommendations.value import fit_spending
 from analytics.recommendations.wallet import category_gaps
@@ -12,7 +12,7 @@ from tests.analytics.recommendations.companies import history_of
 
 
 def spending(sales, turnover):
-    purchases = Ledger.from_history(history_of(sales, customers={"turnover": turnover})).at(400)
+    purchases = DailySpend.from_history(history_of(sales, customers={"turnover": turnover})).at(400)
     return fit_spending(purchases, np.array(turnover), horizon=90).typical
 
 
@@ -31,8 +31,8 @@ def test_typical_spend_follows_an_accounts_size_or_else_its_turnover():
 
 
 def lapsed(sales, offerable):
-    ledger = Ledger.from_history(history_of(sales))
-    return lapsed_offers(ledger, ledger, np.array(offerable), horizon=90)
+    daily = DailySpend.from_history(history_of(sales))
+    return lapsed_offers(daily, daily, np.array(offerable), horizon=90)
 
 
 def test_only_a_regular_and_overdue_product_has_lapsed():

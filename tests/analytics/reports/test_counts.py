@@ -2,8 +2,8 @@ import pytest
 
 from analytics.reports.customers import CUSTOMERS
 from analytics.reports.products import PRODUCTS
-from db.snapshot import take_snapshot
-from db.viewer import Viewer
+from db.queries.snapshot import take_snapshot
+from db.queries.viewer import Viewer
 from tests.support import report
 
 

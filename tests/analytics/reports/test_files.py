@@ -9,9 +9,9 @@ from python_calamine import CalamineWorkbook
 
 from analytics.reports import files
 from analytics.reports.report import Column, Report
-from db.errors import InputError
-from db.snapshot import take_snapshot
-from db.sql import literal_table
+from db.common.errors import InputError
+from db.connection.sql import literal_table
+from db.queries.snapshot import take_snapshot
 from tests.support import read_csv
 
 NAMES = [

@@ -6,9 +6,9 @@ import scipy.sparse as sp
 from analytics.options import Options
 from analytics.pipeline.run import analyze
 from analytics.reports import all_reports
-from db.loading.choices import Choices
-from db.loading.load import load_files
-from db.snapshot import take_snapshot
+from db.intake.interpreting.choices import Choices
+from db.intake.load import load_files
+from db.queries.snapshot import take_snapshot
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ from analytics.pipeline import segments as step
 from analytics.pipeline.segments_edits import apply_edits, publish, write_draft
 from analytics.pipeline.segments_store import StoredSegments
 from analytics.segments.layout import relatedness, suggest
-from db.errors import InputError
-from db.runs import KEPT_PER_PART
-from db.snapshot import take_snapshot
+from db.common.errors import InputError
+from db.queries.snapshot import take_snapshot
+from db.results.runs import KEPT_PER_PART
 
 OPTIONS = {"segments": 4, "balance": "customers"}
 

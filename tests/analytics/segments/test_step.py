@@ -8,8 +8,8 @@ from analytics.options import SIMILARITIES, segment_count
 from analytics.pipeline import segments as step
 from analytics.pipeline.segments_store import StoredSegments
 from analytics.segments import measures
-from db.errors import InputError
-from db.snapshot import take_snapshot
+from db.common.errors import InputError
+from db.queries.snapshot import take_snapshot
 
 
 def spread(values, members):

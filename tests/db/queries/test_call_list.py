@@ -4,16 +4,16 @@ import pytest
 import sqlalchemy as sa
 
 from analytics.reports import all_reports
-from db import outbox
-from db.marks import new_mark
+from db.edits import outbox
+from db.edits.marks import new_mark
+from db.edits.settings import set_setting
 from db.queries.call_list import calls, open_worth
 from db.queries.evidence import peers_of, purchase_days
 from db.queries.offers import offers
 from db.queries.ranking import DEFAULTS, SETTING, Ranking
+from db.queries.snapshot import take_snapshot
+from db.queries.viewer import EVERYONE, Viewer
 from db.schema.recommendations import product_choices
-from db.settings import set_setting
-from db.snapshot import take_snapshot
-from db.viewer import EVERYONE, Viewer
 from tests.support import report
 
 

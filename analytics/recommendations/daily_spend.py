@@ -1,0 +1,155 @@
+"""Who bought what on which day, and how that stood at any earlier date."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from analytics.history import History
+from analytics.recommendations.arrays import ranges, run_starts
+
+
+@dataclass(frozen=True)
+class Purchases:
+    """Some customers' purchases as known on one day. Features are built from nothing else.
+
+    An event is a customer, product and day with net spend above zero; a pair is a customer and
+    product with at least one event. Both are sorted by row, product and date. Ages are in days.
+    """
+
+    customers: np.ndarray  # each row's position in the history
+    seen: sp.csr_array  # (rows, products): any line at all, returns and samples included
+    row: np.ndarray  # per event, as are the next three
+    product: np.ndarray
+    age: np.ndarray
+    amount: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.seen.shape
+
+    @cached_property
+    def first(self) -> np.ndarray:
+        """Each pair's first event."""
+        return run_starts(self.row, self.product)
+
+    @cached_property
+    def count(self) -> np.ndarray:
+        """Each pair's number of events."""
+        return np.diff(self.first, append=len(self.row))
+
+    @cached_property
+    def last(self) -> np.ndarray:
+        return self.first + self.count - 1
+
+    @cached_property
+    def bought(self) -> sp.csr_array:
+        """(rows, products), 1 for each pair."""
+        pointers = np.searchsorted(self.row[self.first], np.arange(self.shape[0] + 1))
+        ones = np.ones(len(self.first), dtype=np.float32)
+        return sp.csr_array((ones, self.product[self.first], pointers), shape=self.shape)
+
+    @cached_property
+    def quiet(self) -> np.ndarray:
+        """Days since each row's last event; infinite without one."""
+        days = np.full(self.shape[0], np.inf)
+        np.minimum.at(days, self.row, self.age)
+        return days
+
+    @cached_property
+    def tenure(self) -> np.ndarray:
+        """Days since each row's first event; 0 without one."""
+        days = np.zeros(self.shape[0])
+        np.maximum.at(days, self.row, self.age)
+        return days
+
+    def weighted(self, weights: np.ndarray) -> sp.csr_array:
+        """`bought` with a weight for each pair."""
+        parts = weights.astype(np.float32), self.bought.indices, self.bought.indptr
+        return sp.csr_array(parts, shape=self.shape)
+
+    def by_row(self, weights: np.ndarray | None = None) -> np.ndarray:
+        """Sum a value of the pairs for each customer."""
+        return np.bincount(self.row[self.first], weights, self.shape[0])
+
+    def by_product(self, weights: np.ndarray | None = None) -> np.ndarray:
+        return np.bincount(self.product[self.first], weights, self.shape[1])
+
+
+@dataclass(frozen=True)
+class DailySpend:
+    """Net spend per customer, product and day, sorted in that order."""
+
+    customers: np.ndarray
+    products: int
+    row: np.ndarray
+    product: np.ndarray
+    day: np.ndarray  # undated lines have the day before `start`
+    amount: np.ndarray
+    start: int
+    today: int
+
+    @classmethod
+    def from_history(cls, history: History) -> "DailySpend":
+        lines = history.lines
+        today = history.today or 0
+        start = int(lines["day"].min()) if lines["day"].notna().any() else today + 1
+        day = lines["day"].fillna(start - 1).to_numpy(np.int32)
+        row, product = lines["customer"].to_numpy(np.int32), lines["product"].to_numpy(np.int32)
+        order = np.argsort(row.astype(np.int64) * history.shape[1] + product, kind="stable")
+        row, product, day = row[order], product[order], day[order]
+        heads = run_starts(row, product, day)
+        amount = np.add.reduceat(lines["revenue"].to_numpy()[order], heads).round(2)
+        entries = row[heads], product[heads], day[heads], amount
+        return cls(np.arange(history.shape[0]), history.shape[1], *entries, start, today)
+
+    def take(self, rows: np.ndarray) -> "DailySpend":
+        """The daily spend of these rows only."""
+        begins, ends = self._pointers[rows], self._pointers[rows + 1]
+        kept = ranges(begins, ends)
+        row = np.repeat(np.arange(len(rows), dtype=np.int32), ends - begins)
+        entries = row, self.product[kept], self.day[kept], self.amount[kept]
+        return DailySpend(self.customers[rows], self.products, *entries, self.start, self.today)
+
+    def known_at(self, day: int) -> np.ndarray:
+        """The rows that had a line by the end of `day`."""
+        return np.flatnonzero(np.bincount(self.row[self.day <= day]))
+
+    def at(self, day: int) -> Purchases:
+        past = self.day <= day
+        paid = past & (self.amount > 0)
+        return Purchases(
+            customers=self.customers,
+            seen=self._matrix(past, np.ones(past.sum(), dtype=np.float32)),
+            row=self.row[paid],
+            product=self.product[paid],
+            age=(day - self.day[paid]).astype(float),
+            amount=self.amount[paid],
+        )
+
+    def spend_between(self, after: int, until: int) -> sp.csr_array:
+        """(rows, products): the sum of the events after one day and up to another."""
+        inside = (self.day > after) & (self.day <= until) & (self.amount > 0)
+        return self._matrix(inside, self.amount[inside])
+
+    def new_spend(self, after: int, until: int) -> sp.csr_array:
+        """`spend_between`, on the products that the customer had no line for before."""
+        heads = run_starts(self.row, self.product)
+        began = np.repeat(self.day[heads], np.diff(heads, append=len(self.day)))
+        inside = (began > after) & (self.day <= until) & (self.amount > 0)
+        return self._matrix(inside, self.amount[inside])
+
+    def without(self, cells: sp.csr_array) -> "DailySpend":
+        """The daily spend as if there had never been a line in these (row, product) cells."""
+        kept = cells[self.row, self.product] == 0
+        entries = self.row[kept], self.product[kept], self.day[kept], self.amount[kept]
+        return DailySpend(self.customers, self.products, *entries, self.start, self.today)
+
+    @cached_property
+    def _pointers(self) -> np.ndarray:
+        return np.searchsorted(self.row, np.arange(len(self.customers) + 1, dtype=np.int32))
+
+    def _matrix(self, entries: np.ndarray, values: np.ndarray) -> sp.csr_array:
+        cells = self.row[entries], self.product[entries]
+        return sp.csr_array((values, cells), shape=(len(self.customers), self.products))

@@ -1,0 +1,1 @@
+"""The connection, its transactions, and SQL that the two databases spell differently."""

@@ -1,0 +1,1 @@
+"""From files to stored lines: reading cells, interpreting them, and storing the result."""

@@ -1,0 +1,1 @@
+"""Deciding what a table's cells mean. Nothing here touches a database."""

@@ -1,0 +1,46 @@
+"""A line's quantity and cost. Both are optional, so no doubt about them stops a load."""
+
+import numpy as np
+
+from db.intake.interpreting.columns import determines
+from db.intake.interpreting.money.figures import Figures
+
+LINE_COST = 90  # a lower score is a bare "Cost", which may be per unit
+
+
+def read_quantity(figures: Figures, revenue: np.ndarray) -> np.ndarray:
+    if "quantity" not in figures.roles:
+        return np.full(len(revenue), np.nan)
+    return _as_sold(figures[figures.roles["quantity"]], revenue)
+
+
+def read_cost(figures: Figures, revenue: np.ndarray, quantity: np.ndarray) -> np.ndarray:
+    """From the line's cost, its unit cost, its profit or the product table, in that order."""
+    roles, table = figures.roles, figures.table
+    if roles.open("cost") and roles.open("unit_cost") and "quantity" in roles:
+        product, units = figures.product, table[roles["quantity"]]
+        for score, header in roles.free("cost")[:1]:
+            fixed = determines(product, table[header]) > 0.8 > determines(product, units)
+            if score < LINE_COST and fixed:
+                roles["unit_cost"] = header
+    for role in ("cost", "unit_cost"):
+        roles.settle(role)
+    if "cost" not in roles and "unit_cost" not in roles:
+        roles.settle("profit")
+    count = quantity if "quantity" in roles else np.sign(revenue)
+    readings = {
+        "profit": lambda profit: revenue - profit,
+        "unit_cost": lambda each: each * count,
+        "cost": lambda whole: _as_sold(whole, revenue),
+    }
+    cost = figures.list_costs * count
+    for role, read in readings.items():
+        if role in roles:
+            found = read(figures[roles[role]])
+            cost = np.where(np.isnan(found), cost, found)
+    return cost
+
+
+def _as_sold(figure: np.ndarray, revenue: np.ndarray) -> np.ndarray:
+    """Stock ledgers write what leaves the warehouse as negative."""
+    return -figure if np.nansum(np.sign(figure * revenue)) < 0 else figure

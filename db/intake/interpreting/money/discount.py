@@ -1,0 +1,99 @@
+"""Discounts, where revenue is worked out from prices or is stated before them."""
+
+import numpy as np
+
+from db.intake.interpreting.choices import Answer, Unclear
+from db.intake.interpreting.money.figures import DISCOUNTS, Figures, agree
+from db.intake.reading.meanings import squeeze
+
+
+def less_discount(gross: np.ndarray, figures: Figures) -> np.ndarray:
+    roles, values, reading = figures.roles, figures.values, figures.reading
+    net, of_orders = gross, []
+    if not figures.discount_is_named and not price_is_net(figures):
+        of_orders = _find_discount(figures)
+    if header := roles.get("discount_percent"):
+        net = net * (1 - np.abs(np.nan_to_num(values.fractions(header))))
+        reading.formula = f"{reading.formula} less {header} as a rate"
+    if header := roles.get("discount_amount"):
+        cut = np.abs(np.nan_to_num(values.numbers(header)))
+        if figures.of_order(header):
+            cut = figures.shared(cut, np.abs(np.nan_to_num(net)))
+        net = net - np.sign(net) * cut
+        reading.formula = f"{reading.formula} less {header}"
+    for header in of_orders:
+        if not _is_off_already(header, gross, net, figures):
+            figures.findings.warn(
+                f'"{header}" belongs to whole orders, and was not taken off their lines. To share '
+                f'it among them, add --column "discount_amount={header}".'
+            )
+    return net
+
+
+def _is_off_already(header: str, gross: np.ndarray, net: np.ndarray, figures: Figures) -> bool:
+    """Whether an order's discount is the sum of its lines', or lies between them and a subtotal."""
+    cut = figures.once_per_order(np.abs(figures[header]))
+    before, after = (np.bincount(figures.orders, np.nan_to_num(lines)) for lines in (gross, net))
+    totals = (c.header for c in figures.roles.free("revenue") if figures.of_order(c.header))
+    undiscounted = before, *(figures.once_per_order(figures[total]) for total in totals)
+    return any(agree(amount[cut > 0], (after + cut)[cut > 0]) for amount in undiscounted)
+
+
+def price_is_net(figures: Figures) -> bool:
+    """Whether the price is another price with the discount taken off already."""
+    roles = figures.roles
+    if "price" not in roles:
+        return False
+    price = figures[roles["price"]]
+    units = [1, figures[roles["quantity"]]] if "quantity" in roles else [1]
+    return any(
+        agree(price * count, net) and not agree(price, figures[other], 1)
+        for _, other in roles.free("price")
+        for count in units
+        for net in figures.discounted(figures[other] * count)
+    )
+
+
+def _find_discount(figures: Figures) -> list[str]:
+    """Give the lines' discount its role. Returns the headers of whole orders' discounts."""
+    of_orders = []
+    roles, warn = figures.roles, figures.findings.warn
+    declined = any(role in roles.chosen for role in DISCOUNTS)
+    found = [
+        (kind, header)
+        for kind in DISCOUNTS[: 2 if declined else 3]
+        for _, header in roles.free(kind)
+        if roles.open(kind) and np.nan_to_num(figures[header]).any()
+    ]
+    for stated, header in found:
+        sizes = np.abs(np.nan_to_num(figures[header]))
+        kind = _kind(stated, header, sizes.max(), figures)
+        repeats = kind == "discount_amount" or figures.table[header].filled < 1
+        if stated == "discount" and np.isin(sizes, (0, 1)).all():
+            warn(f'"{header}" says only yes or no, so no discount was taken off.')
+        elif kind != "discount_percent" and repeats and figures.of_order(header):
+            of_orders.append(header)
+        elif kind == "discount":
+            raise Unclear(
+                f'{figures.table.name}: the discount in "{header}", up to {sizes.max():g}, may be '
+                "a percentage or an amount.",
+                [
+                    Answer("A percentage", "column", f"discount_percent={header}"),
+                    Answer("An amount per line", "column", f"discount_amount={header}"),
+                ],
+            )
+        else:
+            roles[kind] = header
+            break
+    return of_orders
+
+
+def _kind(stated: str, header: str, largest: float, figures: Figures) -> str:
+    parsed = figures.values.parsed(header)
+    if parsed.percent:
+        return "discount_percent"
+    if stated != "discount":
+        return stated
+    if largest > 100 or parsed.currencies or squeeze(header) == "lineitemdiscount":
+        return "discount_amount"
+    return "discount_percent" if largest <= 1 or "pct" in squeeze(header) else "discount"

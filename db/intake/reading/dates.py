@@ -1,0 +1,210 @@
+"""Dates in any common spelling, as days since 1970. The time of day and its zone are dropped."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from db.common.days import to_day
+from db.common.text import strip_accents
+from db.intake.reading.table import Column
+
+ORDERS = ("dmy", "mdy", "ymd")
+EXCEL_EPOCH = to_day(date(1899, 12, 30))
+MONTH_NAMES = (
+    "january januar janner janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz maerz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre setiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+WEEKDAY = re.compile(
+    r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so"
+    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mercre|jeu|vendre|same)di"
+    r"|dimanche|lunes|martes|miercoles|jueves|viernes|sabado|domingo)\b"
+)
+FILLERS = {"st", "nd", "rd", "th", "er", "o", "of", "de", "del", "le", "den", "at", "um", "a"}
+# Also valid for Arrow's engine, which strips times before the distinct days are parsed.
+TIME = (
+    r"(?i),? +\d\d?\.\d\d(?:\.\d\d[.,]\d+)?(?: ?[ap]m)?$"
+    r"|(?:T|,? +|_)\d{1,2}[:h]\d{2}(?::\d{2}(?:[.,:]\d+)?)? ?(?:[ap]\.? ?m\.?)?"
+    r" ?(?:Z|Uhr|[A-Z]{3,4}\b)? ?(?:[-+]\d{2}:?(?:\d{2})?)?(?: \([\w ]+\))?"
+    r"|[T ]\d{2}\.?\d{2}\.?\d{2}Z?$"
+)
+# What databases and ERP systems write for "no date".
+NO_DATE = r"^(?:[-0./ ]*|NA|(?:0001|1753|1900)-01-01|1899-12-3[01]|9999-?12-?31)$"
+
+Days = tuple[float, float, float]  # one per order; NaN where the text cannot be read so
+
+
+@lru_cache(maxsize=2**14)
+def parse_date(text: str) -> Days | None:
+    if len(text) > 80:
+        return None
+    text = re.sub(TIME, " ", text).strip(" '")
+    if found := re.fullmatch(r"/Date\((\d+)\S*\)/|(\d+)(?:[.,]\d+)?", text):
+        days = _from_digits(found[1] or found[2], text)
+    else:
+        days = _from_words(_plain(text))
+    return days if days and not np.isnan(days).all() else None
+
+
+def _from_digits(digits: str, text: str) -> Days | None:
+    number = int(digits)
+    if re.fullmatch(r"0?\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d", text):
+        return _from_words(text)
+    if len(digits) == 5 and 20_000 < number < 80_000:
+        return _any_order(number + EXCEL_EPOCH)
+    if len(digits) in (10, 13) and digits[0] in "12" and digits[:2] != "20":  # Unix time
+        return _any_order(int(digits[:10]) // 86_400)
+    if len(digits) in (8, 12, 14) and (day := _day(digits[:4], digits[4:6], digits[6:8])) == day:
+        return _any_order(day)
+    if len(digits) in (7, 8):
+        digits = digits.zfill(8)
+        return _from_parts(digits[:2], digits[2:4], digits[4:])
+    if len(digits) == 6:
+        if digits[:3] in ("199", "200", "201", "202", "203") and 1 <= int(digits[4:]) <= 12:
+            return _any_order(_day(digits[:4], digits[4:], "1"))
+        return _from_parts(digits[:2], digits[2:4], digits[4:])
+    return None
+
+
+def _from_words(text: str) -> Days | None:
+    words = re.findall(r"[a-z]+|\d+", WEEKDAY.sub("", text.lower()))
+    numbers = [word for word in words if word.isdigit()]
+    names = [word for word in words if not word.isdigit() and word not in FILLERS]
+    years = [number for number in numbers if len(number) == 4]
+    rest = [number for number in numbers if len(number) != 4]
+    if not names and len(numbers) == 3:
+        return _from_parts(*numbers)
+    if len(years) == len(rest) == 1 and names in ([], ["m"], ["q"]):  # a month or a quarter
+        month = int(rest[0]) * 3 - 2 if names == ["q"] else int(rest[0])
+        return _any_order(_day(years[0], month, "1"))
+    if len(years) == len(rest) == 1 and names in (["w"], ["kw"]):
+        return _any_order(_monday(years[0], int(rest[0])))
+    if len(names) != 1 or names[0] not in MONTHS or not 1 <= len(numbers) <= 2:
+        return None
+    month = MONTHS[names[0]]
+    if len(numbers) == 1:
+        return _any_order(_day(numbers[0], month, "1")) if words[0] != numbers[0] or years else None
+    day, year = numbers if len(numbers[0]) < 4 else reversed(numbers)
+    return _any_order(_day(year, month, day))
+
+
+def _from_parts(first: str, second: str, third: str) -> Days:
+    if len(first) == 4:
+        return _any_order(_day(first, second, third))
+    year_first = _day(first, second, third) if len(third) <= 2 else np.nan
+    return _day(third, second, first), _day(third, first, second), year_first
+
+
+def _day(year: str, month: int | str, day: str) -> float:
+    if len(year) not in (2, 4):
+        return np.nan
+    number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
+    try:
+        found = date(number, int(month), int(day))
+    except (ValueError, OverflowError):
+        return np.nan
+    return to_day(found) if 1900 < number < 2100 else np.nan
+
+
+def _monday(year: str, week: int) -> float:
+    """Of an ISO week. Systems that count otherwise have a week 0 or 53, which falls beside it."""
+    fourth = _day(year, 1, "4")
+    return fourth - (fourth + 3) % 7 + 7 * (week - 1) if week <= 53 else np.nan
+
+
+def _any_order(day: float) -> Days:
+    return day, day, day
+
+
+def is_dated(column: Column, *, plain_numbers: bool = False) -> bool:
+    """Whether most cells are dates. Serials and the like count only with `plain_numbers`."""
+
+    def dated(text: str) -> bool:
+        if not plain_numbers and re.fullmatch(r"(?!(19|20)\d{6}$)[-\d]\d*([.,]\d+)?", text):
+            return False
+        return parse_date(text) is not None
+
+    return column.share(dated) > 0.5
+
+
+@dataclass(frozen=True)
+class Dates:
+    """A column without its times, and `days[value, order]` for its distinct values."""
+
+    column: Column
+    days: np.ndarray
+
+    def orders(self) -> list[str]:
+        """The orders that the values leave open."""
+        readable = ~np.isnan(self.days)
+        misses = (readable.any(axis=1, keepdims=True) & ~readable).sum(axis=0)
+        # One mistyped date among hundreds is no evidence for another order.
+        tolerated = min(misses.min(), len(self.days) // 50)
+        left = [order for order, count in zip(ORDERS, misses, strict=True) if count <= tolerated]
+        if "ymd" not in left or len(left) == 1 or self.agree(left):
+            return left
+        # 08-11-16 also reads as 2008-11-16, but days taken for years spread over decades.
+        spans = {order: self._span(order) for order in left}
+        if spans["ymd"] * 3 < min(span for order, span in spans.items() if order != "ymd") > 3650:
+            return ["ymd"]
+        return [order for order in left if order != "ymd"]
+
+    def agree(self, orders: list[str]) -> bool:
+        days = self.days[:, [ORDERS.index(order) for order in orders]]
+        return not (np.ptp(days, axis=1) > 0).any()
+
+    def read(self, order: str) -> np.ndarray:
+        return self.days[:, ORDERS.index(order)][self.column.codes]
+
+    def _span(self, order: str) -> float:
+        days = self.days[:, ORDERS.index(order)]
+        return float(np.nanmax(days) - np.nanmin(days))
+
+
+def parse_dates(column: Column) -> Dates:
+    column = column.map(_without_time)
+    days = [parse_date(text) or _any_order(np.nan) for text in column.texts]
+    return Dates(column, np.array(days, float).reshape(-1, len(ORDERS)))
+
+
+def _without_time(values: pa.Array) -> pa.Array:
+    values = pc.utf8_trim_whitespace(pc.replace_substring_regex(values, TIME, " "))
+    values = pc.replace_substring_regex(values, r"^(\d{5})[.,]\d+$", r"\1")
+    return pc.replace_substring_regex(values, NO_DATE, "")
+
+
+def date_part(text: str) -> str:
+    """The number in a year, quarter, month or week such as FY2024, Q1, March, P07 or KW 5."""
+    found = re.fullmatch(r"(?i)(?:fy|q|qtr|t|p|m|k?w|week)? ?0*(\d+)(?:\.0)?", text)
+    return found[1].zfill(2) if found else month_number(text)
+
+
+def month_number(text: str) -> str:
+    """A month's name as its number; anything else as it is."""
+    return str(MONTHS.get(_plain(text).lower().rstrip("."), text))
+
+
+def _plain(text: str) -> str:
+    """Without accents, and with a space for any other foreign sign."""
+    return re.sub("[^ -~]", " ", strip_accents(text))

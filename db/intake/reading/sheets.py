@@ -1,0 +1,170 @@
+"""Workbooks, and the HTML and XML tables that some systems save under the name .xls."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+from dataclasses import replace
+from html.parser import HTMLParser
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from db.common.errors import InputError
+from db.intake.reading import limits
+from db.intake.reading.delimited import read_delimited
+from db.intake.reading.header import (
+    HEAD_ROWS,
+    UNNAMED,
+    find_header,
+    known_headers,
+    name_columns,
+    titles_of,
+)
+from db.intake.reading.meanings import meanings
+from db.intake.reading.numbers import parse_number
+from db.intake.reading.table import Column, Table
+from db.intake.reading.typed import as_text, column_of_values
+
+Rows = Sequence[list[Any]]
+Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, as row and column
+KEYS = {"customer", "product", "order", "date", "year", "month"}
+
+
+def read_workbook(name: str, data: bytes) -> list[Table]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    tables, hidden = [], []
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        for sheet in sheets:
+            if sheet.visible != SheetVisibleEnum.Visible:
+                hidden.append(f"{name}: the hidden sheet {sheet.name} was left out.")
+                continue
+            cells = workbook.get_sheet_by_name(sheet.name)
+            rows = cells.to_python(skip_empty_area=False)
+            label = f"{name} [{sheet.name}]" if len(sheets) > 1 else name
+            if (table := _table_of_rows(label, rows, cells.merged_cell_ranges or ())) is not None:
+                tables.append(replace(table, sheet=sheet.name))
+    except CalamineError as error:
+        raise InputError(
+            f"{name} cannot be opened as a workbook ({error}). If it has a password, save a copy "
+            "without one; otherwise export it again."
+        ) from error
+    return [replace(table, notes=tuple(hidden)) for table in tables]
+
+
+def check_extent(name: str, archive: zipfile.ZipFile) -> None:
+    """Refuse a sheet with one far-away cell before its whole rectangle is allocated."""
+    filled = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
+    for member in archive.namelist():
+        if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+            continue
+        letters, last_row = {b"Z"}, 0
+        with archive.open(member) as stream:
+            while block := stream.read(2**22):
+                letters.update(filled.findall(block))
+                cell = block.rfind(b'<c r="', 0, max(block.rfind(b"</c>"), 0))
+                if found := re.match(rb'<c r="[A-Z]+(\d+)', block[cell : cell + 30]):
+                    last_row = max(last_row, int(found[1]))
+        widest = max(letters, key=lambda column: (len(column), column))
+        width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
+        limits.check_shape(name, last_row, width, limits.MAX_SHEET_CELLS)
+
+
+def read_markup(name: str, text: str) -> list[Table]:
+    parser = _Cells(name)
+    parser.feed(text)
+    sheets = [rows for rows in parser.sheets if rows]
+    tables = []
+    for number, rows in enumerate(sheets, 1):
+        label = f"{name} [{number}]" if len(sheets) > 1 else name
+        if (table := _table_of_rows(label, rows)) is not None:
+            tables.append(replace(table, sheet=str(number)))
+    return tables
+
+
+def _table_of_rows(name: str, rows: Rows, merged: Sequence[Range] = ()) -> Table | None:
+    width = max(map(len, rows), default=0)
+    limits.check_shape(name, len(rows), width, limits.MAX_SHEET_CELLS)
+    first = next((i for i, row in enumerate(rows) if any(cell != "" for cell in row)), None)
+    if first is None:
+        return None
+    head = [[as_text(cell) for cell in row] for row in rows[first : first + HEAD_ROWS]]
+    if width == 1 and known_headers(re.split("[;,\t]", head[0][0])) > 1:  # CSV in one column
+        return read_delimited(name, "\n".join(as_text(row[0]) for row in rows if row).encode())
+    at, has_header = find_header(head)
+    start = first + at + has_header
+    if has_header:
+        _unmerge(rows, merged, head[at], start)
+    body = rows[start:]
+    columns = [column_of_values(cells) for cells in zip_longest(*body, fillvalue="")]
+    columns += [Column.repeat("", len(body))] * (width - len(columns))
+    named = zip(name_columns(head[at] if has_header else [], width), columns, strict=True)
+    return Table(
+        columns={h: column for h, column in named if column.filled or not UNNAMED.fullmatch(h)},
+        source=Column.repeat(name, len(body)),
+        line=np.arange(start + 1, len(rows) + 1, dtype=np.int32),
+        titles=titles_of(head[:at]),
+        headless=not has_header,
+    )
+
+
+def _unmerge(rows: Rows, merged: Sequence[Range], headers: list[str], start: int) -> None:
+    """A cell merged down over several rows holds for each of them, unless it is an amount."""
+    for (top, left), (bottom, _) in merged:
+        if start <= top < len(rows) and left < len(headers):
+            value = rows[top][left]
+            if KEYS & set(meanings(headers[left])) or not parse_number(as_text(value)):
+                for row in rows[top + 1 : bottom + 1]:
+                    row[left] = value
+
+
+class _Cells(HTMLParser):
+    """Collects the tables of an HTML page or of Excel's 2003 XML format."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.name = name
+        self.sheets: list[list[list[Any]]] = [[]]
+        self.cell: list[str] | None = None
+        self.span = 1
+        self.is_number = False
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        given = {key: value or "" for key, value in attrs}
+        counts = {key: int(value[:9]) for key, value in given.items() if value.isdecimal()}
+        if tag in ("table", "tr", "row", "td", "th", "cell"):
+            self._close_cell()
+        if tag == "table":
+            self.sheets.append([])
+        elif tag in ("tr", "row"):
+            self.sheets[-1].append([])
+        elif tag in ("td", "th", "cell") and self.sheets[-1]:
+            row = self.sheets[-1][-1]
+            position = max(counts.get("ss:index", 0) - 1, len(row))
+            self.span = counts.get("colspan", counts.get("ss:mergeacross", 0) + 1)
+            limits.check_shape(self.name, 1, position + self.span)
+            row += [""] * (position - len(row))
+            self.cell, self.is_number = [], False
+        elif tag == "data":
+            self.is_number = given.get("ss:type") == "Number"
+        elif tag == "br":
+            self.handle_data(" ")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in ("table", "tr", "row", "td", "th", "cell"):
+            self._close_cell()
+
+    def handle_data(self, data: str) -> None:
+        if self.cell is not None:
+            self.cell.append(data)
+
+    def _close_cell(self) -> None:
+        if self.cell is not None:
+            text = "".join(self.cell).strip()
+            typed = self.is_number and re.fullmatch(r"-?\d+\.\d+", text)
+            self.sheets[-1][-1] += [float(text) if typed else text, *[""] * (self.span - 1)]
+        self.cell = None

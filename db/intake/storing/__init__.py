@@ -1,0 +1,1 @@
+"""Storing interpreted lines and facts as a load, and undoing one."""

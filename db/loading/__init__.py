@@ -1,1 +1,0 @@
-"""From tables of text to stored sales lines, customers and products."""

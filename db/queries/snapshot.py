@@ -1,0 +1,102 @@
+"""One consistent view of the database, from which a page or a report reads."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+import sqlalchemy as sa
+
+from db.common.errors import InputError
+from db.connection.database import Database
+from db.queries.settings import get_setting
+from db.queries.territory import confine
+from db.queries.viewer import EVERYONE, Viewer
+from db.schema.runs import run_parts, runs
+from db.schema.sales import loads
+
+TOTALS = "totals"  # the part that every run has
+
+
+class NoResult(InputError):
+    """The part asked for has not been computed, or the data could not carry it."""
+
+
+@dataclass(frozen=True)
+class StoredPart:
+    run_id: int
+    summary: dict[str, Any]
+    problem: str | None
+    as_of: date | None
+    level: str
+    options: dict[str, Any]
+    finished_at: datetime
+    data_version: str
+
+
+class Snapshot:
+    def __init__(self, connection: sa.Connection, viewer: Viewer = EVERYONE) -> None:
+        self.connection = connection
+        self.viewer = viewer
+
+    def rows(self, query: sa.Executable) -> list[sa.Row]:
+        return list(self.connection.execute(query))
+
+    def row(self, query: sa.Executable) -> sa.Row | None:
+        return self.connection.execute(query).first()
+
+    def scalar(self, query: sa.Executable) -> Any:
+        return self.connection.scalar(query)
+
+    def part(self, name: str) -> StoredPart | None:
+        """The current result of a part, or None where there is none to show."""
+        found = self._parts.get(name)
+        return found if found and not found.problem else None
+
+    def run_of(self, name: str) -> int | None:
+        found = self.part(name)
+        return found.run_id if found else None
+
+    def require(self, name: str) -> StoredPart:
+        """The current result of a part, or `NoResult` saying why there is none."""
+        found = self._parts.get(name)
+        if found is None:
+            raise NoResult(
+                "These results have not been computed yet. Start an analysis on the Data page, "
+                "or run `whitespot analyze`."
+            )
+        if found.problem:
+            raise NoResult(found.problem)
+        return found
+
+    @property
+    def problems(self) -> list[str]:
+        """Why parts of the current results are missing."""
+        return list(dict.fromkeys(part.problem for part in self._parts.values() if part.problem))
+
+    @cached_property
+    def currency(self) -> str | None:
+        return get_setting(self.connection, "currency")
+
+    @cached_property
+    def data_version(self) -> str:
+        """Changes with every load and undo; empty while nothing is loaded."""
+        ids = self.connection.scalars(sa.select(loads.c.id).order_by(loads.c.id))
+        return ",".join(map(str, ids))
+
+    @cached_property
+    def _parts(self) -> dict[str, StoredPart]:
+        run = runs.c["as_of", "level", "options", "finished_at", "data_version"]
+        query = sa.select(run_parts, *run).join(runs).order_by(run_parts.c.run_id)
+        records = (dict(row) for row in self.connection.execute(query).mappings())
+        return {record.pop("part"): StoredPart(**record) for record in records}
+
+
+@contextmanager
+def take_snapshot(database: Database, viewer: Viewer = EVERYONE) -> Iterator[Snapshot]:
+    with database.read() as connection:
+        if viewer.role == "rep":
+            confine(connection, viewer.owner or "")
+        yield Snapshot(connection, viewer)

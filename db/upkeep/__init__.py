@@ -1,0 +1,1 @@
+"""Keeping a database: migrations, backups, SQL views and the job lock."""

@@ -1,0 +1,66 @@
+"""Credit notes that an export writes as positive amounts."""
+
+import pytest
+
+from db.common.errors import InputError
+
+
+def documents(header, sale, other, amount=4):
+    return f"customer,product,amount,{header}\nA,x,10,{sale}\nB,y,20,{sale}\nA,x,{amount},{other}\n"
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        "IsCreditNote,0,1",
+        "Billing Type,F2,RE",
+        "FKART,ZF2,ZCR",
+        "VBTYP,M,O",
+        "Belegart,RE,GS",
+        "Type,Facture,Facture de retour",
+        "Tipo doc.,Fattura,Nota di credito",
+        "TipoDocumento,TD01,TD04",
+        "Soort,Factuur,Creditnota",
+        "Invoice type,380,381",
+    ],
+)
+def test_a_known_credit_note_is_a_return_whatever_its_sign(kinds, read):
+    assert read(documents(*kinds.split(","))).revenue == 26
+    assert read(documents(*kinds.split(","), amount=-4)).revenue == 26
+
+
+def test_a_code_for_a_return_in_one_system_is_an_invoice_in_another(read):
+    assert read(documents("Belegart", "BV", "RE")).revenue == 34
+
+
+@pytest.mark.parametrize("kinds", ["Belegart,K1,K7", "Type,Invoice,Claim"])
+def test_an_unknown_kind_is_pointed_out_with_its_sum_and_answers(kinds, read):
+    sales = documents(*kinds.split(","))
+    found = read(sales)
+    assert found.revenue == 34
+    assert f'"{kinds.split(",")[2]}" (4.00) were loaded as sales' in found.warnings
+    (doubt,) = found.findings.readings[0].doubts
+    answered = [read(sales, returns=answer.value) for answer in doubt.answers]
+    assert [each.revenue for each in answered] == [26, 34]
+    assert not any("credit" in each.warnings for each in answered)
+
+
+@pytest.mark.parametrize(
+    "sales", [documents("Order type", "Online", "Store"), documents("Belegart", "K1", "K7", -4)]
+)
+def test_channels_and_signed_exports_raise_no_doubt(sales, read):
+    assert "credit" not in read(sales).warnings
+
+
+def test_returns_and_cents_are_remembered_for_the_next_file(load):
+    assert load(documents("Kind", "a", "b", 400), returns="kind=B", amounts="cents").revenue == -3.7
+    assert load(documents("Kind", "a", "b", 5)).revenue == pytest.approx(0.25)
+    assert load(documents("Kind", "a", "a", 6)).revenue == pytest.approx(0.36)
+
+
+@pytest.mark.parametrize(
+    ("given", "said"), [("Kind=c", 'holds "a", "b"'), ("Sort=b", "no table"), ("b", "HEADER=VALUE")]
+)
+def test_a_wrong_answer_is_explained(given, said, read):
+    with pytest.raises(InputError, match=said):
+        read(documents("Kind", "a", "b"), returns=given)
