@@ -3,6 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from db.common.days import to_day
 from db.intake.reading.dates import parse_dates
 from db.intake.reading.ids import clean_ids
 from db.intake.reading.numbers import parse_numbers
