@@ -14,10 +14,11 @@ import scipy.sparse as sp
 from analytics.blocks import one_thread_per_block
 from analytics.history import History
 from analytics.recommendations.arrays import along, best_columns
-from analytics.recommendations.backtest import Score, judge
+from analytics.recommendations.backtest import Score, evaluate
 from analytics.recommendations.calibration import TOP
 from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.offers import recommend
+from analytics.recommendations.sales import Sales
 from benchmarks.measure import Comparison, measure
 from benchmarks.sales import read_sales
 from db.common.days import to_date
@@ -43,17 +44,17 @@ def accuracy(history: History, *, back: int, horizon: int, seed: int = 0) -> dic
     is_open &= (buyers > 0) & (known.by_row() > 0)[:, None]
     truth = sp.csr_array(daily.new_spend(cut, cut + horizon).toarray() * is_open)
 
-    def judge_dense(scores: np.ndarray) -> Score:
+    def evaluate_dense(scores: np.ndarray) -> Score:
         best = best_columns(np.where(is_open, scores, -np.inf), TOP)
-        return judge(best, along(is_open, best), truth)
+        return evaluate(best, along(is_open, best), truth)
 
-    result = recommend(history.until(cut), horizon=horizon, seed=seed)
+    result = recommend(Sales.prepare(history.until(cut), horizon=horizon), seed=seed)
     offers = result.new[(result.new["rank"] <= TOP) & (known.by_row() > 0)[result.new["customer"]]]
     top = np.full((history.shape[0], TOP), -1)
     top[offers["customer"], offers["rank"] - 1] = offers["product"]
-    ours = judge(top.clip(0), top >= 0, truth)
-    ease = max(judge_dense(dense_ease(known.bought, ridge)).ndcg for ridge in RIDGES)
-    popular = judge_dense(buyers).ndcg
+    ours = evaluate(top.clip(0), top >= 0, truth)
+    ease = max(evaluate_dense(dense_ease(known.bought, ridge)).ndcg for ridge in RIDGES)
+    popular = evaluate_dense(buyers).ndcg
     value = (offers["propensity"] * offers["typical_spend"]).sum(min_count=1)
     return {
         "cut": to_date(cut),
@@ -74,7 +75,7 @@ def speed(online_retail: Path | None) -> list[Comparison]:
     history = read_sales(online_retail)
     bought = history.spend.sign().astype(np.float32)
     with one_thread_per_block():  # as in a run; the peer may use every core
-        ours = measure(lambda: recommend(history), repeats=2)
+        ours = measure(lambda: recommend(Sales.prepare(history)), repeats=2)
     peer = measure(lambda: dense_ease(bought, RIDGES[0]), repeats=2)
     work = "Recommendations for Online Retail, with training, backtest and reasons"
     return [Comparison(work, ours, "one dense EASE fit and scoring", peer, 5)]

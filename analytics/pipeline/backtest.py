@@ -11,7 +11,8 @@ from analytics.pipeline.inputs import read_history, resolve_level
 from analytics.pipeline.recommendations import score_table
 from analytics.pipeline.saved_options import saved_options
 from analytics.recommendations.backtest import Backtest
-from analytics.recommendations.offers import study
+from analytics.recommendations.offers import fit
+from analytics.recommendations.sales import Sales
 from analytics.recommendations.verdict import verdict
 from db.common.errors import InputError
 from db.common.progress import Progress
@@ -45,11 +46,10 @@ def run_backtest(
     horizon = horizon or options.horizon
     try:
         with one_thread_per_block():
-            found = study(
-                history, horizon=horizon, choices=choices, seed=options.seed, progress=progress
-            )
+            sales = Sales.prepare(history, horizon=horizon, choices=choices)
+            found = fit(sales, seed=options.seed, progress=progress)
     except NotEnoughData as error:
         raise InputError(str(error)) from None
     test = found.learned.backtest
     said = verdict(test, dated=history.today is not None, horizon=horizon)
-    return Outcome(said, test, score_table(test, found.hiding_test), horizon, currency)
+    return Outcome(said, test, score_table(test, found.holdout_test), horizon, currency)

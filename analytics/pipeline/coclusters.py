@@ -16,7 +16,6 @@ from analytics.formats import counted
 from analytics.options import COCLUSTER_METHODS, MOST_GROUPS, Options
 from analytics.pipeline.cocluster_tables import Scope, ScopeWriter
 from analytics.pipeline.context import RunContext
-from analytics.pipeline.recommendations import exclusions_of
 from db.common.errors import InputError
 from db.results.runs import Part
 from db.schema.coclusters import cocluster_scopes
@@ -31,8 +30,7 @@ def compute(context: RunContext) -> Part:
     history, options = context.history, context.options
     _check(options)
     # Charges and discontinued products shape the groups, but a gap in them is no white spot.
-    exclusions = exclusions_of(context)
-    offerable, owned = exclusions.offerable, history.renumbered(exclusions.successor).spend
+    offerable, owned = context.exclusions.offerable, context.sales.merged.spend
     scopes, failed = _find(context, offerable)
     everyone = scopes[0]
 

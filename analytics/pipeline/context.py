@@ -1,13 +1,18 @@
 """What the parts of one run share."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from analytics.history import History
 from analytics.options import Options
+from analytics.recommendations.daily_spend import DailySpend
+from analytics.recommendations.exclusions import Exclusions
+from analytics.recommendations.sales import Sales
 from db.common.progress import Progress
 from db.connection.database import Database
+from db.queries.exclusions import read_choices
 
 
 @dataclass
@@ -19,3 +24,18 @@ class RunContext:
     progress: Progress
     # Rows of (customer, product) positions, which the co-clusters leave for the recommendations.
     white_spots: np.ndarray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+
+    @cached_property
+    def sales(self) -> Sales:
+        with self.database.read() as connection:
+            choices = read_choices(connection)
+        return Sales.prepare(self.history, horizon=self.options.horizon, choices=choices)
+
+    @property
+    def exclusions(self) -> Exclusions:
+        return self.sales.exclusions
+
+    @property
+    def daily(self) -> DailySpend:
+        """With a replaced product's purchases counted for its successor."""
+        return self.sales.daily

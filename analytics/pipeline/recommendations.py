@@ -11,9 +11,8 @@ from analytics import formats
 from analytics.history import History
 from analytics.pipeline.context import RunContext
 from analytics.recommendations.backtest import Backtest
-from analytics.recommendations.daily_spend import DailySpend
-from analytics.recommendations.exclusions import Exclusions, find_exclusions
 from analytics.recommendations.labels import METHODS
+from analytics.recommendations.lapsed import lapsed_offers
 from analytics.recommendations.offers import Recommendations, recommend
 from analytics.recommendations.reasons import (
     ATTRIBUTES,
@@ -24,7 +23,6 @@ from analytics.recommendations.reasons import (
 )
 from analytics.recommendations.verdict import explanation, faint_signal, is_convincing, verdict
 from db.common.days import to_date, to_dates
-from db.queries.exclusions import read_choices
 from db.queries.offers import OFFERS
 from db.results.runs import Part
 from db.schema.recommendations import (
@@ -40,36 +38,27 @@ ROWS_PER_FRAME = 200_000
 def compute(context: RunContext) -> Part:
     history, options = context.history, context.options
     result = recommend(
-        history,
-        horizon=options.horizon,
-        white_spots=context.white_spots,
-        choices=_choices(context),
-        seed=options.seed,
-        progress=context.progress,
+        context.sales, white_spots=context.white_spots, seed=options.seed, progress=context.progress
     )
+    lapsed = _lapsed(context, measured=result.measured)
     summary = _summary(result, history, horizon=options.horizon)
     tables: dict[Any, Any] = {
-        recommendations: _offers(result, history),
+        recommendations: _offers(result.new, lapsed, history),
         category_gaps: (_with_ids(part, history) for part in _in_parts(result.category_gaps)),
-        detected_exclusions: _with_ids(result.excluded, history),
-        backtest_scores: score_table(result.backtest, result.hiding_test),
+        detected_exclusions: _with_ids(context.exclusions.detected, history),
+        backtest_scores: score_table(result.backtest, result.holdout_test),
     }
-    headline = (
-        f"{formats.counted(len(result.new), 'new offer')} and {len(result.lapsed):,} lapsed. "
-        + (summary["verdict"] if result.backtest else summary["explanation"])
+    headline = f"{formats.counted(len(result.new), 'new offer')} and {len(lapsed):,} lapsed. " + (
+        summary["verdict"] if result.backtest else summary["explanation"]
     )
     return Part(OFFERS, summary, tables, headline=headline)
 
 
-def exclusions_of(context: RunContext) -> Exclusions:
-    history, horizon = context.history, context.options.horizon
-    daily = DailySpend.from_history(history)
-    return find_exclusions(history, daily, horizon=horizon, choices=_choices(context))
-
-
-def _choices(context: RunContext) -> dict[str, bool]:
-    with context.database.read() as connection:
-        return read_choices(connection)
+def _lapsed(context: RunContext, *, measured: bool) -> pd.DataFrame:
+    options, offerable = context.options, context.exclusions.offerable
+    sample = context.sales.sample(options.seed)
+    lapsed = lapsed_offers(context.daily, sample, offerable, horizon=options.horizon)
+    return lapsed if measured else lapsed.assign(propensity=np.nan)
 
 
 def _summary(result: Recommendations, history: History, *, horizon: int) -> dict[str, Any]:
@@ -94,10 +83,12 @@ def _summary(result: Recommendations, history: History, *, horizon: int) -> dict
     }
 
 
-def _offers(result: Recommendations, history: History) -> Iterator[pd.DataFrame]:
+def _offers(
+    new_offers: pd.DataFrame, overdue: pd.DataFrame, history: History
+) -> Iterator[pd.DataFrame]:
     """The stored rows, a part at a time: with their text they are far larger than as numbers."""
     ids = np.array([*history.products["id"], None], dtype=object)  # -1 is no product
-    for new in _in_parts(result.new):
+    for new in _in_parts(new_offers):
         described = new.assign(
             kind="new",
             reason=sentences(new, history),
@@ -108,7 +99,7 @@ def _offers(result: Recommendations, history: History) -> Iterator[pd.DataFrame]
             attribute_value=attribute_values(new, history),
         )
         yield _valued(_with_ids(described, history))
-    for lapsed in _in_parts(result.lapsed):
+    for lapsed in _in_parts(overdue):
         described = lapsed.drop(columns="quiet").assign(
             kind="lapsed",
             reason=rhythm_sentences(lapsed),
@@ -131,11 +122,13 @@ def _valued(offers: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def score_table(test: Backtest | None, hiding_test: dict[str, tuple[float, float]]) -> pd.DataFrame:
+def score_table(
+    test: Backtest | None, holdout_test: dict[str, tuple[float, float]]
+) -> pd.DataFrame:
     rows: dict[str, dict[str, float]] = {method: {} for method in METHODS}
     for method, score in test.scores.items() if test else ():
         rows[method] |= asdict(score) | {"hit_rate": score.hits / max(score.offers, 1)}
-    for method, (of_hidden, of_offered) in hiding_test.items():
+    for method, (of_hidden, of_offered) in holdout_test.items():
         rows[method] |= {"found_of_hidden": of_hidden, "found_of_recommended": of_offered}
     return pd.DataFrame(
         {"method": method, "position": position, **row}

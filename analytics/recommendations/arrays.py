@@ -46,7 +46,7 @@ def at_most(items: np.ndarray, limit: int, rng: np.random.Generator) -> np.ndarr
     return items if len(items) <= limit else np.sort(rng.choice(items, limit, replace=False))
 
 
-def fading(age: np.ndarray, half_life: float) -> np.ndarray:
+def decay(age: np.ndarray, half_life: float) -> np.ndarray:
     """A weight that halves with every `half_life` days. It stops short of denormal numbers."""
     return np.exp2(-np.minimum(age / half_life, 30))
 

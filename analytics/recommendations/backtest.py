@@ -11,13 +11,13 @@ from analytics.recommendations.calibration import TOP, Calibration, Ordered
 from analytics.recommendations.daily_spend import Purchases
 from analytics.recommendations.labels import EVIDENCE
 from analytics.recommendations.market import Market
-from analytics.recommendations.periods import Past
 from analytics.recommendations.scoring import Method
 from analytics.recommendations.shortlist import open_core
+from analytics.recommendations.training_data import TrainingData
 
 DISCOUNT = 1 / np.log2(np.arange(2, TOP + 2))
 HIDDEN_SHARE = 0.1
-HIDING_CUSTOMERS = 1000
+HOLDOUT_CUSTOMERS = 1000
 HITS_PER_BIN, MOST_BINS = 15, 8
 
 
@@ -45,7 +45,7 @@ class Backtest:
         return max(self.scores, key=lambda name: self.scores[name].ndcg)
 
 
-def judge(products: np.ndarray, valid: np.ndarray, truth: sp.csr_array) -> Score:
+def evaluate(products: np.ndarray, valid: np.ndarray, truth: sp.csr_array) -> Score:
     """Score the first ten of each list against `truth`, the spend on first purchases."""
     valid = valid[:, :TOP]
     spend = pick(truth, products[:, :TOP]) * valid
@@ -57,12 +57,14 @@ def judge(products: np.ndarray, valid: np.ndarray, truth: sp.csr_array) -> Score
     return Score(int(valid.sum()), int(hits.sum()), ndcg, round(float(spend.sum()), 2))
 
 
-def judge_baselines(market: Market, purchases: Purchases, truth: sp.csr_array) -> dict[str, Score]:
+def evaluate_baselines(
+    market: Market, purchases: Purchases, truth: sp.csr_array
+) -> dict[str, Score]:
     is_open, scores = open_core(market, purchases), {}
     for name, baseline in BASELINES.items():
         offers = baseline(market, purchases) * is_open
         best = best_columns(offers, TOP)
-        scores[name] = judge(market.core[best], along(offers, best) > 0, truth)
+        scores[name] = evaluate(market.core[best], along(offers, best) > 0, truth)
     return scores
 
 
@@ -76,27 +78,27 @@ def calibration_bins(
     return [(len(b), float(chance[b].mean()), float(hit[b].mean())) for b in bins if len(b)]
 
 
-def hiding_test(past: Past) -> dict[str, tuple[float, float]]:
+def holdout_test(data: TrainingData) -> dict[str, tuple[float, float]]:
     """The PaCo paper's test: hide a tenth of the purchases, and see which are offered back.
 
     Per method, found/changed and found/recommended. The model is absent: it is trained to foresee
     the next period, on a history that holds the hidden purchases. Its evidence stands in.
     """
-    daily, rng = past.daily, np.random.default_rng(past.seed)
+    daily, rng = data.daily, np.random.default_rng(data.seed)
     hidden = daily.at(daily.today).bought.copy()
     hidden.data[rng.permutation(hidden.nnz)[int(HIDDEN_SHARE * hidden.nnz) :]] = 0
     if not hidden.data.any():
         return {}
     left = daily.without(hidden)
-    market = past.market(left.at(daily.today))
-    rows = at_most(daily.known_at(daily.today), HIDING_CUSTOMERS, rng)
-    truth = past.within_reach(hidden[rows], market)
+    market = data.market(left.at(daily.today))
+    rows = at_most(daily.known_at(daily.today), HOLDOUT_CUSTOMERS, rng)
+    truth = data.within_reach(hidden[rows], market)
     if not truth.nnz:
         return {}
-    purchases, method = left.take(rows).at(daily.today), Method(EVIDENCE, caution=1)
-    ordered = method.order(method.shortlist(market, purchases, past.firms(purchases)))
-    scores = {EVIDENCE: judge(ordered.products, ordered.valid, truth)}
-    scores |= judge_baselines(market, purchases, truth)
+    purchases, method = left.take(rows).at(daily.today), Method(EVIDENCE, blend_weight=1)
+    ordered = method.order(method.shortlist(market, purchases, data.firms(purchases)))
+    scores = {EVIDENCE: evaluate(ordered.products, ordered.valid, truth)}
+    scores |= evaluate_baselines(market, purchases, truth)
     return {
         name: (score.hits / truth.nnz, score.hits / max(score.offers, 1))
         for name, score in scores.items()

@@ -26,7 +26,7 @@ class Ordered:
     products: np.ndarray  # (n, k)
     valid: np.ndarray
     log_share: np.ndarray  # of the softmax over the customer's candidates
-    customers: np.ndarray  # (n, traits)
+    customers: np.ndarray  # (n, features)
 
     @classmethod
     def by(cls, scores: np.ndarray, listed: Shortlist) -> "Ordered":
@@ -47,7 +47,7 @@ class Calibration:
     level: float
     low: np.ndarray
     high: np.ndarray
-    typical: np.ndarray  # the mean of the customers' traits
+    typical: np.ndarray  # the mean of the customers' features
     span: float  # the days of history for which it holds
 
     def chance(self, ordered: Ordered) -> np.ndarray:
@@ -59,7 +59,7 @@ class Calibration:
         return Calibration(*((ours + theirs) / 2 for ours, theirs in pairs))
 
     def carried_to(self, span: float, customers: np.ndarray, season: float = 0) -> "Calibration":
-        """The calibration for a later day, with its days of history and its customers' traits.
+        """The calibration for a later day, with its days of history and its customers' features.
 
         `season` is what the time of year adds to the log odds.
         """

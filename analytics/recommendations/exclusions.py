@@ -10,8 +10,8 @@ from analytics import formats
 from analytics.history import History
 from analytics.recommendations.arrays import distinct_pairs, run_starts
 from analytics.recommendations.daily_spend import DailySpend, Purchases
+from analytics.recommendations.features import selling_span
 from analytics.recommendations.succession import find_successors
-from analytics.recommendations.traits import selling_span
 from db.common.days import YEAR, to_date
 from db.common.text import strip_accents
 

@@ -8,11 +8,11 @@ from sklearn.preprocessing import normalize
 
 from analytics.coclusters import cocluster
 from analytics.errors import NotEnoughData
-from analytics.recommendations.arrays import fading
+from analytics.recommendations.arrays import decay
 from analytics.recommendations.copurchase import CoPurchase, fit_copurchase
 from analytics.recommendations.daily_spend import Purchases
-from analytics.recommendations.profiles import Profiles
-from analytics.recommendations.traits import Traits, product_traits
+from analytics.recommendations.features import Features, product_features
+from analytics.recommendations.side_features import SideFeatures
 
 CORE = 2500  # products with dense weights; the others are reached through their neighbours
 COMMON = 0.8  # of the products: a word or category that more of them share says nothing
@@ -65,11 +65,11 @@ class Market:
     offerable: np.ndarray  # (m,)
     core: np.ndarray  # (c,), ascending
     buyers: np.ndarray  # (m,)
-    recent_buyers: np.ndarray  # (m,), each fading with the time since their last purchase
-    traits: Traits  # (m,) each
+    recent_buyers: np.ndarray  # (m,), each decayed by the time since their last purchase
+    features: Features  # (m,) each
     copurchase: CoPurchase
     groups: Groups
-    firm_lift: np.ndarray  # (firm traits, c): log of their share of buyers over everyone's
+    firm_lift: np.ndarray  # (firm attributes, c): log of their share of buyers over everyone's
     namesakes: sp.csr_array  # (c, c): the cosine⁴ of two products' names
     families: sp.csr_array  # (m, values of the hierarchy), weighted by rarity
 
@@ -77,7 +77,7 @@ class Market:
     def fit(
         cls,
         purchases: Purchases,
-        profiles: Profiles,
+        side_features: SideFeatures,
         offerable: np.ndarray,
         *,
         horizon: int,
@@ -85,7 +85,7 @@ class Market:
     ) -> "Market":
         buyers = purchases.by_product()
         sold, last_age = buyers > 0, purchases.age[purchases.last]
-        standing = purchases.by_product(fading(last_age, 45)) * np.where(offerable, 1, 0.1)
+        standing = purchases.by_product(decay(last_age, 45)) * np.where(offerable, 1, 0.1)
         core = np.sort(np.argsort(-standing, kind="stable")[: min(CORE, sold.sum())])
         copurchase = fit_copurchase(purchases, core, seed=seed)
         return cls(
@@ -93,13 +93,15 @@ class Market:
             offerable=offerable & sold,
             core=core,
             buyers=buyers,
-            recent_buyers=purchases.by_product(fading(last_age, 15)),
-            traits=product_traits(purchases, copurchase.neighbours, horizon),
+            recent_buyers=purchases.by_product(decay(last_age, 15)),
+            features=product_features(purchases, copurchase.neighbours, horizon),
             copurchase=copurchase,
             groups=Groups.fit(purchases, seed=seed),
-            firm_lift=_firm_lift(purchases.bought[:, core], profiles.firms[purchases.customers]),
-            namesakes=_namesakes(_by_rarity(profiles.words, sold)[core]),
-            families=_by_rarity(profiles.families, sold),
+            firm_lift=_firm_lift(
+                purchases.bought[:, core], side_features.firms[purchases.customers]
+            ),
+            namesakes=_namesakes(_by_rarity(side_features.words, sold)[core]),
+            families=_by_rarity(side_features.families, sold),
         )
 
 

@@ -19,7 +19,9 @@ BATCH = 32
 MOST_STEPS = 800
 MOST_EPOCHS = 12
 LEARNING_RATE = 0.005
-DECAY = 10
+WEIGHT_DECAY = 10  # divided by the number of examples
+BETA_1, BETA_2, EPSILON = 0.9, 0.99, 1e-8  # Adam's
+LEAST_STEPS = 100
 PRODUCT_NOISE = 0.25
 KEPT, ALWAYS_KEPT = 72, 20  # candidates per example, and the best that are never sampled
 ABSENT = -1e4
@@ -99,7 +101,7 @@ def fit_ranker(parts: list[Examples], *, seed: int) -> Ranker:
 
 
 def train_network(seed: np.random.SeedSequence, examples: Examples) -> Weights:
-    """Adam (Kingma and Ba 2015), with a rate that falls over the second half."""
+    """Adam (Kingma and Ba 2015)."""
     rng = np.random.default_rng(seed)
     size, width, count = examples.features.shape
     starts = rng.normal(0, 0.5 / count**0.5, (count, HIDDEN)), rng.normal(0, 0.1, HIDDEN)
@@ -114,21 +116,26 @@ def train_network(seed: np.random.SeedSequence, examples: Examples) -> Weights:
     noise = rng.standard_normal((2 * BATCH * width, count), dtype=np.float32)
     noise *= PRODUCT_NOISE * examples.of_product
 
-    steps = int(np.clip(MOST_EPOCHS * size // BATCH, 100, MOST_STEPS))
+    steps = int(np.clip(MOST_EPOCHS * size // BATCH, LEAST_STEPS, MOST_STEPS))
     order = np.concatenate([rng.permutation(size) for _ in range(steps * BATCH // size + 1)])
     for step, rows in enumerate(order[: steps * BATCH].reshape(steps, BATCH), 1):
         inputs = examples.features[rows].reshape(-1, count)
         inputs += noise[rng.integers(len(inputs)) :][: len(inputs)]
-        slopes = gradient(weights, inputs, examples.offset[rows], targets[rows])
-        rate = LEARNING_RATE * min(1, 2.01 - 2 * step / steps) / (1 - 0.9**step)
-        for weight, slope, mean, square in zip(weights, slopes, means, squares, strict=True):
-            slope += DECAY / size * weight
-            mean += 0.1 * (slope - mean)
-            square += 0.01 * (slope * slope - square)
-            weight -= rate * mean / (np.sqrt(square / (1 - 0.99**step)) + 1e-8)
+        gradients = gradient(weights, inputs, examples.offset[rows], targets[rows])
+        rate = LEARNING_RATE * _linear_cooldown(step / steps) / (1 - BETA_1**step)
+        for weight, grad, mean, square in zip(weights, gradients, means, squares, strict=True):
+            grad += WEIGHT_DECAY / size * weight
+            mean += (1 - BETA_1) * (grad - mean)
+            square += (1 - BETA_2) * (grad * grad - square)
+            weight -= rate * mean / (np.sqrt(square / (1 - BETA_2**step)) + EPSILON)
             # Weights that decay into denormal numbers slow every later product down.
             weight[np.abs(weight) < 1e-7] = 0
     return weights
+
+
+def _linear_cooldown(progress: float) -> float:
+    """The share of the learning rate: all of it for half of the steps, then down to a hundredth."""
+    return min(1, 2 * (1 - progress) + 0.01)
 
 
 def forward(weights: Weights, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -21,7 +21,7 @@ class Method:
 
     name: str
     ranker: Ranker | None = None
-    caution: float = 0  # the weight of plain co-purchase, which follows no trend
+    blend_weight: float = 0  # the weight of plain co-purchase, which follows no trend
 
     def shortlist(
         self,
@@ -43,18 +43,20 @@ class Method:
 
     def order(self, listed: Shortlist, scores: np.ndarray | None = None) -> Ordered:
         scores = self.score(listed) if scores is None else scores
-        return Ordered.by((1 - self.caution) * scores + self.caution * listed.steady, listed)
+        return Ordered.by(
+            (1 - self.blend_weight) * scores + self.blend_weight * listed.steady, listed
+        )
 
 
 @dataclass(frozen=True)
-class Block:
+class CustomerBatch:
     daily: DailySpend
     firms: sp.csr_array
     white_spots: np.ndarray  # (n, any): products that must be listed, padded with -1
 
 
 def score_block(
-    block: Block, market: Market, method: Method, calibration: Calibration | None
+    block: CustomerBatch, market: Market, method: Method, calibration: Calibration | None
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """Each customer's best offers and white spots: `customer`, `product`, `rank`, `propensity`
     (NaN without a calibration) and `share`, of the softmax over its candidates.
@@ -71,7 +73,7 @@ def score_block(
     return rows, market.groups.of(purchases)
 
 
-def score_prospects(block: Block, market: Market) -> pd.DataFrame:
+def score_prospects(block: CustomerBatch, market: Market) -> pd.DataFrame:
     """The offers for accounts without a line: what sells now, tilted to what their kind buys.
 
     They have no propensity, since the sales do not show how many such accounts never ordered.

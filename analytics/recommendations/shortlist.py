@@ -8,15 +8,15 @@ import scipy.sparse as sp
 from analytics.recommendations.arrays import (
     along,
     best_columns,
-    fading,
+    decay,
     padded,
     pick,
     strongest,
     times,
 )
 from analytics.recommendations.daily_spend import Purchases
+from analytics.recommendations.features import Features, customer_features
 from analytics.recommendations.market import Market
-from analytics.recommendations.traits import Traits, customer_traits
 
 FROM_CORE = 200
 FROM_TAIL = 20
@@ -32,7 +32,7 @@ class Shortlist:
     steady: np.ndarray  # (n, k): a log score from co-purchase alone, blind to dates
     features: np.ndarray  # (n, k, f)
     of_product: np.ndarray  # (f,): which features describe the product alone
-    customers: np.ndarray  # (n, traits)
+    customers: np.ndarray  # (n, customer features)
 
 
 def shortlist(
@@ -49,7 +49,7 @@ def shortlist(
     """
     is_open = open_core(market, purchases)
     group = market.groups.of(purchases)
-    recently = purchases.weighted(fading(purchases.age[purchases.last], 60))
+    recently = purchases.weighted(decay(purchases.age[purchases.last], 60))
     dense = _core_signals(market, purchases, recently, firms, is_open)
     dense["evidence"] = _evidence(market, dense, group) if evidence is None else evidence
     near = purchases.bought @ market.copurchase.neighbours
@@ -76,8 +76,8 @@ def shortlist(
         "near_recent": pick(recently @ market.copurchase.neighbours, products) ** 0.25,
     }
     pairs |= _group_signals(market, purchases, group, products)
-    customers = customer_traits(purchases, market.traits, market.span)
-    features, of_product = _stack(pairs, market.traits, customers, products)
+    customers = customer_features(purchases, market.features, market.span)
+    features, of_product = _stack(pairs, market.features, customers, products)
     return Shortlist(
         products=products,
         valid=valid,
@@ -100,13 +100,13 @@ def _core_signals(
     recently: sp.csr_array,
     firms: sp.csr_array,
     is_open: np.ndarray,
-) -> Traits:
+) -> Features:
     core, weights = market.core, market.copurchase
     owned = purchases.bought[:, core]
     before_last_visit = (
         purchases.age[purchases.last] - purchases.quiet[purchases.row[purchases.last]]
     )
-    last_visits = purchases.weighted(fading(before_last_visit, 15))
+    last_visits = purchases.weighted(decay(before_last_visit, 15))
     tastes = owned @ weights.factors
     views = sp.vstack([owned, recently[:, core], last_visits[:, core]], format="csr")
     ever, lately, last = np.split(times(views, weights.ease), 3)
@@ -128,12 +128,12 @@ def _core_signals(
 
 
 def firm_signal(market: Market, firms: sp.csr_array) -> np.ndarray:
-    """(n, c): the log lifts of a firm's traits, added up but damped, since traits overlap."""
-    traits = np.maximum(np.diff(firms.indptr), 1).astype(np.float32)
-    return firms @ market.firm_lift / np.sqrt(traits)[:, None]
+    """(n, c): the log lifts of a firm's attributes, added up but damped, since they overlap."""
+    attributes = np.maximum(np.diff(firms.indptr), 1).astype(np.float32)
+    return firms @ market.firm_lift / np.sqrt(attributes)[:, None]
 
 
-def _evidence(market: Market, signals: Traits, group: np.ndarray) -> np.ndarray:
+def _evidence(market: Market, signals: Features, group: np.ndarray) -> np.ndarray:
     """Co-purchase evidence, tilted to the products that are gaining, plus popularity."""
     recent = market.recent_buyers[market.core].astype(np.float32)
     trend = np.sqrt((recent + 0.3) / (market.buyers[market.core] + 3), dtype=np.float32)
@@ -154,7 +154,7 @@ def _from_tail(market: Market, purchases: Purchases, near: sp.csr_array) -> np.n
 
 def _group_signals(
     market: Market, purchases: Purchases, group: np.ndarray, products: np.ndarray
-) -> Traits:
+) -> Features:
     groups = market.groups
     theme, themes = groups.product_group[products], groups.lift.shape[1]
     cells = purchases.row[purchases.first] * themes + groups.product_group[purchases.bought.indices]
@@ -168,7 +168,7 @@ def _group_signals(
 
 
 def _stack(
-    pairs: Traits, products: Traits, customers: Traits, chosen: np.ndarray
+    pairs: Features, products: Features, customers: Features, chosen: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     fits = [
         np.abs(products[name][chosen] - customers[f"taste_{name}"][:, None])

@@ -4,24 +4,26 @@ import scipy.sparse as sp
 from scipy.special import expit, log_softmax
 
 from analytics.recommendations.arrays import best_columns, times
-from analytics.recommendations.backtest import judge, judge_baselines
+from analytics.recommendations.backtest import evaluate, evaluate_baselines
 from analytics.recommendations.baselines import association_rules
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
 from analytics.recommendations.copurchase import ease_weights
 from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import Rules
-from analytics.recommendations.learning import study_period
-from analytics.recommendations.periods import Past, Period
-from analytics.recommendations.profiles import Profiles
+from analytics.recommendations.learning import make_fold
 from analytics.recommendations.ranker import forward, gradient
+from analytics.recommendations.side_features import SideFeatures
+from analytics.recommendations.training_data import Period, TrainingData
 from tests.analytics.recommendations.companies import history_of, themed_sales
 
 
-def past_of(sales, **tables):
+def training_data(sales, **tables):
     history = history_of(sales, **tables)
     nothing = np.zeros(history.shape[1], dtype=bool)
-    profiles = Profiles.from_history(history)
-    return Past(DailySpend.from_history(history), profiles, Rules(nothing, nothing), 90, 0)
+    side_features = SideFeatures.from_history(history)
+    return TrainingData(
+        DailySpend.from_history(history), side_features, Rules(nothing, nothing), 90, 0
+    )
 
 
 def two_futures(day):
@@ -30,13 +32,13 @@ def two_futures(day):
     names = {"name": [f"kind{product % 7} size{product % 5}" for product in range(90)]}
     other = [(c, p + 10, d, r * (-1) ** p) for c, p, d, r in themed_sales(seed=1) if d > day]
     changed = [line for line in sales if line[2] <= day] + other
-    return past_of(sales, products=names), past_of(changed, products=names)
+    return training_data(sales, products=names), training_data(changed, products=names)
 
 
 def test_nothing_after_its_day_reaches_a_periods_features():
     one, other = (
-        Period.open(past, 90, customers=999, buyers_only=False, rng=np.random.default_rng(0))
-        for past in two_futures(310)
+        Period.open(data, 90, customers=999, buyers_only=False, rng=np.random.default_rng(0))
+        for data in two_futures(310)
     )
     assert one.day == other.day == 310
     np.testing.assert_array_equal(one.listed.products, other.listed.products)
@@ -46,7 +48,7 @@ def test_nothing_after_its_day_reaches_a_periods_features():
 
 @pytest.mark.parametrize("age", [112, 180])
 def test_the_backtests_model_learns_nothing_from_the_tested_period(age):
-    one, other = (study_period(age, past).early for past in two_futures(310))
+    one, other = (make_fold(age, data).early for data in two_futures(310))
     assert len(one.bought) > 20
     np.testing.assert_array_equal(one.bought, other.bought)
     np.testing.assert_allclose(one.features, other.features, atol=1e-5)
@@ -94,7 +96,7 @@ def test_the_gradient_is_that_of_the_softmax_loss():
 def test_a_score_is_as_worked_by_hand():
     truth = sp.csr_array([[0, 7.0, 0, 2], [0, 0, 0, 0], [5, 0, 0, 0]])
     lists = np.array([[0, 1], [1, 2], [1, 0]])
-    score = judge(lists, np.array([[True, True], [True, True], [True, False]]), truth)
+    score = evaluate(lists, np.array([[True, True], [True, True], [True, False]]), truth)
     second = 1 / np.log2(3)
     assert (score.offers, score.hits, score.revenue_found) == (5, 1, 7)
     assert score.ndcg == pytest.approx(second / (1 + second) / 2)
@@ -102,12 +104,12 @@ def test_a_score_is_as_worked_by_hand():
 
 def test_rules_need_support_and_rank_by_confidence():
     baskets = [[0, 1]] * 3 + [[0, 2]] * 2 + [[0], [3], [3], [3], [3]]
-    past = past_of([(c, p, 0, 1) for c, basket in enumerate(baskets) for p in basket])
-    purchases = past.daily.at(0)
-    known = past.market(purchases)
+    data = training_data([(c, p, 0, 1) for c, basket in enumerate(baskets) for p in basket])
+    purchases = data.daily.at(0)
+    known = data.market(purchases)
     assert association_rules(known, purchases)[5, 1:].tolist() == [0.5, 0, 0]
     truth = sp.csr_array(([1.0], ([5], [1])), shape=purchases.shape)
-    scores = judge_baselines(known, purchases, truth)
+    scores = evaluate_baselines(known, purchases, truth)
     assert scores["rules"].ndcg == 1
     assert scores["best_sellers"].ndcg == pytest.approx(1 / np.log2(3))
 

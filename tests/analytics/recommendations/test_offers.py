@@ -6,11 +6,15 @@ from analytics.errors import NotEnoughData
 from analytics.recommendations import learning, market, offers
 from analytics.recommendations.backtest import Score
 from analytics.recommendations.daily_spend import DailySpend
-from analytics.recommendations.offers import recommend
+from analytics.recommendations.sales import Sales
 from analytics.recommendations.verdict import verdict
 from tests.analytics.recommendations.companies import history_of, themed_sales
 
 SALES = themed_sales()
+
+
+def recommend(history, horizon=90, **options):
+    return offers.recommend(Sales.prepare(history, horizon=horizon), **options)
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +38,7 @@ def test_each_customer_gets_ten_unseen_products_in_order_of_chance(result):
     assert on_theme(result.new) > 0.95
     scores = result.backtest.scores
     assert scores["model"].ndcg > 2 * scores["best_sellers"].ndcg
-    assert result.hiding_test["together"][0] > 2 * result.hiding_test["best_sellers"][0]
+    assert result.holdout_test["together"][0] > 2 * result.holdout_test["best_sellers"][0]
 
 
 def test_the_model_learns_what_no_baseline_sees():
@@ -92,7 +96,9 @@ def test_a_prospect_gets_what_its_industry_buys_and_no_chance():
 
 
 def test_a_baseline_that_wins_the_backtest_is_used_and_named(monkeypatch):
-    monkeypatch.setattr(learning, "judge_baselines", lambda *_: {"best_sellers": Score(9, 9, 1, 9)})
+    monkeypatch.setattr(
+        learning, "evaluate_baselines", lambda *_: {"best_sellers": Score(9, 9, 1, 9)}
+    )
     history = history_of(SALES)
     found = recommend(history)
     assert (found.method, found.measured) == ("best_sellers", True)
@@ -104,7 +110,7 @@ def test_a_baseline_that_wins_the_backtest_is_used_and_named(monkeypatch):
 
 
 def test_a_large_company_is_learned_from_a_sample_and_a_core(monkeypatch):
-    monkeypatch.setattr(offers, "LEARNED_FROM", 160)
+    monkeypatch.setattr("analytics.recommendations.sales.LEARNED_FROM", 160)
     monkeypatch.setattr(market, "CORE", 12)
     new = recommend(history_of(SALES)).new
     assert new["customer"].nunique() == 240

@@ -13,25 +13,25 @@ MOST_VALUES = 40
 
 
 @dataclass(frozen=True)
-class Profiles:
-    firms: sp.csr_array  # (customers, traits): industry, region, size band, ...
+class SideFeatures:
+    firms: sp.csr_array  # (customers, attributes): industry, region, size band, ...
     words: sp.csr_array  # (products, words of their names)
     families: sp.csr_array  # (products, values of the hierarchy's levels)
 
     @classmethod
-    def from_history(cls, history: History) -> "Profiles":
+    def from_history(cls, history: History) -> "SideFeatures":
         customers, products = history.customers, history.products
-        traits = [customers["industry"], customers["region"]]
-        traits += [
+        attributes = [customers["industry"], customers["region"]]
+        attributes += [
             np.ceil(customers[size].rank(pct=True) * 4) for size in ("turnover", "employees")
         ]
         further = (history.attributes[name].astype("str") for name in history.attributes)
-        traits += [v for v in further if 1 < v.nunique() <= MOST_VALUES][:FURTHER_ATTRIBUTES]
+        attributes += [v for v in further if 1 < v.nunique() <= MOST_VALUES][:FURTHER_ATTRIBUTES]
         names = products["name"].where(products["name"] != products["id"], "").astype(object)
         words = names.str.casefold().str.findall(r"\w{2,}").explode()
         levels = [history.hierarchy[level] for level in history.hierarchy]
         return cls(
-            firms=indicators(traits, len(customers)),
+            firms=indicators(attributes, len(customers)),
             words=indicators([words], len(products)),
             families=indicators(levels, len(products)),
         )

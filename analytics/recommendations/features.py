@@ -7,28 +7,28 @@ history as in a long one, and a model learned on earlier dates carries over to t
 import numpy as np
 import scipy.sparse as sp
 
-from analytics.recommendations.arrays import distinct_pairs, fading
+from analytics.recommendations.arrays import decay, distinct_pairs
 from analytics.recommendations.daily_spend import Purchases
 from db.common.days import YEAR
 
-Traits = dict[str, np.ndarray]
+Features = dict[str, np.ndarray]
 WEEKS = 12
 
 
-def product_traits(purchases: Purchases, neighbours: sp.csr_array, horizon: int) -> Traits:
+def product_features(purchases: Purchases, neighbours: sp.csr_array, horizon: int) -> Features:
     p = purchases
     buyers = p.by_product()
     age, quiet = selling_span(p)
     span = age.max() + 1
-    lately = fading(p.age[p.last], 15)
-    began = fading(p.age[p.first], 30)
+    lately = decay(p.age[p.last], 15)
+    began = decay(p.age[p.first], 30)
     momentum = np.log((p.by_product(lately) + 0.5) / (buyers * lately.mean() + 0.5))
     youth = np.log((np.minimum(age, 120) + 3) / (min(span, 120) + 3))
     repeats = np.log((p.by_product(p.count) + 3) / (buyers + 3))
     breadth = np.log(p.by_row()[p.row[p.first]])
     exploring = p.by_row(began)
     closeness = neighbours.sum(axis=1) + 1e-9
-    traits = {
+    features = {
         "buyers": _relative(buyers),
         "momentum": momentum,
         "youth": youth,
@@ -44,30 +44,30 @@ def product_traits(purchases: Purchases, neighbours: sp.csr_array, horizon: int)
         "season": _season(p, horizon) if span > YEAR + 30 else np.zeros(len(buyers)),
     }
     for half_life in (3, 10, 30, 90):
-        traits[f"sales_{half_life}"] = _relative(_sales(p, fading(p.age, half_life)))
-        traits[f"new_buyers_{half_life}"] = _relative(
-            p.by_product(fading(p.age[p.first], half_life))
+        features[f"sales_{half_life}"] = _relative(_sales(p, decay(p.age, half_life)))
+        features[f"new_buyers_{half_life}"] = _relative(
+            p.by_product(decay(p.age[p.first], half_life))
         )
-    return traits | _steady_demand(p)
+    return features | _steady_demand(p)
 
 
-def customer_traits(purchases: Purchases, products: Traits, span: float) -> Traits:
+def customer_features(purchases: Purchases, products: Features, span: float) -> Features:
     """`span` is the length of the company's history in days."""
     p = purchases
     breadth = p.by_row()
     visitor, visit_age = distinct_pairs(p.row, p.age)
-    traits = {
+    features = {
         "breadth": np.log1p(breadth),
         "visits": np.log1p(np.bincount(visitor, minlength=len(breadth))),
-        "recent_visits": np.log(np.bincount(visitor, fading(visit_age, 45), len(breadth)) + 0.1),
+        "recent_visits": np.log(np.bincount(visitor, decay(visit_age, 45), len(breadth)) + 0.1),
         "absence": np.log1p(np.minimum(p.quiet, span)),
         "tenure": np.log((p.tenure + 5) / (span + 5)),
-        "novelty": np.log(p.by_row(fading(p.age[p.first], 30)) + 0.3),
+        "novelty": np.log(p.by_row(decay(p.age[p.first], 30)) + 0.3),
         "loyalty": np.log((p.by_row(p.count) + 1) / (breadth + 1)),
     }
     for name in ("price", "buyers", "momentum", "buyer_breadth"):
-        traits[f"taste_{name}"] = p.bought @ products[name] / (breadth + 1)
-    return traits
+        features[f"taste_{name}"] = p.bought @ products[name] / (breadth + 1)
+    return features
 
 
 def selling_span(purchases: Purchases) -> tuple[np.ndarray, np.ndarray]:
@@ -100,14 +100,14 @@ def _season(purchases: Purchases, horizon: int) -> np.ndarray:
     return np.log((ahead + 2) / (before * (ahead.sum() + 1) / (before.sum() + 1) + 2))
 
 
-def _steady_demand(purchases: Purchases) -> Traits:
+def _steady_demand(purchases: Purchases) -> Features:
     """Measures of recent demand that one holiday or promotion does not move."""
     recent = purchases.age < 7 * WEEKS
     cells = purchases.product[recent] * WEEKS + (purchases.age[recent] // 7).astype(int)
     weekly = np.bincount(cells, minlength=purchases.shape[1] * WEEKS).reshape(-1, WEEKS)
     totals = weekly.sum(axis=0)
     weekly = weekly * totals.mean() / np.maximum(totals, 1)
-    weights = fading(np.arange(WEEKS), 4)
+    weights = decay(np.arange(WEEKS), 4)
     return {
         "middle_weeks": _relative(np.sort(weekly[:, :5])[:, 1:4].mean(axis=1), 0.5),
         "worst_week": _relative(weekly[:, :3].min(axis=1), 1),
@@ -121,7 +121,7 @@ def _bursts(purchases: Purchases) -> np.ndarray:
     recent = purchases.age < 180
     cells = purchases.product[recent], purchases.age[recent].astype(int)
     daily = sp.csr_array((np.ones(len(cells[0])), cells), shape=(purchases.shape[1], 180))
-    totals, weights = daily.sum(axis=0), fading(np.arange(180), 30)
+    totals, weights = daily.sum(axis=0), decay(np.arange(180), 30)
     same_day = (daily * daily - daily) @ (weights / np.maximum(totals, 1))
     expected = (daily @ weights) ** 2 / max(totals @ weights, 1e-9)
     return np.log((same_day + 1e-3) / (expected + 1e-3)).clip(-1, 3)

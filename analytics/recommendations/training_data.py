@@ -9,8 +9,8 @@ from analytics.recommendations.arrays import at_most, pick
 from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.exclusions import Rules
 from analytics.recommendations.market import Market
-from analytics.recommendations.profiles import Profiles
 from analytics.recommendations.shortlist import Shortlist, shortlist
+from analytics.recommendations.side_features import SideFeatures
 from db.common.days import YEAR
 
 LEAST_HISTORY = 21  # days before the earliest period
@@ -21,11 +21,11 @@ SMALL = 1500  # customers
 
 
 @dataclass(frozen=True)
-class Past:
+class TrainingData:
     """The customers to learn from: all of them, or a sample of a large company's."""
 
     daily: DailySpend
-    profiles: Profiles
+    side_features: SideFeatures
     rules: Rules
     horizon: int
     seed: int
@@ -44,10 +44,12 @@ class Past:
     def market(self, purchases: Purchases, offerable: np.ndarray | None = None) -> Market:
         if offerable is None:
             offerable = self.rules.offerable(purchases, self.horizon)
-        return Market.fit(purchases, self.profiles, offerable, horizon=self.horizon, seed=self.seed)
+        return Market.fit(
+            purchases, self.side_features, offerable, horizon=self.horizon, seed=self.seed
+        )
 
     def firms(self, purchases: Purchases) -> sp.csr_array:
-        return self.profiles.firms[purchases.customers]
+        return self.side_features.firms[purchases.customers]
 
     def within_reach(self, spend: sp.csr_array, market: Market) -> sp.csr_array:
         """Without the products that are barred, or had not been launched."""
@@ -66,18 +68,24 @@ class Period:
 
     @classmethod
     def open(
-        cls, past: Past, age: int, *, customers: int, buyers_only: bool, rng: np.random.Generator
+        cls,
+        data: TrainingData,
+        age: int,
+        *,
+        customers: int,
+        buyers_only: bool,
+        rng: np.random.Generator,
     ) -> "Period":
-        day = past.daily.today - age
-        market = past.market(past.daily.at(day))
-        rows = past.daily.known_at(day)
+        day = data.daily.today - age
+        market = data.market(data.daily.at(day))
+        rows = data.daily.known_at(day)
         if buyers_only:
-            new = past.daily.new_spend(day, day + past.horizon)
+            new = data.daily.new_spend(day, day + data.horizon)
             rows = rows[np.diff(new.indptr)[rows] > 0]
-        daily = past.daily.take(at_most(rows, customers, rng))
+        daily = data.daily.take(at_most(rows, customers, rng))
         purchases = daily.at(day)
         return cls(
-            day, market, daily, purchases, shortlist(market, purchases, past.firms(purchases))
+            day, market, daily, purchases, shortlist(market, purchases, data.firms(purchases))
         )
 
     def bought(self, until: int) -> np.ndarray:
