@@ -54,6 +54,14 @@ customers = sa.Table(
     sa.Column("latitude", sa.Double),
     sa.Column("longitude", sa.Double),
     sa.Column("attributes", sa.JSON(none_as_null=True)),  # further columns, by header
+    # These stand in `attributes` too, under their headers.
+    sa.Column("phone", sa.Text),
+    sa.Column("email", sa.Text),
+    sa.Column("contact", sa.Text),  # a person
+    sa.Column("parent", sa.Text),  # as the file has it: a name, or a customer's id, even its own
+    sa.Column("crm_id", sa.Text),
+    sa.Column("status", sa.Text),  # as the file has it
+    sa.Column("closed", sa.Boolean),  # null where no status or flag says so in plain words
     sa.Index(None, "industry", "industry_growth"),
 )
 

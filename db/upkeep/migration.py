@@ -9,6 +9,7 @@ from db.connection.database import Database
 from db.upkeep.views import create_views, drop_views
 
 MIGRATIONS = Path(__file__).parent.parent / "migrations"
+FIRST_FORMAT = "0001"
 
 
 def known_formats() -> list[str]:
@@ -43,6 +44,7 @@ def migrate(database: Database, revision: str) -> None:
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     # To alter a table SQLite rebuilds it, and dropping the old one would cascade to its children.
     enforce = "PRAGMA foreign_keys = OFF" if database.file else None
+    found = stored_format(database)
     database.close()  # so that the one connection opened next is also the one that migrates
     try:
         if enforce:
@@ -53,5 +55,9 @@ def migrate(database: Database, revision: str) -> None:
             command.upgrade(config, revision)
             if revision == known_formats()[-1]:
                 create_views(connection)
+                if found == FIRST_FORMAT:
+                    from db.upkeep.account_columns import fill_account_columns
+
+                    fill_account_columns(connection)
     finally:
         database.close()

@@ -20,6 +20,14 @@ CUSTOMER_ROLES = {
     "latitude": "Latitude",
     "longitude": "Longitude",
 }
+CONTACT_ROLES = {
+    "phone": "Phone",
+    "email": "Email",
+    "contact": "Contact person",
+    "parent": "Parent or chain",
+    "crm_id": "CRM id",
+}
+ACCOUNT_ROLES = CONTACT_ROLES | {"status": "Status", "closed": "Closed"}
 PRODUCT_ROLES = {
     "product": "Product",
     "product_name": "Product name",
@@ -50,8 +58,8 @@ LINE_ROLES = {
     "day": "Day",
 }
 ROLES = {
-    "sales": LINE_ROLES | CUSTOMER_ROLES | PRODUCT_ROLES,
-    "customers": CUSTOMER_ROLES,
+    "sales": LINE_ROLES | CUSTOMER_ROLES | CONTACT_ROLES | PRODUCT_ROLES,
+    "customers": CUSTOMER_ROLES | ACCOUNT_ROLES,
     "products": PRODUCT_ROLES,
     "orders": {"order": "Order"},
 }
@@ -143,10 +151,11 @@ def _column(text: str) -> ColumnChoice:
     target, equals, header = text.partition("=")
     kind, _, role = target.strip().lower().replace("-", "_").rpartition(".")
     role = ALIASES.get(role, role)
-    if not equals or role not in ROLES.get(kind or "sales", ()):
+    every_role = ROLES["sales"] | ROLES["customers"]
+    if not equals or role not in (ROLES.get(kind, ()) if kind else every_role):
         raise InputError(
             f'--column takes ROLE=HEADER, such as "revenue=Net amount", not {text!r}. '
-            f"The roles are: {', '.join(ROLES.get(kind, ROLES['sales']))}."
+            f"The roles are: {', '.join(ROLES.get(kind, every_role))}."
         )
     return ColumnChoice(role, header.strip(), kind or None)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from db.intake.interpreting.choices import CUSTOMER_ROLES, ROLES
+from db.intake.interpreting.choices import CONTACT_ROLES, CUSTOMER_ROLES, ROLES
 from db.intake.reading.dates import date_part, is_dated
 from db.intake.reading.header import is_figure
 from db.intake.reading.meanings import HINTED, is_decoy, meanings, squeeze
@@ -100,7 +100,9 @@ class Roles(dict[str, str]):
         return role not in self and role not in self.chosen
 
     def free(self, meaning: str) -> list[Candidate]:
-        return candidates(self.table, meaning, taken=self.values())
+        # An email address may be the customer's id as well.
+        taken = [header for role, header in self.items() if role not in CONTACT_ROLES]
+        return candidates(self.table, meaning, taken=taken)
 
     def settle(self, role: str, *, least: int = 0, test: Callable[[Column], object] = len) -> None:
         """Give the role to the likeliest free column, preferring those that are filled in."""

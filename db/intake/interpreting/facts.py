@@ -5,12 +5,13 @@ Facts are a frame indexed by id. Its columns are named as in the database, or ar
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 
-from db.intake.interpreting.choices import CUSTOMER_ROLES
+from db.intake.interpreting.accounts import closed_rows, find_account_roles
+from db.intake.interpreting.choices import ACCOUNT_ROLES, CONTACT_ROLES, CUSTOMER_ROLES
 from db.intake.interpreting.columns import NUMERIC, Roles, determines, find_levels
 from db.intake.interpreting.status import YES
 from db.intake.interpreting.values import Values
@@ -61,9 +62,10 @@ def gather(
         if not on_lines:
             wanted |= {role: roles.get(role) for role in ("price", "unit_cost")}
         wanted["discontinued"] = roles.get("discontinued") or _retired_status(roles, on_lines)
+    repeated = CONTACT_ROLES if on_lines else ACCOUNT_ROLES  # they stay further attributes too
+    taken = {*wanted.values(), *(header for role, header in roles.items() if role not in repeated)}
     for header, column in table.columns.items():
-        taken = header in roles.values() or header in wanted.values()
-        spare = not taken and column.filled and not UNNAMED.match(header)
+        spare = header not in taken and column.filled and not UNNAMED.match(header)
         if spare and (not on_lines or _describes(party, roles, header)):
             wanted[f"{FURTHER}{header}"] = header
     facts = pd.DataFrame(index=pd.Index(ids.values.to_pandas()))
@@ -79,7 +81,32 @@ def gather(
         else:
             picked = _commonest(ids, column)
         facts[name] = _typed(name, header, values, np.where(picked < 0, -1, rows[picked]))
-    return facts
+    if party != "customer":
+        return facts
+
+    def commonest_rows(column: Column) -> np.ndarray:
+        picked = _commonest(ids, column.take(rows))
+        return np.where(picked < 0, -1, rows[picked])
+
+    find_account_roles(roles, lambda h: f"{FURTHER}{h}" in wanted, standing=not on_lines)
+    return facts.assign(**of_accounts(roles, commonest_rows, standing=not on_lines))
+
+
+def of_accounts(
+    roles: Roles, rows_of: Callable[[Column], np.ndarray], *, standing: bool
+) -> dict[str, object]:
+    """The facts of `ACCOUNT_ROLES`. `rows_of` gives each customer's row of a column, or -1."""
+    texts = [*CONTACT_ROLES, "status"] if standing else CONTACT_ROLES
+    columns = {role: column for role in texts if (column := roles.column(role))}
+    found = {role: _texts(column.pick(rows_of(column))) for role, column in columns.items()}
+    if standing and (closed := closed_rows(roles)) is not None:
+        found["closed"] = closed[rows_of(roles.table[roles["customer"]])]
+    return found
+
+
+def _texts(column: Column) -> object:
+    column = clean_ids(column) if is_numeric(column) else column
+    return column.values.take(column.codes).to_pandas().mask(column.blank).array
 
 
 def _describes(party: str, roles: Roles, header: str) -> bool:
@@ -132,10 +159,7 @@ def _typed(name: str, header: str, values: Values, rows: np.ndarray) -> object:
     elif name in NUMERIC or (name.startswith(FURTHER) and _is_quantity(header, values)):
         numbers = values.numbers(header, vital=name == "price")
     else:
-        picked = column.pick(rows)
-        picked = clean_ids(picked) if is_numeric(picked) else picked
-        texts = picked.values.take(picked.codes).to_pandas()
-        return texts.mask(picked.blank).array
+        return _texts(column.pick(rows))
     return np.where(rows < 0, np.nan, numbers[rows])
 
 

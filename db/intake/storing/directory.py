@@ -93,8 +93,8 @@ class Directory:
 def _changes(connection: sa.Connection, table: sa.Table, said: pd.DataFrame) -> Changes:
     fields = [column.name for column in table.c if column.name not in ("key", "id")]
     wanted = said.reindex(columns=fields).assign(attributes=_attributes(said))
-    if "discontinued" in wanted:
-        wanted["discontinued"] = wanted["discontinued"].map({0.0: False, 1.0: True}).astype(object)
+    for flag in (column.name for column in table.c if isinstance(column.type, sa.Boolean)):
+        wanted[flag] = as_flags(wanted[flag])
     stored = read_frame(connection, sa.select(table)).set_index("id")
     kept = wanted.index.isin(stored.index)
     keys = stored["key"].reindex(wanted.index).astype(float)
@@ -117,6 +117,10 @@ def _changes(connection: sa.Connection, table: sa.Table, said: pd.DataFrame) -> 
         changed=rows[kept][differs.to_numpy(bool)].drop(columns="id"),
         removed=stored["key"][~stored.index.isin(wanted.index)].tolist(),
     )
+
+
+def as_flags(numbers: pd.Series) -> pd.Series:
+    return numbers.map({0.0: False, 1.0: True}).astype(object)
 
 
 def _attributes(said: pd.DataFrame) -> list[dict[str, Any] | None]:
