@@ -21,11 +21,11 @@ from sklearn.datasets import load_iris, load_wine
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import StratifiedKFold, cross_val_score
 
-from analytics.explore.density import Model
+from analytics.explore.density import DensityModel
 from analytics.explore.dusc import search, without_redundant
 from analytics.explore.separation import cross_validated_error
 from analytics.explore.space import SEARCHED_ROWS, reaches
-from analytics.reports.feature_tables.subspace_searches import EFFORTS, Setting
+from analytics.reports.explore.subspace_searches import EFFORTS, Setting
 
 DUSC_PAPER = {"pendigits": (86, 74), "glass": (60, 87), "vowel": (82, 70)}
 RADII, FACTORS = (0.04, 0.07, 0.1, 0.15, 0.2), (1, 2)
@@ -55,7 +55,7 @@ def quality(members: list[np.ndarray], labels: np.ndarray) -> float:
     return 100 * (1 - mean / np.log(labels.max() + 1))
 
 
-def measure_dusc(points: np.ndarray, labels: np.ndarray, model: Model) -> dict:
+def measure_dusc(points: np.ndarray, labels: np.ndarray, model: DensityModel) -> dict:
     """As on the page: search the first rows, let the others join, and score all of them."""
     known, others = points[:SEARCHED_ROWS], points[SEARCHED_ROWS:]
     found = search(known, model, budget=EFFORTS["quick"].budget)
@@ -78,7 +78,9 @@ def subspaces(folder: Path) -> None:
     """A grid over ε and F with the paper's η, minimum size and R, and then the page's setting."""
     for name, (paper_quality, paper_coverage) in DUSC_PAPER.items():
         points, labels = read(folder / f"{name}.csv")
-        models = [Model(radius=radius, factor=factor) for radius, factor in product(RADII, FACTORS)]
+        models = [
+            DensityModel(radius=radius, factor=factor) for radius, factor in product(RADII, FACTORS)
+        ]
         grid = pd.DataFrame(measure_dusc(points, labels, model) for model in models)
         best = grid["quality"].where(grid["coverage"] >= paper_coverage).idxmax()
         grid["note"] = np.where(grid.index == best, "best", "")
@@ -111,7 +113,7 @@ def drag(rows: int = 50_000, axes: int = 30, moves: int = 120) -> None:
     from playwright.sync_api import sync_playwright
     from werkzeug.serving import make_server
 
-    from analytics.reports.feature_tables.uploads import add_upload, read_upload
+    from analytics.reports.explore.uploads import add_upload, read_upload
     from dashboard.app import create_app
     from db.opening import open_database
     from whitespot.commands.demo import load_demo

@@ -20,7 +20,7 @@ from analytics.options import SIMILARITIES, Options
 from analytics.segments import quality
 from analytics.segments.affinity import choose_affinity
 from analytics.segments.balance import LARGEST
-from analytics.segments.measures import build_similarity, compares_all_pairs, select
+from analytics.segments.measures import build_similarity, choose_subset, compares_all_pairs
 from analytics.segments.opossum import opossum
 from analytics.segments.similarity import vector_similarity
 from benchmarks.generated import generate
@@ -56,7 +56,7 @@ def plain_metis(spend: sp.csr_array, count: int) -> tuple[np.ndarray, np.ndarray
     return np.asarray(found.vertex_part), pairs
 
 
-def judge(pairs: np.ndarray, labels: np.ndarray) -> float:
+def evaluate(pairs: np.ndarray, labels: np.ndarray) -> float:
     members = quality.membership(labels, labels.max() + 1)
     return quality.quality(members @ (members @ pairs).T, members.sum(axis=1))
 
@@ -72,7 +72,7 @@ def against_metis(spend: sp.csr_array) -> None:
             "FASTOPOSSUM": opossum(sampled, revenue, count).labels,
         }
         for name, labels in results.items():
-            value = judge(pairs, labels)
+            value = evaluate(pairs, labels)
             print(f"  k={count} {name:12} quality {value:.3f}, {spread(labels, revenue)}")
 
 
@@ -84,7 +84,7 @@ def distinctness(history: History) -> None:
     """
     first, last = history.lines["day"].agg(["min", "max"])
     past = history.until(int(last - (last - first) / 4))
-    chosen = select(past)
+    chosen = choose_subset(past)
     later = (history.spend - past.spend).maximum(0)[chosen.customers]
     mixes = later / np.maximum(later.sum(axis=1), 0.01)[:, None]
     revenue = past.spend.sum(axis=1)[chosen.customers]
@@ -106,7 +106,7 @@ def sales(paths: list[Path]) -> None:
     for path in paths:
         history = read_sales(path)
         print(path.name)
-        against_metis(history.spend[select(history).customers])
+        against_metis(history.spend[choose_subset(history).customers])
         distinctness(history)
 
 
@@ -133,11 +133,11 @@ def speed(online_retail: Path | None) -> list[Comparison]:
 
 
 def _beside_metis(history: History) -> Comparison:
-    spend = history.spend[select(history).customers]
+    spend = history.spend[choose_subset(history).customers]
     ours = measure(lambda: segment(spend, spend.sum(axis=1), 10, "jaccard"), repeats=2)
     peer = measure(lambda: plain_metis(spend, 10), repeats=2)
     labels, pairs = peer.result
-    our_quality, their_quality = judge(pairs, ours.result), judge(pairs, labels)
+    our_quality, their_quality = evaluate(pairs, ours.result), evaluate(pairs, labels)
     return Comparison(
         "Segment Online Retail",
         ours,

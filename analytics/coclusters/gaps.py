@@ -14,7 +14,7 @@ from analytics.coclusters.fit import Coclustering
 CANDIDATES = 200  # of a co-cluster's products, the most bought; bounds the dense work per slice
 
 
-class Block(NamedTuple):
+class Candidates(NamedTuple):
     group: int
     members: int
     products: np.ndarray
@@ -62,14 +62,14 @@ def white_spots(
         products = result.products_of(number)
         buyers = result.buyers[group, products].astype(int)
         offers = np.flatnonzero(offerable[products] & (buyers > 0))[:CANDIDATES]
-        blocks.append(Block(group, result.blocks.customers[group], products, offers, buyers))
+        blocks.append(Candidates(group, result.blocks.customers[group], products, offers, buyers))
     limits = min(per_member, per_customer or per_member), per_customer
     found = map_blocks(gaps_in_rows, row_slices(matrix, result.customer_group), blocks, *limits)
     return pd.concat(found, ignore_index=True)
 
 
 def gaps_in_rows(
-    part: RowSlice, blocks: list[Block], per_member: int, per_customer: int | None
+    part: RowSlice, blocks: list[Candidates], per_member: int, per_customer: int | None
 ) -> pd.DataFrame:
     """`white_spots` for one slice of customers."""
     found = [np.empty((6, 0), dtype=np.int32)]

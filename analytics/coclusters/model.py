@@ -17,7 +17,7 @@ PRIOR_PURCHASES = 0.5  # keeps an empty block from ruling a group out
 
 
 @dataclass(frozen=True)
-class Blocks:
+class BlockModel:
     """Totals of a grouping. Methods work on the row groups; `T` turns to the column groups."""
 
     ones: np.ndarray  # (K, L) purchases
@@ -28,8 +28,8 @@ class Blocks:
     corrected: bool
 
     @property
-    def T(self) -> "Blocks":
-        return Blocks(
+    def T(self) -> "BlockModel":
+        return BlockModel(
             self.ones.T,
             self.column_sizes,
             self.row_sizes,
@@ -109,16 +109,16 @@ def _sizes_length(sizes: np.ndarray) -> float:
     return float(-gammaln(len(sizes)) - gammaln(sizes.sum() - len(sizes) + 1))
 
 
-def blocks_from(
+def count_blocks(
     counts: np.ndarray,
     rows: np.ndarray,
     columns: np.ndarray,
     weights: tuple[np.ndarray, np.ndarray],
     *,
     corrected: bool,
-) -> Blocks:
+) -> BlockModel:
     """Totals from each row's purchases by column group. Labels must leave no group empty."""
-    return Blocks(
+    return BlockModel(
         pool(counts, rows, group_count(rows)),
         np.bincount(rows),
         np.bincount(columns),

@@ -18,6 +18,7 @@ MIN_PART_COVER = 0.12
 MIN_COVER = 0.4
 BROAD_COVER = 0.55
 LONGEST_PHRASE = 4
+FURTHER_WORD = 0.25  # what each word after the first adds to a phrase's merit
 MORE = ", etc."
 
 
@@ -59,7 +60,7 @@ class Namer:
             for phrase in _phrases(self.names[product]):
                 holders[phrase].append(position)
         merit = {
-            phrase: np.log(len(self.names) / self.uses[phrase]) * (1 + 0.25 * phrase.count(" "))
+            phrase: self._rarity(phrase) * (1 + FURTHER_WORD * phrase.count(" "))
             for phrase, positions in holders.items()
             if len(positions) > 1
         }
@@ -76,6 +77,10 @@ class Namer:
         if len(chosen) == 1 and " " not in chosen[0]:
             chosen = [self._qualified(chosen[0], holders, products, weights)]
         return chosen if left.sum() <= 1 - MIN_COVER else []
+
+    def _rarity(self, phrase: str) -> float:
+        """The inverse document frequency, over the catalogue's names."""
+        return np.log(len(self.names) / self.uses[phrase])
 
     def _qualified(
         self, word: str, holders: dict[str, list[int]], products: np.ndarray, weights: np.ndarray

@@ -20,6 +20,7 @@ MERGES_BEFORE_JUDGING = 5
 MARGIN_KEPT = 0.25
 MOST_LOST = 0.1  # of a pair's purchases in dense blocks
 LLOYD_ITERATIONS = 30
+TWO_MEANS_ITERATIONS = 20
 
 
 def paco_groups(
@@ -118,7 +119,7 @@ def _sparse_below(ones: np.ndarray, cells: np.ndarray) -> float:
     """The paper gives no thresholds. This is the midpoint of two-means on the densities."""
     density = ones / cells
     floor = ones.sum() / cells.sum()
-    for _ in range(20):
+    for _ in range(TWO_MEANS_ITERATIONS):
         dense = density > floor
         if dense.all() or not dense.any():
             break

@@ -17,13 +17,13 @@ from analytics.coclusters.counting import (
     sum_by_column_group,
     sum_by_row_group,
 )
-from analytics.coclusters.model import Blocks, blocks_from
+from analytics.coclusters.model import BlockModel, count_blocks
 from analytics.coclusters.seeding import k_means, project
 
-SAMPLE_PURCHASES = 250_000, 1_000_000  # a hundred for each product, within these bounds
+PURCHASES_PER_PRODUCT, SAMPLE_PURCHASES = 100, (250_000, 1_000_000)  # within these bounds
 SAMPLE_ROWS = 6_000  # at least
 SAMPLE_COLUMNS = 20_000  # at most
-SWEEPS = 4
+SWEEPS, SETTLED = 4, 0.002  # sweeps end once no larger share than this moves
 ROUNDS = 8
 RESTARTS = 3
 OVERDISPERSED = 2.0
@@ -43,12 +43,16 @@ def search_groups(
 
     flipped = sample.T.tocsr()
     column_weights = popularity
-    fit = _Fit((sample, flipped), (_row_weights(sample, True), popularity[kept]), corrected=True)
+    fit = _LocalSearch(
+        (sample, flipped), (_row_weights(sample, True), popularity[kept]), corrected=True
+    )
     labels = fit.settle(seeds)
     if not (_overdispersed(sample, *labels) or _overdispersed(flipped, *labels[::-1])):
         # With nothing to correct for, the totals are evidence too, and the plain model uses them.
         column_weights = np.ones(len(popularity))
-        fit = _Fit(fit.matrices, (np.ones(sample.shape[0]), column_weights[kept]), corrected=False)
+        fit = _LocalSearch(
+            fit.matrices, (np.ones(sample.shape[0]), column_weights[kept]), corrected=False
+        )
         labels = fit.settle(seeds)
     labels = fit.improve(labels, max_groups, rng)
     if sample.shape == bought.shape:
@@ -63,7 +67,7 @@ def search_groups(
 
 
 def place_rows(
-    part: RowSlice, columns: np.ndarray, blocks: Blocks
+    part: RowSlice, columns: np.ndarray, blocks: BlockModel
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each row's likeliest group, and each column's (K, columns) buyers in those groups.
 
@@ -80,8 +84,8 @@ def _place_all(
     bought: sp.csr_array,
     columns: np.ndarray,
     column_weights: np.ndarray,
-    blocks: Blocks,
-) -> tuple[np.ndarray, np.ndarray, Blocks]:
+    blocks: BlockModel,
+) -> tuple[np.ndarray, np.ndarray, BlockModel]:
     buyers, placed = np.zeros((len(blocks.ones), bought.shape[1])), []
     for labels, counts in map_blocks(place_rows, row_slices(bought), columns, blocks):
         placed.append(labels)
@@ -91,7 +95,7 @@ def _place_all(
 
     row_weights = _row_weights(bought, blocks.corrected)
     known = columns < blocks.ones.shape[1]
-    totals = partial(blocks_from, corrected=blocks.corrected)
+    totals = partial(count_blocks, corrected=blocks.corrected)
     by_column = totals(counts[known], columns[known], rows, (column_weights[known], row_weights))
     columns = compact(by_column.likeliest(counts, column_weights))
     return rows, columns, totals(counts, columns, rows, (column_weights, row_weights)).T
@@ -99,7 +103,7 @@ def _place_all(
 
 def _sample(bought: sp.csr_array, rng: np.random.Generator) -> tuple[sp.csr_array, np.ndarray]:
     """Some rows and their most bought columns, none empty; and which columns those are."""
-    purchases = int(np.clip(100 * bought.shape[1], *SAMPLE_PURCHASES))
+    purchases = int(np.clip(PURCHASES_PER_PRODUCT * bought.shape[1], *SAMPLE_PURCHASES))
     count = max(SAMPLE_ROWS, purchases * bought.shape[0] // bought.nnz)
     if count < bought.shape[0]:
         bought = bought[np.sort(rng.choice(bought.shape[0], count, replace=False))]
@@ -126,14 +130,14 @@ def _overdispersed(bought: sp.csr_array, rows: np.ndarray, columns: np.ndarray) 
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _LocalSearch:
     """Local search on a sample. Each pair holds the rows' value, then the columns'."""
 
     matrices: tuple[sp.csr_array, sp.csr_array]
     weights: tuple[np.ndarray, np.ndarray]
     corrected: bool
 
-    def blocks(self, labels: Labels) -> Blocks:
+    def blocks(self, labels: Labels) -> BlockModel:
         return self._view(labels, 0)[1]
 
     def settle(self, labels: Labels) -> Labels:
@@ -165,11 +169,11 @@ class _Fit:
                 break
         return labels
 
-    def _view(self, labels: Labels, axis: int) -> tuple[np.ndarray, Blocks]:
+    def _view(self, labels: Labels, axis: int) -> tuple[np.ndarray, BlockModel]:
         own, other = labels[axis], labels[1 - axis]
         counts = sum_by_column_group(self.matrices[axis], other, group_count(other))
         weights = self.weights[axis], self.weights[1 - axis]
-        return counts, blocks_from(counts, own, other, weights, corrected=self.corrected)
+        return counts, count_blocks(counts, own, other, weights, corrected=self.corrected)
 
     def _reassign(self, labels: Labels) -> Labels:
         for _ in range(SWEEPS):
@@ -177,7 +181,7 @@ class _Fit:
             for axis in (0, 1):
                 counts, blocks = self._view(labels, axis)
                 placed = blocks.likeliest(counts, self.weights[axis])
-                moved |= (placed != labels[axis]).mean() > 0.002
+                moved |= (placed != labels[axis]).mean() > SETTLED
                 labels = _with(labels, axis, compact(placed))
             if not moved:
                 break

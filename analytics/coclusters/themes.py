@@ -13,12 +13,12 @@ from analytics.coclusters.counting import compact, group_count, pool
 
 MIN_LIFT = 1.5
 MIN_EVIDENCE = 8.0  # nats: about four standard deviations
-MIN_CUSTOMERS = 3, 10  # a twenty-fifth of all customers, within these bounds
+CUSTOMERS_DIVISOR, MIN_CUSTOMERS = 25, (3, 10)  # so small a part of all, within these bounds
 MIN_PRODUCTS = 2
 DENSE = 0.5
 PAPER_DENSITY = 0.8
 MAX_LISTED = 100
-CORE_SHARE = 0.3
+CORE_SHARE, BEST_SELLERS = 0.3, 3  # a core product has this share of so many best-sellers' buyers
 SAME_THEME = 0.96  # a cosine
 
 
@@ -76,8 +76,8 @@ def same_theme(table: BlockTable) -> np.ndarray:
     labels = np.arange(len(table.products))
     themes = np.flatnonzero(table.stands_out.any(axis=0))
     if len(themes) > 1:
-        profiles = (table.lift - 1).T[themes] * np.sqrt(table.ones.sum(axis=1))
-        tree = linkage(profiles, "complete", "cosine")
+        surpluses = (table.lift - 1).T[themes] * np.sqrt(table.ones.sum(axis=1))
+        tree = linkage(surpluses, "complete", "cosine")
         labels[themes] = len(labels) + fcluster(tree, 1 - SAME_THEME, "distance")
     return compact(labels)
 
@@ -93,7 +93,7 @@ def long_tail(table: BlockTable, buyers: np.ndarray, columns: np.ndarray) -> np.
         if table.stands_out[lead, group] and table.density[lead, group] < DENSE:
             members = np.flatnonzero(columns == group)
             fans = buyers[lead, members]
-            tail[members] = fans < CORE_SHARE * np.sort(fans)[-3:].mean()
+            tail[members] = fans < CORE_SHARE * np.sort(fans)[-BEST_SELLERS:].mean()
     return tail
 
 
@@ -106,7 +106,7 @@ def choose_blocks(
     the first `themes` product groups must stand out, and be half as dense as the typical theme;
     or, with `any_dense`, just be nearly as dense as the densest.
     """
-    enough = np.clip(table.customers.sum() // 25, *MIN_CUSTOMERS)
+    enough = np.clip(table.customers.sum() // CUSTOMERS_DIVISOR, *MIN_CUSTOMERS)
     listed = np.outer(table.customers >= enough, table.products >= MIN_PRODUCTS)
     limit = None
     if min_density is None and any_dense:

@@ -1,6 +1,7 @@
 """One row of features for each customer who has bought something."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ def customer_features(history: History, *, seed: int = 0) -> FeatureTable:
     further = (
         _further(str(name), cells.iloc[buyers]) for name, cells in history.attributes.items()
     )
-    columns += [found for found, _ in zip(filter(None, further), range(MOST_FURTHER), strict=False)]
+    columns += islice(filter(None, further), MOST_FURTHER)
     filled = (column for column in columns if column and column[0].missing <= MOST_MISSING)
     return build_table(firms["id"].to_numpy(), filled, seed=seed)
 

@@ -15,7 +15,7 @@ SLACK = 1e-9  # so that rounding does not decide about rows exactly ε apart
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
+class DensityModel:
     """The parameters of the paper's Definition 3."""
 
     radius: float  # ε

@@ -16,11 +16,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from analytics.explore.density import Model, Pairs, expected_density, set_apart
+from analytics.explore.density import DensityModel, Pairs, expected_density, set_apart
 
 # Work is counted in pairs of rows compared, so that the same search always stops at the same point.
 VISIT_COST = 25_000
 TREE_COST = 400  # a row
+CONNECTED_PAIRS = 5  # a row
 LEVEL_SHARE = 0.12  # of the budget that is left, for one dimensionality in one round
 
 
@@ -32,7 +33,7 @@ class Cluster:
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     clusters: list[Cluster]  # redundant ones too
     subspaces: int  # how many were examined
     complete: bool
@@ -40,12 +41,12 @@ class Found:
 
 def search(
     points: np.ndarray,
-    model: Model,
+    model: DensityModel,
     *,
     budget: float = math.inf,
     seconds: float = math.inf,
     progress: Callable[[float], None] = lambda done: None,
-) -> Found:
+) -> SearchResult:
     """The clusters in the subspaces of `points`, (rows, dimensions) from 0 to 1 or NaN."""
     state, deadline = _Search(points, model), time.monotonic() + seconds
 
@@ -60,7 +61,7 @@ def search(
                     break
                 state.expand(columns)
             progress(min(state.work / budget, 1.0))
-    return Found(state.clusters, len(state.seen), not any(state.waiting.values()))
+    return SearchResult(state.clusters, len(state.seen), not any(state.waiting.values()))
 
 
 def without_redundant(clusters: list[Cluster], redundancy: float) -> list[Cluster]:
@@ -93,7 +94,7 @@ def without_redundant(clusters: list[Cluster], redundancy: float) -> list[Cluste
 
 
 class _Search:
-    def __init__(self, points: np.ndarray, model: Model) -> None:
+    def __init__(self, points: np.ndarray, model: DensityModel) -> None:
         self.rows, self.dimensions = points.shape
         self.points = np.asfortranarray(set_apart(points.astype(float)) / model.radius)
         self.model, self.least = model, model.least_rows(self.rows)
@@ -146,7 +147,9 @@ class _Search:
             return
 
         live = density >= min(self.thresholds[level + 1 :])
-        if len(pairs) < 5 * self.rows:  # with more pairs, nearly all rows are connected anyway
+        if (
+            len(pairs) < CONNECTED_PAIRS * self.rows
+        ):  # with more pairs, nearly all rows are connected anyway
             live = self._groups(pairs, live) >= 0
         if live.sum() >= self.least:
             needed = live.copy()  # a dropped row still adds to its neighbours' density

@@ -16,6 +16,7 @@ Measure = Literal["relative", "entropy", "correlation"]
 MOST_ROWS = 15_000
 MOST_CLIQUES = 2_000
 PAIRS_PER_ATTRIBUTE = 1.5
+SIGNIFICANCE = 0.01  # over all pairs, by Bonferroni's correction
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Relations:
         """Lets through as many pairs as are beyond chance, up to one and a half per attribute."""
         pairs = np.triu_indices(len(self.entropy), 1)
         values = np.append(np.sort(self.distances(measure)[pairs]), 1.0)
-        real = int(np.sum(self.chance[pairs] < 0.01 / len(pairs[0])))
+        real = int(np.sum(self.chance[pairs] < SIGNIFICANCE / len(pairs[0])))
         count = max(1, min(real, round(PAIRS_PER_ATTRIBUTE * len(self.entropy))))
         return float(values[count - 1 : count + 1].mean())
 

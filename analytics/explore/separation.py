@@ -17,6 +17,8 @@ from analytics.errors import NotEnoughData
 # For each row, on the squared coefficients of standardised axes. It keeps attributes that repeat
 # each other from getting long axes that cancel out.
 PENALTY = 0.001
+SHRINKAGE = 0.05  # of the covariance behind Fisher's discriminants
+ITERATIONS = 60
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def separate(values: np.ndarray, labels: np.ndarray) -> Separation:
     rest = x - means[group]
     within = rest.T @ rest / rows
     between = (means.T * sizes) @ means / rows
-    fisher = eigh(between, within + 0.05 * np.eye(axes))[1][:, :-3:-1]
+    fisher = eigh(between, within + SHRINKAGE * np.eye(axes))[1][:, :-3:-1]
     penalty = PENALTY * rows
 
     def unpack(flat: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -72,7 +74,7 @@ def separate(values: np.ndarray, labels: np.ndarray) -> Separation:
         [fisher.ravel(), places.T.ravel(), np.log(sizes) - (places**2).sum(1) / 2]
     )
     fitted = minimize(
-        loss, start, jac=True, method="L-BFGS-B", options={"maxiter": 60, "ftol": 1e-6}
+        loss, start, jac=True, method="L-BFGS-B", options={"maxiter": ITERATIONS, "ftol": 1e-6}
     )
     projection, borders, bias = unpack(fitted.x)
     product = projection @ (borders - borders.mean(axis=1, keepdims=True))

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial import cKDTree
 
 from analytics.errors import NotEnoughData
-from analytics.explore.density import SLACK, Model, densities
+from analytics.explore.density import SLACK, DensityModel, densities
 from analytics.explore.dusc import Cluster
 from analytics.explore.relations import Relations
 from analytics.explore.table import FeatureTable
@@ -44,7 +44,7 @@ class Space:
         values = pd.DataFrame(self.searched.values[:, self.columns])
         return ((values.rank() - 0.5) / values.count()).to_numpy()
 
-    def members(self, cluster: Cluster, model: Model, table: FeatureTable) -> np.ndarray:
+    def members(self, cluster: Cluster, model: DensityModel, table: FeatureTable) -> np.ndarray:
         """Which rows of a block are in the cluster; a row that was not searched by `reaches`."""
         known = self.place(self.searched, cluster.columns)
         found = reaches(self.place(table, cluster.columns), known, cluster.rows, model)
@@ -73,7 +73,9 @@ def choose_space(sample: FeatureTable, relations: Relations, *, ranks: bool) -> 
     return Space(tuple(kept.tolist()), next(sample.blocks(SEARCHED_ROWS)), ranks)
 
 
-def reaches(points: np.ndarray, known: np.ndarray, members: np.ndarray, model: Model) -> np.ndarray:
+def reaches(
+    points: np.ndarray, known: np.ndarray, members: np.ndarray, model: DensityModel
+) -> np.ndarray:
     """Which new points would join a cluster: within ε of a member, and dense among `known`."""
     radius, core = model.radius * (1 + SLACK), known[members]
 

@@ -8,6 +8,7 @@ from analytics.explore.dusc import Cluster
 
 BETA = 0.4  # under a half, so that shared rows count for more than shared attributes
 STRESS_ROUNDS = 150
+NOVELTIES = 0.5, 0.2  # shares of a cluster's rows that no cluster chosen before holds
 
 
 def cluster_distances(clusters: list[Cluster], beta: float = BETA) -> np.ndarray:
@@ -66,7 +67,7 @@ def most_telling(clusters: list[Cluster], most: int) -> list[Cluster]:
         return clusters
     covered = np.zeros(max(int(cluster.rows[-1]) for cluster in clusters) + 1, bool)
     chosen: set[int] = set()
-    for novelty in (0.5, 0.2):
+    for novelty in NOVELTIES:
         for number, cluster in enumerate(clusters):
             if len(chosen) < most and 1 - covered[cluster.rows].mean() >= novelty:
                 chosen.add(number)

@@ -9,11 +9,11 @@ import scipy.sparse as sp
 import sqlalchemy as sa
 
 from analytics.coclusters import Coclustering
+from analytics.coclusters.attributes import AttributeBuckets, marking_value
 from analytics.coclusters.counting import group_totals, pool
 from analytics.coclusters.gaps import count_white_spots
 from analytics.coclusters.names import name_coclusters
 from analytics.coclusters.picture import cut_strips, picture_order, places
-from analytics.coclusters.traits import Traits, marking_trait
 from analytics.history import History
 from db.schema import coclusters as schema
 
@@ -49,7 +49,7 @@ class ScopeWriter:
         ).T.round(2)
 
     def tables(
-        self, traits: Traits, offerable: np.ndarray
+        self, buckets: AttributeBuckets, offerable: np.ndarray
     ) -> Iterator[tuple[sa.Table, pd.DataFrame]]:
         scope, result = self.scope, self.result
         summary = {
@@ -85,10 +85,10 @@ class ScopeWriter:
             )
 
         shared = {
-            group: traits.of(scope.rows[result.customer_group == group])
+            group: buckets.of(scope.rows[result.customer_group == group])
             for group in set(result.listed[:, 0])
         }
-        marks = [marking_trait(shared[g], besides=scope.industry) for g in result.listed[:, 0]]
+        marks = [marking_value(shared[g], besides=scope.industry) for g in result.listed[:, 0]]
         yield schema.coclusters, self._coclusters(marks, offerable)
         yield schema.white_spots, self._white_spots()
         for index, (group, _) in enumerate(result.listed):

@@ -7,9 +7,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from analytics.coclusters import cocluster, white_spots
+from analytics.coclusters.attributes import AttributeBuckets
 from analytics.coclusters.gaps import on_offer_first
 from analytics.coclusters.names import Namer, name_themes
-from analytics.coclusters.traits import Traits
 from analytics.errors import NotEnoughData
 from analytics.firmographics import firmographic_terms, percentile
 from analytics.formats import counted
@@ -43,7 +43,9 @@ def compute(context: RunContext) -> Part:
         scope.result.blocks.customers[scope.result.listed[:, 0]].sum() for scope in scopes
     )
     per_member = int(np.clip(SPOTS_BUDGET // max(members, 1), 1, SPOTS_PER_MEMBER))
-    traits = Traits(history.customers, history.attributes, np.diff(history.spend.indptr) > 0)
+    buckets = AttributeBuckets(
+        history.customers, history.attributes, np.diff(history.spend.indptr) > 0
+    )
     score = firmographic_terms(history).apply(percentile).mean(axis=1).to_numpy()
     frames: dict[sa.Table, list[pd.DataFrame]] = defaultdict(list)
     arrays: dict[str, np.ndarray] = {}
@@ -54,7 +56,7 @@ def compute(context: RunContext) -> Part:
         if owned is not history.spend and len(spots):  # bought under an earlier id is no gap
             spots = spots[owned[scope.rows[spots["customer"]], spots["product"].to_numpy()] == 0]
         writer = ScopeWriter(history, scope, spots, first)
-        for table, frame in writer.tables(traits, offerable):
+        for table, frame in writer.tables(buckets, offerable):
             frames[table].append(frame)
         arrays |= writer.arrays(score)
         first += len(scope.result.listed)

@@ -5,7 +5,7 @@ import sqlalchemy as sa
 
 from analytics.explore.customers import customer_features
 from analytics.pipeline.context import RunContext
-from analytics.pipeline.feature_table import pack_table, write_table
+from analytics.pipeline.explore_tables import pack_table, write_table
 from db.queries.explore import EXPLORE
 from db.results.runs import Part
 from db.schema.explore import explore_product_spend

@@ -10,38 +10,39 @@ import sqlalchemy as sa
 from analytics import formats
 from analytics.history import History
 from analytics.options import BALANCES, MOST_SEGMENTS, SIMILARITIES, Options
-from analytics.pipeline import segments_store as store
+from analytics.pipeline import stored_segments as store
 from analytics.pipeline.context import RunContext
 from analytics.segments import continuity, measures
 from analytics.segments.affinity import UNKNOWN, choose_affinity
-from analytics.segments.digest import Digest, digest
 from analytics.segments.graph import has_metis
 from analytics.segments.layout import Layout, is_key_account, shares
-from analytics.segments.opossum import Segmentation, Start, opossum
+from analytics.segments.opossum import Segmentation, WarmStart, opossum
+from analytics.segments.statistics import CellStatistics, summarise_cells
 from db.common.errors import InputError
 from db.queries.segments import last_publication_id, typed_names
 from db.queries.snapshot import Snapshot, take_snapshot
 from db.results.runs import Part
 from db.schema.segments import segment_customers
 
+LARGE_ACCOUNT = 1 / 7  # of an equal share: about the room between the limits of balance
 SETTINGS = ("segments", "balance", "similarity", "level", "seed", "drop_common", "drop_negligible")
 
 
 def compute(context: RunContext) -> Part:
     history, options = context.history, context.options
     _check(options)
-    selection, weights = _prepare(history, options)
+    subset, weights = _prepare(history, options)
     settings = {name: getattr(options, name) for name in SETTINGS}
     with take_snapshot(context.database) as snapshot:
         before = store.read_predecessor(snapshot)
         typed = typed_names(snapshot.connection)
         publication = last_publication_id(snapshot.connection)
-    ids = history.customers["id"].to_numpy(dtype=object)[selection.customers]
+    ids = history.customers["id"].to_numpy(dtype=object)[subset.customers]
     earlier, start = _carry_over(before, ids, weights, settings)
 
     context.progress("Comparing customers")
     similarity = measures.build_similarity(
-        history, options.similarity, selection.customers, selection.products
+        history, options.similarity, subset.customers, subset.products
     )
     exact = measures.compares_all_pairs(options.similarity, len(ids))
     affinity = choose_affinity(similarity, exact=exact)
@@ -55,10 +56,10 @@ def compute(context: RunContext) -> Part:
     )
 
     context.progress("Describing the segments")
-    described = digest(history, selection, found, affinity, weights, seed=options.seed)
+    described = summarise_cells(history, subset, found, affinity, weights, seed=options.seed)
     product_ids = history.products["id"].to_numpy(dtype=object)[described.baskets.products]
     described = replace(described, baskets=replace(described.baskets, products=product_ids))
-    arrays, spent = _arrays(described, ids, found), history.spend.sum(axis=1)[selection.customers]
+    arrays, spent = _arrays(described, ids, found), history.spend.sum(axis=1)[subset.customers]
     edited = bool(start and earlier and earlier.edited)
     layout, moves = continuity.follow(
         earlier, found.cells, spent, described.cells, described.themes, typed, edited=edited
@@ -94,12 +95,12 @@ def compute(context: RunContext) -> Part:
         "curve": found.curve,
         "count": found.count,
         "unassigned": history.shape[0] - len(ids),
-        "too_common": selection.too_common,
-        "negligible": selection.negligible,
+        "too_common": subset.too_common,
+        "negligible": subset.negligible,
         "notes": notes,
     }
     tables = store.layout_tables(layout, described.cells, described.baskets)
-    tables[segment_customers] = _customers(history, selection.customers, found, earlier)
+    tables[segment_customers] = _customers(history, subset.customers, found, earlier)
     headline = _headline(layout, described, options, edited=edited)
     return Part(
         store.PART,
@@ -128,28 +129,28 @@ def _check(options: Options) -> None:
         )
 
 
-def _prepare(history: History, options: Options) -> tuple[measures.Selection, np.ndarray]:
-    selection = measures.select(
+def _prepare(history: History, options: Options) -> tuple[measures.Subset, np.ndarray]:
+    subset = measures.choose_subset(
         history, drop_common=options.drop_common, drop_negligible=options.drop_negligible
     )
-    if not len(selection.products):
+    if not len(subset.products):
         raise InputError(
             "Every product was dropped as too common or negligible. "
             "Raise --drop-common or lower --drop-negligible."
         )
-    weights = measures.balance_weights(history, options.balance, selection.customers)
+    weights = measures.balance_weights(history, options.balance, subset.customers)
     if not weights.any():
         costed = history.lines["cost"].notna().any()
         cause = "no customer has a positive margin" if costed else "the sales have no cost column"
         raise InputError(
             f"Segments cannot be balanced by margin: {cause}. Balance by revenue or customers."
         )
-    return selection, weights
+    return subset, weights
 
 
 def _carry_over(
     before: store.Predecessor | None, ids: np.ndarray, weights: np.ndarray, settings: dict[str, Any]
-) -> tuple[continuity.Earlier | None, Start | None]:
+) -> tuple[continuity.Earlier | None, WarmStart | None]:
     """The earlier segments of today's customers and, if the question is the same, a start."""
     if before is None:
         return None, None
@@ -157,10 +158,12 @@ def _carry_over(
     known = cells != UNKNOWN
     same = before.settings == settings and weights[known].sum() * 2 >= weights.sum()
     earlier = continuity.Earlier(before.layout, cells) if known.any() else None
-    return earlier, Start(cells, before.adopted) if same else None
+    return earlier, WarmStart(cells, before.adopted) if same else None
 
 
-def _arrays(described: Digest, ids: np.ndarray, found: Segmentation) -> dict[str, np.ndarray]:
+def _arrays(
+    described: CellStatistics, ids: np.ndarray, found: Segmentation
+) -> dict[str, np.ndarray]:
     arrays = {
         store.CUSTOMER_IDS: store.encode(ids),
         store.CUSTOMER_CELLS: found.cells.astype(np.int16),
@@ -207,11 +210,11 @@ def _notes(options: Options, found: Segmentation, weights: np.ndarray) -> list[s
     if not found.balanced:
         rest = np.delete(weights, found.key_accounts)
         regular = found.count - keys
+        large = np.count_nonzero(rest > LARGE_ACCOUNT * rest.sum() / regular)
         cause = (
             f"{len(rest):,} accounts do not divide evenly among {regular} segments"
             if options.balance == "customers"
-            else f"{np.count_nonzero(rest * regular * 7 > rest.sum()):,} large accounts leave no "
-            f"even way to fill {regular} segments"
+            else f"{large:,} large accounts leave no even way to fill {regular} segments"
         )
         notes.append(f"The segments are not in balance: {cause}. Fewer segments may be.")
     if not has_metis():
@@ -221,7 +224,7 @@ def _notes(options: Options, found: Segmentation, weights: np.ndarray) -> list[s
     return notes
 
 
-def _headline(layout: Layout, described: Digest, options: Options, *, edited: bool) -> str:
+def _headline(layout: Layout, described: CellStatistics, options: Options, *, edited: bool) -> str:
     accounts = formats.counted(described.cells.sizes.sum(), "account")
     start = f"{formats.counted(len(layout), 'segment')} of {accounts}"
     if edited:

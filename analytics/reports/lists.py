@@ -5,10 +5,10 @@ import pandas as pd
 import sqlalchemy as sa
 
 from analytics.reports.customers import PRODUCT_COLUMNS
-from analytics.reports.feature_tables.cache import Recent
+from analytics.reports.explore.cache import Recent
 from analytics.reports.report import Column, Params, Report
 from analytics.reports.segments import FEW_BUYERS, PROFILE_COLUMNS
-from analytics.segments.profiles import Baskets, profile
+from analytics.segments.profiles import GroupSpend, profile
 from db.common.params import whole_number
 from db.connection.bulk import read_frame
 from db.connection.sql import literal_table
@@ -76,7 +76,7 @@ def _profile_rows(snapshot: Snapshot, run: StoredPart, list_id: int) -> list[lis
     spend = np.array([ours["spend"], ours["overall"] - ours["spend"]])
     buyers, largest = (np.array([ours[name], 0 * ours[name]]) for name in ("buyers", "largest"))
     sizes = np.array([size, run.summary["customers"] - size])
-    baskets = Baskets(
+    baskets = GroupSpend(
         ours["product_id"].to_numpy(), spend, buyers, largest, sizes, spend.sum(axis=1)
     )
     table: pd.DataFrame = profile(baskets, [0]).rename(columns={"product": "product_id"})

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from analytics.pipeline.segments_edits import apply_edits, find, read_draft
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.segment_drafts import apply_edits, find, read_draft
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Column, Params, Report
 from analytics.reports.segments import FEW_BUYERS, PRODUCT_COLUMNS, PROFILE_COLUMNS, SEGMENT_COLUMNS
 from analytics.segments import quality

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.recommendations.exclusions import is_charge, plain_words
 from analytics.reports.customers import CUSTOMER_COLUMNS
 from analytics.reports.report import Column, Params, Report

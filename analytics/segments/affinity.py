@@ -16,9 +16,9 @@ from analytics.segments.similarity import Similarity, VectorSimilarity, all_pair
 
 UNKNOWN = -1  # the label of a customer who is yet to be placed
 BLOCK_ROWS = 25_000
-SIZE_CLASSES = 12
-CENTROID_CELLS = 8_000_000  # size classes × segments × products; rarer products are left out
-LANDMARKS = 400
+SIZE_CLASSES, CLASSED_QUANTILES = 12, (0.002, 0.9995)  # the outermost join the end classes
+CENTROID_ENTRIES = 8_000_000  # size classes × segments × products; rarer products are left out
+LANDMARKS, MOST_LANDMARKS_EACH = 400, 50
 
 Labelled = tuple[sp.csr_array, np.ndarray]  # a block of customers' rows, and their labels
 
@@ -89,12 +89,12 @@ class CentroidAffinity:
         rows, logs = self.similarity.directions, np.log(self.similarity.lengths)
         classes, factors = np.zeros(len(logs), dtype=np.int32), np.ones((1, 1))
         if self.similarity.formula == "jaccard":
-            shortest, longest = np.quantile(logs, [0.002, 0.9995])
+            shortest, longest = np.quantile(logs, CLASSED_QUANTILES)
             edges = np.linspace(shortest, longest, SIZE_CLASSES + 1)[1:-1]
             classes[:] = np.unique(np.searchsorted(edges, logs), return_inverse=True)[1]
             middles = np.bincount(classes, logs) / np.bincount(classes)
             factors = 0.5 / np.cosh(middles[:, None] - middles)
-        if rows.shape[1] > (products := CENTROID_CELLS // (len(factors) * count)):
+        if rows.shape[1] > (products := CENTROID_ENTRIES // (len(factors) * count)):
             rows = rows[:, np.argsort(-np.bincount(rows.indices), kind="stable")[:products]]
         columns = rows.indices + np.repeat(classes, np.diff(rows.indptr)) * rows.shape[1]
         shape = len(logs), rows.shape[1] * len(factors)
@@ -131,7 +131,7 @@ class LandmarkAffinity:
     def __call__(self, labels: np.ndarray, count: int) -> np.ndarray:
         placed = np.flatnonzero(labels != UNKNOWN)
         if self.means is None:
-            each = min(LANDMARKS // count + 1, 50)
+            each = min(LANDMARKS // count + 1, MOST_LANDMARKS_EACH)
             chosen = placed[stratified_sample(labels[placed], 0, each, np.random.default_rng(0))]
             members = (labels[chosen, None] == np.arange(count)).astype(np.float32)
             shares = members / np.maximum(members.sum(axis=0), 1)

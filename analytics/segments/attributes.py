@@ -11,6 +11,7 @@ from analytics.buckets import bucketed
 from analytics.history import History
 
 MOST_ATTRIBUTES, MOST_VALUES = 40, 30
+LEAST_COVER = 0.25  # of the customers, by the commonest values
 OTHER = "(all others)"
 FALSE_DISCOVERIES = 0.05
 EXACT_TEST_CUSTOMERS = 10_000
@@ -93,7 +94,7 @@ def _categories(column: pd.Series) -> tuple[np.ndarray, list[str]]:
         return codes, list(bands)
     frequency = column.value_counts()
     common = frequency[frequency > 1].index[:MOST_VALUES]
-    if frequency[common].sum() * 4 < frequency.sum() or not len(common):
+    if frequency[common].sum() < LEAST_COVER * frequency.sum() or not len(common):
         return np.full(len(column), -1), []
     codes = common.get_indexer(column)
     labels = [str(value) for value in common]

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 SMALLEST, LARGEST = 0.90, 1.05  # a segment's weight over an equal share
+LOOSE_LIMITS = 0.5, 1.5  # for groups that should follow the customers more than the scales
 MARGIN = 1e-4  # keeps rounded figures inside the limits too
 PRICE_PASSES = 2
+REPAIRS_PER_SEGMENT = 20
 EXCHANGED = 300  # customers considered for an exchange between two segments
 
 
@@ -81,7 +83,7 @@ def repair(
     """Move customers until each segment is within the limits, or as near as can be, none empty."""
     count = gains.shape[1]
     labels = labels.copy()
-    for _ in range(20 * count):
+    for _ in range(REPAIRS_PER_SEGMENT * count):
         loads = np.bincount(labels, weights, count)
         excess = limits.excess(loads)
         outside = np.argsort(-excess)[: np.count_nonzero(excess)]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.segments.affinity import PairAffinity
-from analytics.segments.balance import Limits
+from analytics.segments.balance import LOOSE_LIMITS, Limits
 from analytics.segments.opossum import partition
 from analytics.segments.similarity import Similarity, all_pairs
 
 SHOWN_CUSTOMERS = 400
 LEVELS = 2**16 - 1
-HISTOGRAM_BINS = 25
+HISTOGRAM_BINS, HISTOGRAM_QUANTILE = 25, 0.99
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def take_picture(
     similarity: Similarity, cells: np.ndarray, count: int, rng: np.random.Generator
 ) -> Picture:
     pairs, size = all_pairs(similarity), len(cells)
-    limits = Limits.around(size / count, 0.5, 1.5)
+    limits = Limits.around(size / count, *LOOSE_LIMITS)
     groups = partition(PairAffinity(pairs), np.ones(size), limits, count, rng, starts=1).labels
     np.fill_diagonal(pairs, 1)
     return Picture(cells, np.rint(pairs * LEVELS).astype(np.uint16), groups)
@@ -49,7 +49,13 @@ def block_values(pairs: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np
 
 def histograms(samples: list[np.ndarray]) -> tuple[np.ndarray, list[np.ndarray]]:
     """Common bin edges, and each sample's share per bin. The last bin holds the long tail."""
-    top = max((np.quantile(values, 0.99) for values in samples if len(values)), default=0) or 1
+    top = (
+        max(
+            (np.quantile(values, HISTOGRAM_QUANTILE) for values in samples if len(values)),
+            default=0,
+        )
+        or 1
+    )
     edges = np.linspace(0, top, HISTOGRAM_BINS + 1)
     counts = (np.histogram(np.minimum(values, top), edges)[0] for values in samples)
     return edges, [count / max(count.sum(), 1) for count in counts]

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytics.segments import naming
 from analytics.segments.affinity import UNKNOWN
-from analytics.segments.layout import Cells, Layout, Segment, seriate, unused, with_names
+from analytics.segments.layout import CellTotals, Layout, Segment, seriate, unused, with_names
 from analytics.segments.opossum import CELLS
 
 CONTINUES_FROM = 0.45  # Dice's overlap of an earlier segment with a new one
@@ -32,7 +32,9 @@ class Earlier:
     def edited(self) -> bool:
         """Whether segments were merged or split, so that they are not the run's own."""
         origins = [{cell // CELLS for cell in segment.cells} for segment in self.layout]
-        return not sum(map(len, origins)) == len(set().union(*origins)) == len(origins)
+        merged = any(len(origin) > 1 for origin in origins)
+        split = len(set().union(*origins)) < len(origins)
+        return merged or split
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,8 @@ def follow(
     earlier: Earlier | None,
     labels: np.ndarray,
     revenue: np.ndarray,
-    cells: Cells,
-    themes: naming.Themes,
+    cells: CellTotals,
+    themes: naming.Terms,
     typed: Mapping[int, str],
     *,
     edited: bool,
@@ -80,7 +82,7 @@ def _count_moves(labels: np.ndarray, revenue: np.ndarray, count: int, earlier: E
     )
 
 
-def _edited_groups(cells: Cells, moves: Moves, earlier: Earlier) -> list[list[int]]:
+def _edited_groups(cells: CellTotals, moves: Moves, earlier: Earlier) -> list[list[int]]:
     """The manager's segments again: each cell joins the one that most of its customers were in."""
     votes = moves.customers[:, :-1].astype(float)
     whole = votes.reshape(-1, CELLS, votes.shape[1]).sum(axis=1).repeat(CELLS, axis=0)
@@ -96,8 +98,8 @@ def _edited_groups(cells: Cells, moves: Moves, earlier: Earlier) -> list[list[in
 
 def _lay_out(
     groups: list[list[int]],
-    cells: Cells,
-    themes: naming.Themes,
+    cells: CellTotals,
+    themes: naming.Terms,
     typed: Mapping[int, str],
     before: tuple[Layout, Moves] | None,
 ) -> Layout:
@@ -134,6 +136,6 @@ def _heirs(groups: list[list[int]], moves: Moves) -> dict[int, int]:
     }
 
 
-def _group_by(keys: np.ndarray, cells: Cells) -> list[list[int]]:
+def _group_by(keys: np.ndarray, cells: CellTotals) -> list[list[int]]:
     filled = np.flatnonzero(cells.sizes)
     return [filled[keys[filled] == key].tolist() for key in np.unique(keys[filled])]

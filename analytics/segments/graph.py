@@ -7,7 +7,10 @@ import scipy.sparse as sp
 from scipy.linalg import qr
 
 EDGE_SCALE, WEIGHT_SCALE = 10_000, 10_000_000  # METIS takes whole numbers
-POWER_STEPS = 30
+TOLERANCE = 50  # METIS's ufactor: thousandths over an equal share, the paper's t = 1.05
+STRIP_ROWS = 512
+POWER_STEPS, POWER_VECTORS = 30, 6
+SHIFT = 0.1  # of the spectrum, so that negative eigenvalues do not lead
 
 
 def has_metis() -> bool:
@@ -19,8 +22,8 @@ def neighbour_graph(pairs: np.ndarray, neighbours: int) -> sp.csr_array:
     size = len(pairs)
     rank = max(size - neighbours, 0)
     rows, columns = [], []
-    for start in range(0, size, 512):
-        strip = pairs[start : start + 512]
+    for start in range(0, size, STRIP_ROWS):
+        strip = pairs[start : start + STRIP_ROWS]
         nearest = np.argpartition(strip, rank, axis=1)[:, rank:]
         rows.append(np.repeat(np.arange(start, start + len(strip)), nearest.shape[1]))
         columns.append(nearest.ravel())
@@ -50,7 +53,7 @@ def _metis(graph: sp.csr_array, weights: np.ndarray, count: int, seed: int) -> n
         eweights=np.ceil(graph.data / graph.data.max() * EDGE_SCALE).astype(np.int64).clip(1),
         vweights=np.ceil(shares * WEIGHT_SCALE).astype(np.int64).clip(1),
         recursive=False,
-        options=pymetis.Options(ufactor=50, seed=seed % 2**31),
+        options=pymetis.Options(ufactor=TOLERANCE, seed=seed % 2**31),
     )
     return np.asarray(partition.vertex_part, dtype=np.int64)
 
@@ -82,8 +85,8 @@ def fiedler_vector(graph: sp.csr_array | np.ndarray, rng: np.random.Generator) -
     """
     degree = np.asarray(graph.sum(axis=1))
     scale = 1 / np.sqrt(degree + degree.mean() + np.float32(1e-12))[:, None]
-    basis = rng.standard_normal((len(degree), min(6, len(degree))), dtype=np.float32)
+    basis = rng.standard_normal((len(degree), min(POWER_VECTORS, len(degree))), dtype=np.float32)
     for _ in range(POWER_STEPS):
-        basis = qr(scale * (graph @ (scale * basis)) + 0.1 * basis, mode="economic")[0]
+        basis = qr(scale * (graph @ (scale * basis)) + SHIFT * basis, mode="economic")[0]
     _, vectors = np.linalg.eigh(basis.T @ (scale * (graph @ (scale * basis))))
     return (scale * basis) @ vectors[:, -2]

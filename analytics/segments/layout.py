@@ -19,7 +19,7 @@ SMALLEST_SUGGESTED = 5  # customers in each half of a suggested split
 
 
 @dataclass(frozen=True)
-class Cells:
+class CellTotals:
     """One entry per cell; some are empty."""
 
     sizes: np.ndarray
@@ -51,7 +51,7 @@ class Suggestion:
     relatedness: float
 
 
-def grouping(groups: Sequence[list[int]], cells: Cells) -> np.ndarray:
+def grouping(groups: Sequence[list[int]], cells: CellTotals) -> np.ndarray:
     """(groups, cells), one where a cell belongs. Multiplying by it adds cells up."""
     matrix = np.zeros((len(groups), len(cells.sizes)), dtype=np.int64)
     for row, members in enumerate(groups):
@@ -59,7 +59,7 @@ def grouping(groups: Sequence[list[int]], cells: Cells) -> np.ndarray:
     return matrix
 
 
-def relatedness(groups: Sequence[list[int]], cells: Cells) -> np.ndarray:
+def relatedness(groups: Sequence[list[int]], cells: CellTotals) -> np.ndarray:
     """The mean similarity between two groups over the geometric mean of that within each."""
     members = grouping(groups, cells)
     sizes = members @ cells.sizes
@@ -70,7 +70,7 @@ def relatedness(groups: Sequence[list[int]], cells: Cells) -> np.ndarray:
     return related
 
 
-def seriate(groups: Sequence[list[int]], cells: Cells) -> list[list[int]]:
+def seriate(groups: Sequence[list[int]], cells: CellTotals) -> list[list[int]]:
     """Related groups adjacent, by optimal leaf ordering (Bar-Joseph et al. 2001); keys last."""
     keys = [group for group in groups if is_key_account(group, cells)]
     others = [group for group in groups if group not in keys]
@@ -81,18 +81,18 @@ def seriate(groups: Sequence[list[int]], cells: Cells) -> list[list[int]]:
     return others + keys
 
 
-def is_key_account(group: list[int], cells: Cells) -> bool:
+def is_key_account(group: list[int], cells: CellTotals) -> bool:
     return len(group) == 1 and bool(cells.key_account[group[0]])
 
 
-def shares(layout: Layout, cells: Cells) -> np.ndarray:
+def shares(layout: Layout, cells: CellTotals) -> np.ndarray:
     """Each segment's weight over an equal share of what the key accounts leave."""
     loads = grouping([segment.cells for segment in layout], cells) @ cells.weight
     regular = loads[[not is_key_account(segment.cells, cells) for segment in layout]]
     return loads / (regular.mean() if regular.any() else loads.mean())
 
 
-def halves(group: list[int], cells: Cells) -> tuple[list[int], list[int]] | None:
+def halves(group: list[int], cells: CellTotals) -> tuple[list[int], list[int]] | None:
     """How a group would split, the half with more revenue first; None for a single cell.
 
     It comes apart along the broadest seam it has: merged segments first, then the run's bisections.
@@ -110,7 +110,7 @@ def halves(group: list[int], cells: Cells) -> tuple[list[int], list[int]] | None
     return None
 
 
-def merge(layout: Layout, first: Segment, second: Segment, cells: Cells) -> Layout:
+def merge(layout: Layout, first: Segment, second: Segment, cells: CellTotals) -> Layout:
     """The one with more revenue keeps its place, number, colour and any typed name."""
     kept, gone = sorted((first, second), key=lambda part: -cells.revenue[part.cells].sum())
     joined = sorted(kept.cells + gone.cells)
@@ -118,7 +118,7 @@ def merge(layout: Layout, first: Segment, second: Segment, cells: Cells) -> Layo
     return [merged if segment is kept else segment for segment in layout if segment is not gone]
 
 
-def split(layout: Layout, segment: Segment, cells: Cells, reserved: Collection[int]) -> Layout:
+def split(layout: Layout, segment: Segment, cells: CellTotals, reserved: Collection[int]) -> Layout:
     """The half with less revenue becomes a new segment, beside the other."""
     parts = halves(segment.cells, cells)
     assert parts is not None
@@ -133,7 +133,7 @@ def unused(taken: Iterable[int], *, start: int = 0) -> Iterator[int]:
     return (number for number in count(start) if number not in used)
 
 
-def with_names(layout: Layout, cells: Cells, themes: naming.Themes) -> Layout:
+def with_names(layout: Layout, cells: CellTotals, themes: naming.Terms) -> Layout:
     """Name the segments that have no name, the most distinctive first."""
     named = {segment.number: segment.name for segment in layout if segment.name}
     typed = [segment.typed for segment in layout if segment.typed]
@@ -156,7 +156,7 @@ def with_names(layout: Layout, cells: Cells, themes: naming.Themes) -> Layout:
     return [replace(segment, name=named[segment.number]) for segment in layout]
 
 
-def suggest(layout: Layout, cells: Cells, *, most: int = 2) -> list[Suggestion]:
+def suggest(layout: Layout, cells: CellTotals, *, most: int = 2) -> list[Suggestion]:
     """Segments nearly as like each other as themselves, then those whose halves are unlike."""
     related = relatedness([segment.cells for segment in layout], cells)
     # Where all customers share a core of products, as in a grocer's, all segments are fairly alike.

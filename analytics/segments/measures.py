@@ -15,7 +15,7 @@ EXACT_SEQUENCES = 2500
 
 
 @dataclass(frozen=True)
-class Selection:
+class Subset:
     """The customers that are segmented and the products they are compared on, as positions."""
 
     customers: np.ndarray
@@ -24,7 +24,9 @@ class Selection:
     negligible: int
 
 
-def select(history: History, *, drop_common: float = 100, drop_negligible: float = 0) -> Selection:
+def choose_subset(
+    history: History, *, drop_common: float = 100, drop_negligible: float = 0
+) -> Subset:
     """Customers with positive spend; products that at most `drop_common` percent of them buy, and
     that bring in at least `drop_negligible`."""
     spend = history.spend
@@ -35,7 +37,7 @@ def select(history: History, *, drop_common: float = 100, drop_negligible: float
     common = buyers * 100 > drop_common * len(customers)
     negligible = (buyers > 0) & ~common & (spend.sum(axis=0) < drop_negligible)
     products = np.flatnonzero((buyers > 0) & ~common & ~negligible)
-    return Selection(customers, products, int(common.sum()), int(negligible.sum()))
+    return Subset(customers, products, int(common.sum()), int(negligible.sum()))
 
 
 def build_similarity(

@@ -24,7 +24,7 @@ BROAD, MIXED = "Broad range", "Mixed: "
 
 
 @dataclass(frozen=True)
-class Themes:
+class Terms:
     """A theme is a set of products with a label: a category, a product, or a phrase in names."""
 
     labels: np.ndarray  # (themes,)
@@ -34,9 +34,9 @@ class Themes:
     related: np.ndarray  # (themes, themes), true where two cover much the same spend
 
 
-def find_themes(
+def find_terms(
     spend: sp.csr_array, cells: np.ndarray, count: int, names: pd.Series, hierarchy: pd.DataFrame
-) -> Themes:
+) -> Terms:
     """Every customer counts the same, by their mix of spend, so no one account names many."""
     members = membership(cells, count)
     members.data /= spend.sum(axis=1)
@@ -55,10 +55,10 @@ def find_themes(
     kept = np.array(goods, dtype=np.int64)
     shared = ((holds[kept] * overall) @ holds[kept].T).toarray()
     related = shared > SAME_THING * np.minimum.outer(shared.diagonal(), shared.diagonal())
-    return Themes(labels[kept], merits[kept], by_theme[:, kept].toarray(), totals, related)
+    return Terms(labels[kept], merits[kept], by_theme[:, kept].toarray(), totals, related)
 
 
-def standing_out(themes: Themes, cells: list[int]) -> tuple[np.ndarray, np.ndarray]:
+def standing_out(themes: Terms, cells: list[int]) -> tuple[np.ndarray, np.ndarray]:
     """The themes on which these cells spend well above everyone, best first, and their scores."""
     usual = themes.spend.sum(axis=0) / themes.totals.sum()
     spend, total = themes.spend[cells].sum(axis=0), themes.totals[cells].sum()
@@ -67,13 +67,13 @@ def standing_out(themes: Themes, cells: list[int]) -> tuple[np.ndarray, np.ndarr
     return order, scores[order]
 
 
-def still_fits(themes: Themes, cells: list[int], name: str) -> bool:
+def still_fits(themes: Terms, cells: list[int], name: str) -> bool:
     """Whether a name given earlier still begins with something that marks these cells."""
     leading = themes.labels[standing_out(themes, cells)[0][:5]].tolist() or [BROAD]
     return any(name.removeprefix(MIXED).startswith(label) for label in leading)
 
 
-def lead(themes: Themes, cells: list[int]) -> tuple[str, float]:
+def lead(themes: Terms, cells: list[int]) -> tuple[str, float]:
     """What a name for these cells begins with, and how strongly that marks them."""
     order, scores = standing_out(themes, cells)
     if not len(order):
@@ -81,7 +81,7 @@ def lead(themes: Themes, cells: list[int]) -> tuple[str, float]:
     return (MIXED if scores[0] < FAINT else "") + themes.labels[order[0]], scores[0]
 
 
-def name_for(themes: Themes, cells: list[int], taken: Collection[str], *, size: str = "") -> str:
+def name_for(themes: Terms, cells: list[int], taken: Collection[str], *, size: str = "") -> str:
     """The leading theme with `size`, or with a strong second theme, or alone. Where those names
     are taken: with a weaker second theme, and last with a number."""
     order, scores = standing_out(themes, cells)

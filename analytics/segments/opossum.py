@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from analytics.segments.affinity import UNKNOWN, Affinity, PairAffinity
-from analytics.segments.balance import SMALLEST, Limits, key_accounts
+from analytics.segments.balance import LOOSE_LIMITS, SMALLEST, Limits, key_accounts
 from analytics.segments.graph import cut, fiedler_vector, neighbour_graph
 from analytics.segments.quality import penalised
 from analytics.segments.refine import Partition, refine
@@ -23,14 +23,13 @@ STARTS = 3
 BOOT_SAMPLE, AUTO_SAMPLE, BISECTION_SAMPLE = 2000, 1000, 300
 AUTO_COUNTS = range(2, 21)
 LOOK_AHEAD, WORTH_MORE = (1, 2, 3), 0.02  # the gain in quality for which more segments are made
-HALF_LIMITS = 0.5, 1.5  # loose, so that a split follows the customers more than the scales
 BISECTION_ROUNDS = 4
 WORTH_MOVING = 0.005  # the gain in quality for which earlier segments give up customers
 WORTH_RESTARTING = 0.05  # and the gain for which they are given up altogether
 
 
 @dataclass(frozen=True)
-class Start:
+class WarmStart:
     """Earlier cells to carry on from, UNKNOWN for new customers. Binding ones are never dropped."""
 
     cells: np.ndarray
@@ -56,7 +55,7 @@ def opossum(
     wanted: int | Literal["auto"],
     *,
     seed: int = 0,
-    start: Start | None = None,
+    start: WarmStart | None = None,
     progress: Callable[[str], None] = lambda step: None,
 ) -> Segmentation:
     """Segment customers whose `weights` are not negative and not all zero."""
@@ -145,7 +144,7 @@ def quality_curve(
     return curve
 
 
-def best_count(curve: list[tuple[int, float, float]], start: Start | None = None) -> int:
+def best_count(curve: list[tuple[int, float, float]], start: WarmStart | None = None) -> int:
     """The paper's forward search to the first down-tick of φ(T), proof against a chance dip: stop
     where the next few counts add almost nothing. An earlier count stands while it is near."""
     scores = {count: score for count, _, score in curve}
@@ -204,7 +203,7 @@ def _divide(
     weights = weights if weights.any() else np.ones(len(weights))
     sides, limits, rounds = earlier // half, Limits(0, 2 * weights.sum()), 0
     if not ((sides == 0).any() and (sides == 1).any()):
-        limits = Limits.around(weights.sum() / 2, *HALF_LIMITS)
+        limits = Limits.around(weights.sum() / 2, *LOOSE_LIMITS)
         rows = np.sort(rng.permutation(len(weights))[:BISECTION_SAMPLE])
         order = np.argsort(fiedler_vector(affinity.pairs(rows), rng), kind="stable")
         sides, rounds = np.full(len(weights), UNKNOWN), BISECTION_ROUNDS

@@ -15,7 +15,7 @@ KEPT_NUMBERS = 400_000  # groups × products; beyond that only each group's best
 
 
 @dataclass(frozen=True)
-class Baskets:
+class GroupSpend:
     """Per group of customers and product, (groups, products), in a form that adds up."""
 
     products: np.ndarray  # positions in the spend matrix, or ids
@@ -31,7 +31,7 @@ class Baskets:
         return spend, buyers, (buyers < FEW_BUYERS) | (self.largest[groups].max(axis=0) > spend / 2)
 
 
-def sum_baskets(spend: sp.csr_array, labels: np.ndarray, count: int) -> Baskets:
+def sum_spend(spend: sp.csr_array, labels: np.ndarray, count: int) -> GroupSpend:
     """`labels` puts each row of `spend` in one of `count` groups."""
     keys = np.repeat(labels, np.diff(spend.indptr)) * spend.shape[1] + spend.indices
     slots, keys = pd.factorize(keys)
@@ -55,7 +55,7 @@ def sum_baskets(spend: sp.csr_array, labels: np.ndarray, count: int) -> Baskets:
     inside = columns >= 0
     tables[:, groups[inside], columns[inside]] = totals[inside], buyers[inside], largest[inside]
     revenue = np.bincount(groups, totals, count)
-    return Baskets(kept, tables[0], tables[1].astype(np.int32), tables[2], sizes, revenue)
+    return GroupSpend(kept, tables[0], tables[1].astype(np.int32), tables[2], sizes, revenue)
 
 
 def minimum_support(size: int) -> int:
@@ -63,16 +63,16 @@ def minimum_support(size: int) -> int:
     return min(max(math.ceil(SUPPORT_SHARE * size), LEAST_SUPPORT), MOST_SUPPORT, size)
 
 
-def profile(baskets: Baskets, groups: list[int], *, rows: int = ROWS) -> pd.DataFrame:
+def profile(totals: GroupSpend, groups: list[int], *, rows: int = ROWS) -> pd.DataFrame:
     """Both tables for some groups together, set against all groups.
 
     Columns: `kind`, `rank`, `product`, `average_spend`, `lift` (that average over everyone's,
     non-buyers included), `buyers`, and `few_buyers`: under five, or one with over half the spend.
     """
-    size = int(baskets.sizes[groups].sum())
-    spend, buyers, few = baskets.together(groups)
+    size = int(totals.sizes[groups].sum())
+    spend, buyers, few = totals.together(groups)
     average = spend / max(size, 1)
-    lift = average / (baskets.spend.sum(axis=0) / baskets.sizes.sum())
+    lift = average / (totals.spend.sum(axis=0) / totals.sizes.sum())
 
     raised = lift > 1 + 1e-9
     # Where nothing has the support, the best-supported products stand in, flagged as few.
@@ -86,7 +86,7 @@ def profile(baskets: Baskets, groups: list[int], *, rows: int = ROWS) -> pd.Data
         {
             "kind": [DESCRIPTIVE] * len(by_spend) + [DISCRIMINATIVE] * len(by_lift),
             "rank": np.r_[np.arange(len(by_spend)), np.arange(len(by_lift))] + 1,
-            "product": baskets.products[chosen],
+            "product": totals.products[chosen],
             "average_spend": average[chosen].round(4),
             "lift": lift[chosen].round(4),
             "buyers": buyers[chosen],
@@ -95,14 +95,14 @@ def profile(baskets: Baskets, groups: list[int], *, rows: int = ROWS) -> pd.Data
     )
 
 
-def contrast(baskets: Baskets, ours: list[int], theirs: list[int]) -> pd.DataFrame:
+def contrast(totals: GroupSpend, ours: list[int], theirs: list[int]) -> pd.DataFrame:
     """The products whose share of our revenue most exceeds their share of theirs."""
-    spend, buyers, few = baskets.together(ours)
-    share = spend / baskets.revenue[ours].sum()
-    other_share = baskets.spend[theirs].sum(axis=0) / baskets.revenue[theirs].sum()
+    spend, buyers, few = totals.together(ours)
+    share = spend / totals.revenue[ours].sum()
+    other_share = totals.spend[theirs].sum(axis=0) / totals.revenue[theirs].sum()
     chosen = np.argsort(other_share - share, kind="stable")[
         : min(ROWS, (share > other_share).sum())
     ]
-    columns = {"product": baskets.products, "share": share, "other_share": other_share}
+    columns = {"product": totals.products, "share": share, "other_share": other_share}
     table = pd.DataFrame(columns | {"buyers": buyers, "few_buyers": few}).iloc[chosen]
     return table.assign(rank=np.arange(len(chosen)) + 1)

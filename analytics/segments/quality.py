@@ -18,7 +18,9 @@ def membership(labels: np.ndarray, count: int, dtype: type = np.float64) -> sp.c
 def quality(sums: np.ndarray, sizes: np.ndarray) -> float:
     """φ(Q): one minus the similarity between segments over the similarity within them."""
     within, between = _terms(np.diag(sums), sums.sum(axis=1), sizes, sizes.sum())
-    return float(1 - between.sum() / within.sum()) if within.sum() > 0 < len(sizes) - 1 else 0.0
+    if len(sizes) < 2 or within.sum() <= 0:
+        return 0.0
+    return float(1 - between.sum() / within.sum())
 
 
 def penalised(value: float, count: int, customers: int) -> float:

@@ -44,7 +44,7 @@ def refine(
         nearest = (affinity(labels, count) / np.maximum(sizes, 1)).argmax(axis=1)
         labels = np.where(labels == UNKNOWN, nearest, labels)
 
-    def judge(labels: np.ndarray) -> tuple[Partition, np.ndarray]:
+    def evaluate(labels: np.ndarray) -> tuple[Partition, np.ndarray]:
         scores = affinity(labels, count)
         sums = membership(labels, count) @ scores
         value = quality(sums, np.bincount(labels, minlength=count))
@@ -53,13 +53,13 @@ def refine(
     def excess(labels: np.ndarray) -> float:
         return float(limits.excess(np.bincount(labels, weights, count)).sum() / limits.high)
 
-    first, gains = judge(labels)
+    first, gains = evaluate(labels)
     mended = repair(labels, gains, weights, limits)
     if excess(mended):
         repacked = repair(repack(labels, weights, limits, count), gains, weights, limits)
         mended = min(mended, repacked, key=excess)
     if (mended != labels).any():
-        first, gains = judge(mended)
+        first, gains = evaluate(mended)
 
     best, current, prices, idle = first, first, np.zeros(count), 0
     for _ in range(rounds):
@@ -68,7 +68,7 @@ def refine(
         chosen = repair(chosen, gains, weights, limits)
         if idle == PATIENCE or (chosen == current.labels).all():
             break
-        current, gains = judge(chosen)
+        current, gains = evaluate(chosen)
         idle = 0 if current.beats(best, by=PROGRESS) else idle + 1
         best = current if current.beats(best) else best
     return first, best

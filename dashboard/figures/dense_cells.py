@@ -7,9 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import get_colorscale, sample_colorscale
 
-from analytics.explore.cells import Cells, Ridge
+from analytics.explore.description import value_text
+from analytics.explore.grid import Grid, Ridge
 from analytics.explore.table import FeatureTable
-from analytics.explore.traits import value_text
 from dashboard.figures.theme import INK, MUTED, PALE, PRIMARY, SPOT, UNASSIGNED, new_figure, plain
 
 SPECTRA = {"Spectrum": "Spectrum", "Viridis": "Viridis", "Plasma": "Plasma"}
@@ -43,9 +43,7 @@ def cell_colours(ridge: Ridge, cut: float, spectrum: str) -> np.ndarray:
     return np.where(cluster >= 0, colours, UNASSIGNED)[np.argsort(ridge.order)]
 
 
-def parallel_lines(
-    table: FeatureTable, cells: Cells, look: Look, currency: str | None
-) -> go.Figure:
+def parallel_lines(table: FeatureTable, cells: Grid, look: Look, currency: str | None) -> go.Figure:
     """One line for each dense cell, through its means."""
     width, traces = len(cells.columns), []
     # Plotly takes a click only near a point, so a line has unseen ones between the axes.

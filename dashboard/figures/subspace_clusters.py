@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from analytics.explore.description import median, moments, value_text
 from analytics.explore.dusc import Cluster
 from analytics.explore.table import FeatureTable
-from analytics.explore.traits import median, moments, value_text
 from analytics.explore.visa import anchors_of, cluster_distances
-from analytics.reports.feature_tables.subspace_searches import Search
+from analytics.reports.explore.subspace_searches import Search
 from dashboard.figures.theme import INK, PALETTE, PRIMARY, SHADES, UNASSIGNED, new_figure, plain
 
 SELECTED = PALETTE[1]

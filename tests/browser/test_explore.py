@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect
 from sklearn.datasets import load_iris
 
-from analytics.reports.feature_tables.stored import open_table
-from analytics.reports.feature_tables.subspace_searches import Setting, run_searches
-from analytics.reports.feature_tables.uploads import MOST_MEGABYTES
+from analytics.reports.explore.subspace_searches import Setting, run_searches
+from analytics.reports.explore.tables import open_table
+from analytics.reports.explore.uploads import MOST_MEGABYTES
 from db.queries.snapshot import take_snapshot
 from tests.browser.driving import click, downloaded, drag, pixels, settle
 from tests.support import report

@@ -1,6 +1,6 @@
-from analytics.pipeline.segments_edits import publish, write_draft
-from analytics.pipeline.segments_store import StoredSegments
-from analytics.reports.feature_tables.stored import open_table
+from analytics.pipeline.segment_drafts import publish, write_draft
+from analytics.pipeline.stored_segments import StoredSegments
+from analytics.reports.explore.tables import open_table
 from dashboard.pages.explore.colouring import SEGMENT, colour_by
 from db.queries.snapshot import take_snapshot
 from tests.support import report

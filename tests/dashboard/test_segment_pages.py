@@ -6,7 +6,7 @@ from plotly.io.json import to_json_plotly
 
 from analytics.options import SIMILARITIES, Options
 from analytics.pipeline.run import analyze
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports import segment_details, segments
 from analytics.segments.clusion import Picture
 from analytics.segments.layout import Segment

@@ -49,7 +49,7 @@ def tab_content(snapshot: Snapshot, cocluster: sa.Row, tab: str) -> Any:
     if tab == "products":
         return table_card("Its products", reports.PRODUCTS, params, rows=ROWS + 1)
     if tab == "traits":
-        return _traits(snapshot, params)
+        return _attributes(snapshot, params)
     hidden = [c.name for c in reports.CAMPAIGN.columns if c.name not in CAMPAIGN_COLUMNS]
     ranked_by = current_ranking(snapshot).describe()
     return html.Div(
@@ -87,15 +87,17 @@ def white_spot_table(snapshot: Snapshot, cocluster: sa.Row) -> html.Section:
     )
 
 
-def _traits(snapshot: Snapshot, params: dict[str, str]) -> Any:
-    traits = snapshot.rows(reports.ATTRIBUTES.select(snapshot, params))
-    if not traits:
+def _attributes(snapshot: Snapshot, params: dict[str, str]) -> Any:
+    shared = snapshot.rows(reports.ATTRIBUTES.select(snapshot, params))
+    if not shared:
         return empty_state(
             "No shared attributes",
             "Load a customer table with industry, region or other columns to see them here.",
         )
     heading = html.Tr([html.Th(text) for text in ("Attribute", "Here", "Among all")])
-    table = dbc.Table([html.Thead(heading), html.Tbody([_trait(row) for row in traits])], size="sm")
+    table = dbc.Table(
+        [html.Thead(heading), html.Tbody([_attribute(row) for row in shared])], size="sm"
+    )
     return card(
         "What they share",
         html.Div(table, className="cocluster-traits", tabIndex=0),
@@ -103,13 +105,13 @@ def _traits(snapshot: Snapshot, params: dict[str, str]) -> Any:
     )
 
 
-def _trait(trait: sa.Row) -> html.Tr:
-    shares = {"--share": f"{trait.share:.1%}", "--overall": f"{trait.overall_share:.1%}"}
-    label = [html.Span(f"{trait.attribute} ", className="muted"), trait.value]
+def _attribute(row: sa.Row) -> html.Tr:
+    shares = {"--share": f"{row.share:.1%}", "--overall": f"{row.overall_share:.1%}"}
+    label = [html.Span(f"{row.attribute} ", className="muted"), row.value]
     return html.Tr(
         [
             html.Td([*label, html.Div(className="share-bar", style=shares)]),
-            html.Td(formats.percent(trait.share)),
-            html.Td(formats.percent(trait.overall_share), className="muted"),
+            html.Td(formats.percent(row.share)),
+            html.Td(formats.percent(row.overall_share), className="muted"),
         ]
     )

@@ -18,6 +18,7 @@ from db.queries.snapshot import NoResult, Snapshot
 from db.schema.coclusters import array_name
 
 LONG_TAIL = "Seldom bought"
+SQUEEZING_TAIL = 0.25  # of the products
 SPOTS_PER_PICTURE = 500  # were co-clusters to cover all of it
 
 
@@ -35,7 +36,8 @@ class Matrix:
     def home(self) -> Window:
         """Everything, less a long tail that would squeeze the themes."""
         products, tail = self.scope.products, self.scope.long_tail
-        return Window(0, self.scope.customers, 0, products - tail * (tail > products / 4))
+        left_out = tail if tail > SQUEEZING_TAIL * products else 0
+        return Window(0, self.scope.customers, 0, products - left_out)
 
     @property
     def everything(self) -> Window:

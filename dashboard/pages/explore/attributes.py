@@ -5,9 +5,9 @@ from typing import Any
 from dash import Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from analytics import formats
-from analytics.explore.cells import MOST_ATTRIBUTES
+from analytics.explore.grid import MOST_ATTRIBUTES
 from analytics.explore.relations import Measure, maximum_subspaces, strength
-from analytics.reports.feature_tables.stored import StoredTable, open_table
+from analytics.reports.explore.tables import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.components.blocks import card, columns, help_text
 from dashboard.components.controls import filter_bar, param_id, param_select

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from analytics.reports.feature_tables.cache import Recent
-from analytics.reports.feature_tables.selections import Rule, from_token, label_sample
-from analytics.reports.feature_tables.stored import StoredTable
+from analytics.reports.explore.cache import Recent
+from analytics.reports.explore.selections import Rule, from_token, label_sample
+from analytics.reports.explore.tables import StoredTable
 from dashboard.figures.theme import segment_colour
 from db.queries.explore import segment_cell_of
 from db.queries.segments import cells_of, segment_list

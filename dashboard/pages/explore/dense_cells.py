@@ -9,10 +9,10 @@ from dash import Input, Output, State, ctx, html, no_update, set_props
 
 from analytics import formats
 from analytics.errors import NotEnoughData
-from analytics.explore.cells import MOST_DENSE, Cells, Ridge, find_cells, order_cells
-from analytics.explore.traits import traits
-from analytics.reports.feature_tables.cache import Recent
-from analytics.reports.feature_tables.stored import StoredTable, open_table
+from analytics.explore.description import describe_rows
+from analytics.explore.grid import MOST_DENSE, Grid, Ridge, find_cells, order_cells
+from analytics.reports.explore.cache import Recent
+from analytics.reports.explore.tables import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.components.blocks import card, columns
 from dashboard.components.controls import param_id, param_select, state_id
@@ -34,7 +34,7 @@ _cells = Recent(16)
 
 @dataclass(frozen=True)
 class Clustering:
-    cells: Cells
+    cells: Grid
     least: int
     ridge: Ridge
     cut: float
@@ -187,7 +187,7 @@ def _panels(view: View, found: Clustering, spectrum: str) -> list[Any]:
         own = np.flatnonzero(of_cell == number)
         rows = np.flatnonzero(np.isin(of_row, own))
         head = frame.rows_text(view.table, len(rows))
-        about = traits(sample, rows, view.currency, among=cells.columns, most=3)
+        about = describe_rows(sample, rows, view.currency, among=cells.columns, most=3)
         on, labels[own] = bool(view.selected[rows].all()), f"{head}: {about}"
         lines.append(frame.choice({"cell-cluster": number}, colours[own[0]], head, about, on=on))
     look = figures.Look(colours, (share >= 0.5) | (view.selection is None), labels)

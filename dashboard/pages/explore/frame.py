@@ -9,8 +9,8 @@ import numpy as np
 from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from analytics import formats
-from analytics.explore.traits import traits
-from analytics.reports.feature_tables.selections import (
+from analytics.explore.description import describe_rows
+from analytics.reports.explore.selections import (
     JOINS,
     Rule,
     Selection,
@@ -19,7 +19,7 @@ from analytics.reports.feature_tables.selections import (
     rules_of,
     to_token,
 )
-from analytics.reports.feature_tables.stored import StoredTable, open_table
+from analytics.reports.explore.tables import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.actions import navigate
 from dashboard.components.blocks import aria, button, chart, icon, notice, page_header
@@ -250,7 +250,7 @@ def _summary(view: View) -> list[Any]:
         hint = f"{everyone}.{drawn} What you pick shows in all three views."
         return [html.Strong("Nothing selected"), html.Span(hint)]
     count, share = rows_text(table, len(rows)), formats.percent(len(rows) / len(table.sample))
-    about = traits(table.sample, rows, view.currency) if len(rows) else view.selection.words
+    about = describe_rows(table.sample, rows, view.currency) if len(rows) else view.selection.words
     return [
         html.Strong(f"{count[0].upper()}{count[1:]} selected ({share})"),
         html.Span(about, title=f"{about}. Selected as {view.selection.words}."),

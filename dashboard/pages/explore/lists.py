@@ -7,8 +7,8 @@ from dash import Input, State, dcc
 
 from analytics import formats
 from analytics.reports.customers import CUSTOMERS
-from analytics.reports.feature_tables.selections import to_token
-from analytics.reports.feature_tables.stored import open_table
+from analytics.reports.explore.selections import to_token
+from analytics.reports.explore.tables import open_table
 from analytics.reports.lists import LIST_PROFILE, LISTS
 from analytics.reports.report import Params
 from analytics.segments.profiles import DESCRIPTIVE, DISCRIMINATIVE, minimum_support

@@ -8,8 +8,8 @@ import flask
 import numpy as np
 
 from analytics.explore.attributes import Attribute
-from analytics.reports.feature_tables.selections import from_token, label_all
-from analytics.reports.feature_tables.stored import open_table
+from analytics.reports.explore.selections import from_token, label_all
+from analytics.reports.explore.tables import open_table
 from analytics.reports.files import as_text
 from dashboard.downloads import SEMICOLONS
 from dashboard.site import Site
@@ -37,7 +37,8 @@ def register(site: Site) -> None:
             return buffer.getvalue().encode()
 
         def stream() -> Iterator[bytes]:
-            header = ["customer_id" if table.of_customers else "id", *["cluster"] * labelled]
+            header = ["customer_id" if table.of_customers else "id"]
+            header += ["cluster"] if labelled else []
             yield "\ufeff".encode() + encoded([header + [as_text(a.name) for a in attributes]])
             with take_snapshot(site.database, viewer) as snapshot:
                 for block, labels in label_all(snapshot, table, groups):

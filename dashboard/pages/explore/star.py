@@ -11,7 +11,7 @@ from dash import Input, Output, State, dcc, html, no_update
 from analytics import formats
 from analytics.explore.ordering import spanning_order
 from analytics.explore.star_fit import StarFit, fit_star
-from analytics.reports.feature_tables.stored import StoredTable, open_table
+from analytics.reports.explore.tables import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.components.blocks import button, card, columns, help_text
 from dashboard.components.controls import param_id, select

@@ -6,15 +6,15 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, dcc, html, set_props
 
 from analytics import formats
-from analytics.explore.traits import value_text
-from analytics.reports.feature_tables.selections import (
+from analytics.explore.description import value_text
+from analytics.reports.explore.selections import (
     Rule,
     customers_in,
     from_token,
     rules_of,
     to_token,
 )
-from analytics.reports.feature_tables.stored import StoredTable, open_table
+from analytics.reports.explore.tables import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.actions import navigate, notify
 from dashboard.components.blocks import button, card, icon

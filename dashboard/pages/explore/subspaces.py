@@ -5,9 +5,8 @@ from typing import Any
 from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from analytics import formats
-from analytics.reports.explore import SUBSPACE_CLUSTERS
-from analytics.reports.feature_tables.stored import StoredTable, open_table
-from analytics.reports.feature_tables.subspace_searches import (
+from analytics.reports.explore.ranking import SUBSPACE_CLUSTERS
+from analytics.reports.explore.subspace_searches import (
     EFFORTS,
     PARAMETERS,
     Search,
@@ -16,6 +15,7 @@ from analytics.reports.feature_tables.subspace_searches import (
     run_searches,
     space_of,
 )
+from analytics.reports.explore.tables import StoredTable, open_table
 from analytics.reports.report import Params
 from dashboard.actions import navigate
 from dashboard.components.blocks import (
@@ -43,7 +43,7 @@ from db.queries.snapshot import Snapshot
 ROUTE, PAGE = "/explore/subspaces", "subspaces"
 HOW = (
     "Each circle is a group unusually alike in a few attributes: larger ones have more members, "
-    "and near ones share members or attributes. Click one to select it and see its traits."
+    "and near ones share members or attributes. Click one to select it and see what marks it."
 )
 SCALES = {"ranks": "Ranks", "values": "Values"}
 REACHES = {"0.3": "Tight", "0.5": "Medium", "0.7": "Loose"}

@@ -6,8 +6,8 @@ from typing import Any
 from dash import ALL, Input, Output, State, dcc, html
 
 from analytics import formats
-from analytics.reports.feature_tables.stored import delete_upload
-from analytics.reports.feature_tables.uploads import (
+from analytics.reports.explore.tables import delete_upload
+from analytics.reports.explore.uploads import (
     MOST_COLUMNS,
     MOST_MEGABYTES,
     add_upload,

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, html
 
 from analytics import formats
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
 from analytics.reports.segment_details import CONTRAST, attribute_table
 from analytics.segments.attributes import FALSE_DISCOVERIES
@@ -19,7 +19,7 @@ from dashboard.site import Site
 from db.queries.snapshot import Snapshot
 
 FIRST, SECOND = param_id("segment-compare", "segment"), param_id("segment-compare", "other")
-TRAITS = 2
+SHOWN_ATTRIBUTES = 2
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -71,12 +71,14 @@ def _figures(stored: StoredSegments, pair: tuple[Segment, ...]) -> html.Table:
     marked = table[(table["q_value"] <= FALSE_DISCOVERIES) & (table["lift"] > 1)]
 
     def texts(segment: Segment) -> list[str]:
-        traits = marked[marked["segment"] == segment.number].nsmallest(TRAITS, "q_value")
+        clearest = marked[marked["segment"] == segment.number].nsmallest(
+            SHOWN_ATTRIBUTES, "q_value"
+        )
         return [
             formats.count(cells.sizes[segment.cells].sum()),
             formats.money(cells.revenue[segment.cells].sum(), stored.snapshot.currency),
             *parts.behaviour_texts(stored, segment.cells),
-            "\n".join(f"{t.attribute}: {t.value} ({t.share:.0%})" for t in traits.itertuples())
+            "\n".join(f"{t.attribute}: {t.value} ({t.share:.0%})" for t in clearest.itertuples())
             or formats.MISSING,
         ]
 

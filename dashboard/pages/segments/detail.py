@@ -5,8 +5,8 @@ from typing import Any
 from dash import html
 
 from analytics import formats
-from analytics.pipeline.segments_edits import find
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.segment_drafts import find
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
 from analytics.reports.segment_details import OVER_REPRESENTED
 from analytics.reports.segments import PROFILES, SEGMENTS, UNASSIGNED

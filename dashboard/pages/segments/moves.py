@@ -3,7 +3,7 @@
 from typing import Any
 
 from analytics import formats
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
 from analytics.reports.segment_details import MOVES, move_table
 from analytics.reports.segments import SEGMENTS

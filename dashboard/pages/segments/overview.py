@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, html
 
 from analytics import formats
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
 from analytics.reports.segments import PROFILES, SEGMENT_LIST, SEGMENTS, UNASSIGNED
 from analytics.segments.layout import relatedness

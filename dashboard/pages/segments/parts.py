@@ -6,7 +6,7 @@ from dash import html
 
 from analytics import formats
 from analytics.options import BALANCES, SIMILARITIES
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params, Report
 from analytics.segments import layout as layouts
 from analytics.segments.balance import LARGEST, SMALLEST

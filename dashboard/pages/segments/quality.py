@@ -7,7 +7,7 @@ import pandas as pd
 from dash import Input, Output, html
 
 from analytics import formats
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
 from analytics.reports.segment_details import CONFUSION, PURITY, confusion_table
 from analytics.segments import layout as layouts

@@ -7,8 +7,8 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
 from analytics import formats
 from analytics.options import SIMILARITIES
-from analytics.pipeline import segments_edits as edits
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline import segment_drafts as edits
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
 from analytics.reports.segment_details import DRAFT_PROFILE
 from analytics.segments.layout import Layout, Segment

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from dash import html
 
 from analytics import formats
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.segments import clusion
 from analytics.segments import layout as layouts
 from analytics.segments.layout import Layout, Segment

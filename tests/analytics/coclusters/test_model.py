@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analytics.coclusters.counting import compact
-from analytics.coclusters.model import blocks_from
+from analytics.coclusters.model import count_blocks
 
 
 def totals(bought, rows, columns, corrected):
@@ -12,7 +12,7 @@ def totals(bought, rows, columns, corrected):
         bought.sum(axis=axis) if corrected else np.ones(bought.shape[1 - axis]) for axis in (1, 0)
     ]
     counts = bought @ np.eye(columns.max() + 1)[columns]
-    return blocks_from(counts, rows, columns, weights, corrected=corrected)
+    return count_blocks(counts, rows, columns, weights, corrected=corrected)
 
 
 @pytest.mark.parametrize("corrected", [False, True])

@@ -3,8 +3,8 @@ import pandas as pd
 import scipy.sparse as sp
 
 from analytics.coclusters import cocluster
+from analytics.coclusters.attributes import AttributeBuckets, marking_value
 from analytics.coclusters.names import Namer, name_coclusters, name_themes
-from analytics.coclusters.traits import Traits, marking_trait
 
 NAMES = pd.Series(
     [
@@ -64,11 +64,11 @@ def test_traits_run_from_most_to_least_common_beside_their_overall_share():
         }
     )
     extra = pd.DataFrame({"loyalty_tier": [1, 1, 1, None] + [2] * 16}, dtype=object)
-    traits = Traits(customers, extra, np.ones(20, dtype=bool)).of(np.arange(10))
+    traits = AttributeBuckets(customers, extra, np.ones(20, dtype=bool)).of(np.arange(10))
     assert traits.to_numpy().tolist() == [
         [1, "Industry", "Bakers", 9, 0.9, 0.45],
         [2, "Loyalty tier", "2", 6, 0.6, 0.8],
         [3, "Loyalty tier", "1", 3, 0.3, 0.15],
     ]
-    assert marking_trait(traits, besides=None) == "Bakers"
-    assert marking_trait(traits, besides="Bakers") is None
+    assert marking_value(traits, besides=None) == "Bakers"
+    assert marking_value(traits, besides="Bakers") is None

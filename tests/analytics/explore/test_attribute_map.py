@@ -10,7 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from analytics.errors import NotEnoughData
 from analytics.explore.attributes import categorical, numeric
-from analytics.explore.cells import find_cells, order_cells
+from analytics.explore.grid import find_cells, order_cells
 from analytics.explore.nested_means import intervals_for, nested_means
 from analytics.explore.ordering import spanning_order
 from analytics.explore.relations import conditional_entropy, maximum_subspaces, relate

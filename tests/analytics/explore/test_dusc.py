@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist, pdist, squareform
 
-from analytics.explore.density import Model, Pairs, expected_density, mean_weight
+from analytics.explore.density import DensityModel, Pairs, expected_density, mean_weight
 from analytics.explore.dusc import Cluster, search, without_redundant
 from analytics.explore.relations import relate
 from analytics.explore.space import choose_space, reaches
 from analytics.explore.visa import anchors_of, cluster_distances, most_telling, scale_to_plane
-from analytics.reports.feature_tables.subspace_searches import Setting
+from analytics.reports.explore.subspace_searches import Setting
 from tests.tables import table_of
 
 
@@ -62,7 +62,7 @@ def test_the_search_equals_brute_force(seed):
     points, random = planted(seed), np.random.default_rng(seed)
     if seed % 3 == 0:
         points[random.random(points.shape) < 0.05] = np.nan
-    model = Model(
+    model = DensityModel(
         radius=random.choice([0.08, 0.15, 0.3]),
         factor=random.choice([1.2, 2, 6]),
         guard=random.choice([2, 3, 8]),
@@ -106,7 +106,7 @@ def test_the_guard_keeps_a_thin_chain_in_empty_space_from_being_dense():
     chain = np.linspace(0, 1, 30)[:, None].repeat(8, axis=1)  # neighbours 0.098 apart
 
     def in_full_space(guard):
-        found = search(chain, Model(radius=0.1, factor=2, guard=guard, smallest=0.2))
+        found = search(chain, DensityModel(radius=0.1, factor=2, guard=guard, smallest=0.2))
         return any(len(cluster.columns) == 8 for cluster in found.clusters)
 
     assert in_full_space(0.01)
@@ -117,7 +117,7 @@ def test_a_search_cut_short_says_so_repeats_and_still_reaches_the_hidden_cluster
     random = np.random.default_rng(0)
     points, hidden = random.random((600, 20)), (2, 7, 11, 16, 19)
     points[:80, hidden] = random.normal(0.5, 0.02, (80, 5))
-    model = Model(radius=0.1, factor=4, smallest=0.05)
+    model = DensityModel(radius=0.1, factor=4, smallest=0.05)
     first, second = (search(points, model, budget=3e7) for _ in range(2))
     assert not first.complete
     assert first.subspaces == second.subspaces
@@ -129,14 +129,14 @@ def test_rows_left_out_join_the_cluster_they_lie_in():
     random = np.random.default_rng(0)
     known = np.vstack([random.normal(0.3, 0.02, (50, 2)), random.normal(0.7, 0.02, (50, 2))])
     new = np.array([[0.3, 0.31], [0.7, 0.7], [0.3, 0.42], [0.3, np.nan]])
-    joined = reaches(new, known, np.arange(50), Model(radius=0.1, factor=4))
+    joined = reaches(new, known, np.arange(50), DensityModel(radius=0.1, factor=4))
     assert joined.tolist() == [True, False, False, False]
 
 
 def test_on_ranks_skewed_but_unrelated_attributes_have_no_clusters():
     random = np.random.default_rng(0)
     table = table_of(random.lognormal(size=(1000, 4)) * (random.random((1000, 4)) < 0.6))
-    model = Model(radius=0.15, factor=4, smallest=0.02)
+    model = DensityModel(radius=0.15, factor=4, smallest=0.02)
     for ranks in (True, False):
         space = choose_space(table, relate(table), ranks=ranks)
         assert bool(search(space.place(table), model).clusters) != ranks

@@ -7,11 +7,11 @@ from scipy.stats import skew
 
 from analytics.explore.attributes import OTHER, categorical, numeric
 from analytics.explore.customers import customer_features
-from analytics.explore.traits import traits, value_text
+from analytics.explore.description import describe_rows, value_text
 from analytics.options import Options
 from analytics.pipeline.inputs import read_history
 from analytics.pipeline.run import analyze
-from analytics.reports.feature_tables.stored import open_table
+from analytics.reports.explore.tables import open_table
 from db.queries.snapshot import NoResult, take_snapshot
 from tests.support import load_sales
 from tests.tables import table_of
@@ -120,5 +120,5 @@ def test_too_few_customers_are_explained(database, tmp_path):
 
 def test_a_group_is_told_by_what_sets_it_apart():
     table = table_of(np.column_stack([np.arange(100), np.arange(100) % 2]))
-    assert traits(table, np.flatnonzero(table.values[:, 0] > 88), None) == "a0 high (94)"
-    assert traits(table, np.arange(100), None) == "Much like the rest"
+    assert describe_rows(table, np.flatnonzero(table.values[:, 0] > 88), None) == "a0 high (94)"
+    assert describe_rows(table, np.arange(100), None) == "Much like the rest"

@@ -2,9 +2,9 @@ import pytest
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
-from analytics.reports.feature_tables.selections import customers_in, select
-from analytics.reports.feature_tables.stored import open_table
-from analytics.reports.feature_tables.uploads import add_upload, read_upload
+from analytics.reports.explore.selections import customers_in, select
+from analytics.reports.explore.tables import open_table
+from analytics.reports.explore.uploads import add_upload, read_upload
 from db.common.errors import InputError
 from db.edits.lists import delete_list, rename_list, save_list
 from db.queries.snapshot import take_snapshot

@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.explore.cells import find_cells
-from analytics.pipeline.feature_table import pack_table, write_table
-from analytics.reports.feature_tables.selections import from_token, label_all, select, to_token
-from analytics.reports.feature_tables.stored import delete_upload, open_table
-from analytics.reports.feature_tables.subspace_searches import Setting, find_search, run_searches
-from analytics.reports.feature_tables.uploads import (
+from analytics.explore.grid import find_cells
+from analytics.pipeline.explore_tables import pack_table, write_table
+from analytics.reports.explore.selections import from_token, label_all, select, to_token
+from analytics.reports.explore.subspace_searches import Setting, find_search, run_searches
+from analytics.reports.explore.tables import delete_upload, open_table
+from analytics.reports.explore.uploads import (
     add_upload,
     guess_columns,
     read_upload,

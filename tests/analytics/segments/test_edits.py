@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from analytics.pipeline import segments as step
-from analytics.pipeline.segments_edits import apply_edits, publish, write_draft
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.segment_drafts import apply_edits, publish, write_draft
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.segments.layout import relatedness, suggest
 from db.common.errors import InputError
 from db.queries.snapshot import take_snapshot
@@ -147,13 +147,13 @@ def test_they_outlast_runs_that_found_nothing(segmented, planted):
 
 
 def test_what_is_published_during_a_run_is_not_lost(segmented, monkeypatch):
-    digest, shaped = step.digest, []
+    summarise, shaped = step.summarise_cells, []
 
     def publish_meanwhile(*args, **options):
         shaped.append(shape(segmented))
-        return digest(*args, **options)
+        return summarise(*args, **options)
 
-    monkeypatch.setattr(step, "digest", publish_meanwhile)
+    monkeypatch.setattr(step, "summarise_cells", publish_meanwhile)
     segmented.segment(**OPTIONS)
     assert segmented.members()["segment_name"].equals(shaped[0]["segment_name"])
 

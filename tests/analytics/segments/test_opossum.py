@@ -9,7 +9,7 @@ from analytics.segments import graph
 from analytics.segments import opossum as method
 from analytics.segments.affinity import UNKNOWN, choose_affinity
 from analytics.segments.balance import Limits, key_accounts, priced_choice
-from analytics.segments.opossum import CELLS, Start, opossum
+from analytics.segments.opossum import CELLS, WarmStart, opossum
 from analytics.segments.similarity import vector_similarity
 
 
@@ -99,7 +99,7 @@ def test_auto_passes_a_chance_dip_and_stops_at_a_plateau():
     scores = [0.4, 0.39, 0.5, 0.6, 0.605, 0.6, 0.61, 0.62]
     curve = [(count, score, score) for count, score in enumerate(scores, start=2)]
     assert method.best_count(curve) == 5
-    assert method.best_count(curve, Start(np.array([6 * CELLS]))) == 7
+    assert method.best_count(curve, WarmStart(np.array([6 * CELLS]))) == 7
     assert method.best_count([]) == 1
 
 
@@ -118,7 +118,7 @@ def test_cells_follow_the_tastes_inside_a_segment(planted):
 def test_a_run_carries_on_from_earlier_cells_and_places_newcomers(planted, exact):
     spend, taste = planted(200, 4)
     before = segment(spend[:180], 4, weights=np.ones(180), seed=1).cells
-    start = Start(np.r_[before, np.full(20, UNKNOWN)])
+    start = WarmStart(np.r_[before, np.full(20, UNKNOWN)])
     found = segment(spend, 4, weights=np.ones(200), start=start, exact=exact)
     assert (found.cells[:180] == before).mean() > 0.95
     assert adjusted_rand_score(taste, found.labels) > 0.95

@@ -7,7 +7,7 @@ from scipy.stats import fisher_exact
 from analytics.segments import clusion, naming, profiles
 from analytics.segments.attributes import Attributes, enrichment
 from analytics.segments.opossum import CELLS
-from analytics.segments.profiles import contrast, profile, sum_baskets
+from analytics.segments.profiles import contrast, profile, sum_spend
 
 SPEND = sp.csr_array(
     np.array(
@@ -19,7 +19,7 @@ SPEND = sp.csr_array(
 def profile_customers(spend, customers):
     spending = np.flatnonzero(np.diff(spend.indptr))
     labels = np.isin(spending, customers).astype(np.int64)
-    return profile(sum_baskets(spend[spending], labels, 2), [1])
+    return profile(sum_spend(spend[spending], labels, 2), [1])
 
 
 def test_hand_worked_profile():
@@ -53,21 +53,21 @@ def test_groups_add_up_to_the_profile_of_their_customers(planted):
     spend, _ = planted(90, 3)
     labels = np.arange(90) % 6
     expected = profile_customers(spend, np.flatnonzero(labels % 3 == 1))
-    pd.testing.assert_frame_equal(profile(sum_baskets(spend, labels, 6), [1, 4]), expected)
+    pd.testing.assert_frame_equal(profile(sum_spend(spend, labels, 6), [1, 4]), expected)
 
 
 def test_a_large_catalogue_keeps_each_groups_best_products(planted, monkeypatch):
     spend, taste = planted(300, 10)
-    whole = profile(sum_baskets(spend, taste % 2, 2), [0], rows=5)
+    whole = profile(sum_spend(spend, taste % 2, 2), [0], rows=5)
     monkeypatch.setattr(profiles, "KEPT_NUMBERS", 10)
     monkeypatch.setattr(profiles, "ROWS", 8)
-    cut = sum_baskets(spend, taste % 2, 2)
+    cut = sum_spend(spend, taste % 2, 2)
     assert len(cut.products) < 80
     pd.testing.assert_frame_equal(profile(cut, [0], rows=5), whole)
 
 
 def test_contrast_compares_shares_of_revenue():
-    table = contrast(sum_baskets(SPEND[:6], np.array([0, 0, 0, 0, 1, 1]), 2), [0], [1])
+    table = contrast(sum_spend(SPEND[:6], np.array([0, 0, 0, 0, 1, 1]), 2), [0], [1])
     assert table["product"].tolist() == [2, 1]
     np.testing.assert_allclose(table[["share", "other_share"]], [[9 / 55, 0], [6 / 55, 2 / 42]])
 
@@ -100,7 +100,7 @@ def names_of(products, hierarchy=None):
     """Two segments, which buy the first three products and the others."""
     spend = sp.csr_array(np.kron(np.eye(2), np.ones((2, 3))))
     cells, hierarchy = np.array([0, 0, CELLS, CELLS]), pd.DataFrame(hierarchy, index=range(6))
-    themes = naming.find_themes(spend, cells, 2 * CELLS, pd.Series(products), hierarchy)
+    themes = naming.find_terms(spend, cells, 2 * CELLS, pd.Series(products), hierarchy)
     return themes, [naming.name_for(themes, [cell], []) for cell in (0, CELLS)]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from analytics.options import SIMILARITIES, segment_count
 from analytics.pipeline import segments as step
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.segments import measures
 from db.common.errors import InputError
 from db.queries.snapshot import take_snapshot

@@ -10,62 +10,64 @@ from analytics.segments.affinity import Affinity, PairAffinity
 from analytics.segments.attributes import Attributes, count_attributes
 from analytics.segments.behaviour import Behaviour, sum_behaviour
 from analytics.segments.clusion import SHOWN_CUSTOMERS, Picture, take_picture
-from analytics.segments.layout import Cells
-from analytics.segments.measures import Selection, build_similarity
-from analytics.segments.naming import Themes, find_themes
+from analytics.segments.layout import CellTotals
+from analytics.segments.measures import Subset, build_similarity
+from analytics.segments.naming import Terms, find_terms
 from analytics.segments.opossum import CELLS, Segmentation
-from analytics.segments.profiles import Baskets, sum_baskets
+from analytics.segments.profiles import GroupSpend, sum_spend
 from analytics.segments.quality import mean_similarity, membership, pair_counts
 from analytics.segments.sampling import stratified_sample
 
+SHOWN_PER_CELL = 4  # at least, while there is room
 MEASURED_CUSTOMERS = 2000  # the sample on which similarity is measured when pairs are not at hand
 
 
 @dataclass(frozen=True)
-class Digest:
-    cells: Cells
-    baskets: Baskets
-    themes: Themes
+class CellStatistics:
+    cells: CellTotals
+    baskets: GroupSpend
+    themes: Terms
     behaviour: Behaviour
     attributes: Attributes
     pictures: dict[str, Picture]  # by similarity measure
 
 
-def digest(
+def summarise_cells(
     history: History,
-    selection: Selection,
+    subset: Subset,
     found: Segmentation,
     affinity: Affinity,
     weights: np.ndarray,
     *,
     seed: int = 0,
-) -> Digest:
+) -> CellStatistics:
     rng = np.random.default_rng(seed)
-    customers, labels, count = selection.customers, found.cells, found.count * CELLS
+    customers, labels, count = subset.customers, found.cells, found.count * CELLS
     spend, sizes = history.spend[customers], np.bincount(labels, minlength=count)
     keys = np.full(count, "", dtype=object)
     keys[labels[found.key_accounts]] = history.customers["name"].iloc[customers[found.key_accounts]]
-    cells = Cells(
+    cells = CellTotals(
         sizes,
         np.bincount(labels, spend.sum(axis=1), count),
         np.bincount(labels, weights, count),
         keys,
         _similarity_sums(affinity, labels, sizes, rng),
     )
-    shown = stratified_sample(labels, SHOWN_CUSTOMERS, min(SHOWN_CUSTOMERS // count, 4) or 1, rng)
+    each = int(np.clip(SHOWN_CUSTOMERS // count, 1, SHOWN_PER_CELL))
+    shown = stratified_sample(labels, SHOWN_CUSTOMERS, each, rng)
     pictures = {
         measure: take_picture(
-            build_similarity(history, measure, customers[shown], selection.products),
+            build_similarity(history, measure, customers[shown], subset.products),
             labels[shown],
             found.count,
             rng,
         )
         for measure in SIMILARITIES
     }
-    return Digest(
+    return CellStatistics(
         cells,
-        sum_baskets(spend, labels, count),
-        find_themes(spend, labels, count, history.products["name"], history.hierarchy),
+        sum_spend(spend, labels, count),
+        find_terms(spend, labels, count, history.products["name"], history.hierarchy),
         sum_behaviour(history, customers, labels, count),
         count_attributes(history, customers, labels, count),
         pictures,

@@ -11,7 +11,7 @@ MARKING_SHARE = 0.6
 MARKING_LIFT = 1.5
 
 
-class Traits:
+class AttributeBuckets:
     """Every customer's attributes in buckets, and each bucket's share of the `active` customers."""
 
     def __init__(
@@ -40,14 +40,14 @@ class Traits:
         return pd.DataFrame(rows, columns=columns)
 
 
-def marking_trait(traits: pd.DataFrame, *, besides: str | None) -> str | None:
+def marking_value(buckets: pd.DataFrame, *, besides: str | None) -> str | None:
     """The industry or region that most of the customers are in, and unusually many."""
-    for trait in traits.itertuples():
+    for bucket in buckets.itertuples():
         if (
-            trait.attribute in (NAMED["industry"], NAMED["region"])
-            and trait.value != besides
-            and trait.customers >= MARKING_CUSTOMERS
-            and trait.share >= max(MARKING_SHARE, MARKING_LIFT * trait.overall_share)
+            bucket.attribute in (NAMED["industry"], NAMED["region"])
+            and bucket.value != besides
+            and bucket.customers >= MARKING_CUSTOMERS
+            and bucket.share >= max(MARKING_SHARE, MARKING_LIFT * bucket.overall_share)
         ):
-            return str(trait.value)
+            return str(bucket.value)
     return None

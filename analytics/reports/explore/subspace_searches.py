@@ -10,13 +10,13 @@ import numpy as np
 import sqlalchemy as sa
 
 from analytics.errors import NotEnoughData
-from analytics.explore.density import Model, densities, expected_density
-from analytics.explore.dusc import Cluster, Found, search, without_redundant
+from analytics.explore.density import DensityModel, densities, expected_density
+from analytics.explore.description import describe_rows
+from analytics.explore.dusc import Cluster, SearchResult, search, without_redundant
 from analytics.explore.space import Space, choose_space
 from analytics.explore.table import FeatureTable
-from analytics.explore.traits import traits
 from analytics.explore.visa import cluster_distances, most_telling, scale_to_plane
-from analytics.reports.feature_tables.stored import StoredTable, open_table
+from analytics.reports.explore.tables import StoredTable, open_table
 from db.common.errors import InputError
 from db.common.progress import Progress, silent
 from db.connection.database import Database
@@ -82,8 +82,8 @@ class Setting:
     def key(self) -> str:
         return urlencode(self.params)
 
-    def model(self, rows: int) -> Model:
-        return Model(
+    def model(self, rows: int) -> DensityModel:
+        return DensityModel(
             radius=self.radius,
             factor=self.factor,
             guard=self.guard,
@@ -157,7 +157,7 @@ def run_searches(
         with take_snapshot(database) as snapshot:
             table, currency = open_table(snapshot, table_id), snapshot.currency
         counted = next(table.sample.blocks(COUNTED_ROWS))
-        searched: dict[Setting, Found] = {}  # settings that differ only in R share a search
+        searched: dict[Setting, SearchResult] = {}  # settings that differ only in R share a search
         for number, setting in enumerate(settings):
             space = space_of(table, setting)
             points, effort = space.place(space.searched), EFFORTS[setting.effort]
@@ -173,7 +173,11 @@ def run_searches(
 
 
 def _summarise(
-    space: Space, model: Model, found: Found, counted: FeatureTable, currency: str | None
+    space: Space,
+    model: DensityModel,
+    found: SearchResult,
+    counted: FeatureTable,
+    currency: str | None,
 ) -> dict[str, Any]:
     points = space.place(space.searched)
     kept = without_redundant(found.clusters, model.redundancy)
@@ -192,7 +196,9 @@ def _summarise(
             "size": int(space.members(cluster, model, counted).sum()),
             "interest": cluster.interest,
             "interests": (density / expected).round(1).tolist(),
-            "words": traits(space.searched, cluster.rows, currency, among=own, most=len(own)),
+            "words": describe_rows(
+                space.searched, cluster.rows, currency, among=own, most=len(own)
+            ),
             "place": place.round(4).tolist(),
         }
 

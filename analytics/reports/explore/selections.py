@@ -24,12 +24,12 @@ import sqlalchemy as sa
 
 from analytics import formats
 from analytics.errors import NotEnoughData
-from analytics.explore.cells import find_cells
+from analytics.explore.description import value_text
+from analytics.explore.grid import find_cells
 from analytics.explore.star import inside, project
 from analytics.explore.table import FeatureTable
-from analytics.explore.traits import value_text
-from analytics.reports.feature_tables.stored import StoredTable
-from analytics.reports.feature_tables.subspace_searches import Setting, find_search
+from analytics.reports.explore.subspace_searches import Setting, find_search
+from analytics.reports.explore.tables import StoredTable
 from db.common.errors import InputError
 from db.queries.explore import names_of
 from db.queries.lists import find_list, members_of

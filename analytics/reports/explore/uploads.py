@@ -10,7 +10,7 @@ import pandas as pd
 from analytics.errors import NotEnoughData
 from analytics.explore.attributes import MOST_LABELS, Attribute, Role, categorical, numeric
 from analytics.explore.table import FeatureTable, build_table
-from analytics.pipeline.feature_table import pack_table, write_table
+from analytics.pipeline.explore_tables import pack_table, write_table
 from db.common.errors import InputError
 from db.connection.database import Database
 from db.intake.reading.files import read_file

@@ -9,6 +9,9 @@ from analytics.explore.attributes import Attribute
 from analytics.explore.table import FeatureTable
 
 NOTABLE = 0.35  # standard deviations
+LEAST_SPREAD = 0.4  # keeps a rare category's small deviation from making it stand out
+LARGE_SHARE = 0.4
+YEARS = 1800, 2200  # numbers within these take no thousands separator
 DESCRIBED_ROWS = 5_000
 
 
@@ -21,7 +24,7 @@ def value_text(attribute: Attribute, value: float, currency: str | None) -> str:
         return formats.money(value, currency, compact=True)
     if attribute.unit == "percent":
         return formats.percent(value)
-    years = attribute.low >= 1800 and attribute.high <= 2200
+    years = attribute.low >= YEARS[0] and attribute.high <= YEARS[1]
     return formats.count(value) if abs(value) >= 1000 and not years else f"{value:.4g}"
 
 
@@ -37,7 +40,7 @@ def median(values: np.ndarray) -> float:
     return float(np.quantile(known, 0.5, method="lower")) if len(known) else np.nan
 
 
-def traits(
+def describe_rows(
     table: FeatureTable,
     rows: np.ndarray,
     currency: str | None,
@@ -73,6 +76,8 @@ def _commonest(attribute: Attribute, ours: np.ndarray, everyone: np.ndarray) -> 
         for codes in (ours, everyone)
     )
     best = int(np.argmax(share - overall))
-    gap = (share[best] - overall[best]) / max(np.sqrt(overall[best] * (1 - overall[best])), 0.4)
+    gap = (share[best] - overall[best]) / max(
+        np.sqrt(overall[best] * (1 - overall[best])), LEAST_SPREAD
+    )
     text = f"{attribute.name}: {attribute.categories[best]} ({formats.percent(share[best])})"
-    return (gap, text) if gap >= NOTABLE and share[best] >= 0.4 else (0, "")
+    return (gap, text) if gap >= NOTABLE and share[best] >= LARGE_SHARE else (0, "")

@@ -11,7 +11,8 @@ from analytics.explore.ordering import spanning_order
 from analytics.explore.table import FeatureTable
 
 MOST_ATTRIBUTES = 10
-MOST_DENSE = 500
+FEWEST_DENSE, MOST_DENSE = 10, 500
+HANDFUL = 6  # clusters; a cut that gives more loses merit
 CELLS_WANTED = 2_000
 COVERAGE = 0.7  # of the rows, in the cells that are dense by default
 SMALLEST_CLUSTER = 0.02  # of the rows
@@ -19,7 +20,7 @@ CATEGORY_GAP = 2.0  # two categories have no order, so any two are this many int
 
 
 @dataclass(frozen=True)
-class Cells:
+class Grid:
     """The cells of a subspace that hold a row of the sample, the fullest first.
 
     keys: (cells,) each cell's number in the grid. means: (cells, attributes), scaled.
@@ -38,7 +39,8 @@ class Cells:
         """The fewest rows in a dense cell, such that dense cells hold about 70% of the rows."""
         last = np.searchsorted(np.cumsum(self.counts), COVERAGE * self.counts.sum())
         least = int(self.counts[min(last, MOST_DENSE - 1)])
-        return max(least, 2) if self.counts[min(9, len(self.counts) - 1)] > 1 else least
+        enough_shared = self.counts[:FEWEST_DENSE].min() > 1
+        return max(least, 2) if enough_shared else least
 
     def synthetic_values(self, dense: int) -> np.ndarray:
         """SynVal = (mean − middle of the interval) / its width + its position (Guo's eq. 2)."""
@@ -87,13 +89,14 @@ class Ridge:
             cluster = self.clusters(cut)
             shares = np.bincount(cluster + 1, self.counts)[1:] / self.counts.sum()
             parted = shares.sum() ** 2 - shares @ shares  # two rows lie in different clusters
-            return parted * (1 + 2 * min(gap, 1)) * min(1, 6 / max(len(shares), 1)) + 1e-9 * cut
+            clearance, fewness = 1 + 2 * min(gap, 1), HANDFUL / max(len(shares), HANDFUL)
+            return parted * clearance * fewness + 1e-9 * cut  # of equals, the highest
 
         best = int(np.argmax([merit(cut, gap) for cut, gap in zip(cuts, gaps, strict=True)]))
         return float(cuts[best] + gaps[best] / 2)
 
 
-def find_cells(table: FeatureTable, columns: tuple[int, ...]) -> Cells:
+def find_cells(table: FeatureTable, columns: tuple[int, ...]) -> Grid:
     if not 2 <= len(columns) <= MOST_ATTRIBUTES:
         raise NotEnoughData(
             f"Pick from 2 to {MOST_ATTRIBUTES} attributes; {len(columns)} are picked."
@@ -113,10 +116,10 @@ def find_cells(table: FeatureTable, columns: tuple[int, ...]) -> Cells:
     of_row = np.full(len(table), -1)
     of_row[whole] = np.argsort(order)[cell]
     unordered = np.array(categories) > 0
-    return Cells(columns, cuts, unordered, keys[order], counts[order], means[order], of_row)
+    return Grid(columns, cuts, unordered, keys[order], counts[order], means[order], of_row)
 
 
-def order_cells(cells: Cells, least: int) -> Ridge:
+def order_cells(cells: Grid, least: int) -> Ridge:
     """Order the cells that hold at least `least` rows: the fullest, and at most `MOST_DENSE`."""
     dense = int(np.clip(np.sum(cells.counts >= least), 1, MOST_DENSE))
     values = cells.synthetic_values(dense)

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from analytics.pipeline.segments_store import StoredSegments
+from analytics.pipeline.stored_segments import StoredSegments
 from analytics.segments import layout as layouts
 from analytics.segments.layout import Layout, Segment
 from db.common.errors import InputError

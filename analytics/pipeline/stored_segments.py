@@ -1,4 +1,4 @@
-"""A run's segments in the database: its digest, its published layout, and the run before."""
+"""A run's stored segments: statistics per cell, the published layout, the run before."""
 
 import json
 from dataclasses import asdict, dataclass, fields
@@ -14,9 +14,9 @@ from analytics.segments.attributes import Attributes
 from analytics.segments.behaviour import Behaviour
 from analytics.segments.clusion import Picture
 from analytics.segments.continuity import Moves
-from analytics.segments.layout import Cells, Layout, Segment
-from analytics.segments.naming import Themes
-from analytics.segments.profiles import Baskets, profile
+from analytics.segments.layout import CellTotals, Layout, Segment
+from analytics.segments.naming import Terms
+from analytics.segments.profiles import GroupSpend, profile
 from db.connection.arrays import unpack_array
 from db.edits.segments import publish_layout
 from db.queries import segments as queries
@@ -78,16 +78,16 @@ class StoredSegments:
         return f"{self.run_id}-{queries.last_publication_id(self.snapshot.connection)}"
 
     @cached_property
-    def cells(self) -> Cells:
-        return self._read("cells", Cells)
+    def cells(self) -> CellTotals:
+        return self._read("cells", CellTotals)
 
     @cached_property
-    def baskets(self) -> Baskets:
-        return self._read("baskets", Baskets)
+    def baskets(self) -> GroupSpend:
+        return self._read("baskets", GroupSpend)
 
     @cached_property
-    def themes(self) -> Themes:
-        return self._read("themes", Themes)
+    def themes(self) -> Terms:
+        return self._read("themes", Terms)
 
     @cached_property
     def behaviour(self) -> Behaviour:
@@ -123,7 +123,9 @@ class StoredSegments:
         return kind(*(self.array(f"{PART}/{name}/{field}") for field in names))
 
 
-def layout_tables(layout: Layout, cells: Cells, baskets: Baskets) -> dict[sa.Table, pd.DataFrame]:
+def layout_tables(
+    layout: Layout, cells: CellTotals, baskets: GroupSpend
+) -> dict[sa.Table, pd.DataFrame]:
     """The rows that pages, reports and reps read."""
     listed = pd.DataFrame(
         {

@@ -13,7 +13,7 @@ from analytics.explore.attributes import Attribute
 from analytics.explore.relations import Relations
 from analytics.explore.star import Axes, find_axes
 from analytics.explore.table import FeatureTable
-from analytics.reports.feature_tables.cache import Recent
+from analytics.reports.explore.cache import Recent
 from db.common.errors import InputError
 from db.connection.arrays import unpack_array
 from db.queries.explore import EXPLORE

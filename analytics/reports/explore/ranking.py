@@ -2,8 +2,8 @@
 
 import sqlalchemy as sa
 
-from analytics.reports.feature_tables.stored import open_table
-from analytics.reports.feature_tables.subspace_searches import Setting, find_search
+from analytics.reports.explore.subspace_searches import Setting, find_search
+from analytics.reports.explore.tables import open_table
 from analytics.reports.report import Column, Params, Report
 from db.connection.sql import literal_table
 from db.queries.snapshot import Snapshot
@@ -42,4 +42,3 @@ SUBSPACE_CLUSTERS = Report(
     _ranking,
     ("cluster",),
 )
-REPORTS = (SUBSPACE_CLUSTERS,)
