@@ -21,8 +21,10 @@ class History:
     customers: `id`, `name` (the id where there is none), `industry`, `turnover`,
         `industry_growth`, `employees`, `region`, `owner`, `latitude`, `longitude`.
     attributes: the customers' further columns, by header, row for row.
-    products: `id`, `name`, `discontinued` (true where the product table says so), and `category`
-        (the broadest level, or missing). Above the level `product` these are the level's values.
+    products: `id`, `name`, `label` (a name that no other sold product has), `family` (a number
+        shared by the sizes of one product), `discontinued` (true where the product table says so),
+        and `category` (the broadest level, or missing). Above the level `product` these are the
+        level's values.
     hierarchy: for each product, one column per broader level, the broadest first.
     today: the as-of day, or None where no line has a date.
     """

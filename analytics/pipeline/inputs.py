@@ -7,6 +7,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from analytics.history import History
+from analytics.namesakes import product_families, product_labels
 from db.common.days import to_day
 from db.common.errors import InputError
 from db.queries import history as stored
@@ -39,9 +40,7 @@ def read_history(
 
     customers = stored.read_customers(connection).sort_values("id", ignore_index=True)
     customers["name"] = customers["name"].fillna(customers["id"])
-    attributes = pd.DataFrame(
-        [found if isinstance(found, dict) else {} for found in customers["attributes"]]
-    )
+    attributes = _as_columns(customers["attributes"])
     products, hierarchy, position_of_key = _products_at(connection, level)
 
     customer = pd.Index(customers["key"]).get_indexer(raw["customer_key"]).astype(np.int32)
@@ -54,6 +53,8 @@ def read_history(
     del raw
     if not lines["day"].is_monotonic_increasing:
         lines = lines.sort_values("day", kind="stable", na_position="first", ignore_index=True)
+
+    _tell_namesakes_apart(products, sold=np.bincount(product, minlength=len(products)) > 0)
 
     newest = lines["day"].max()
     return History(
@@ -86,10 +87,23 @@ def _products_at(
     leaves["name"] = leaves["name"].fillna(leaves["id"])
 
     position, _ = pd.factorize(leaves["id"], sort=True)
-    products = leaves.groupby(position).agg({"id": "first", "name": "first", "discontinued": "all"})
+    firsts = dict.fromkeys(("id", "name", "attributes"), "first")
+    products = leaves.groupby(position).agg(firsts | {"discontinued": "all"})
     hierarchy = above.groupby(position).first().reindex(products.index)
     products["category"] = hierarchy.iloc[:, 0] if hierarchy.shape[1] else None
     return products, hierarchy, pd.Series(position, index=leaves.index)
+
+
+def _tell_namesakes_apart(products: pd.DataFrame, *, sold: np.ndarray) -> None:
+    """Replace `attributes` by `label` and `family`. A namesake that never sold confuses nobody."""
+    attributes = _as_columns(products.pop("attributes")).assign(category=products["category"])
+    labels = product_labels(products["id"][sold], products["name"][sold], attributes[sold])
+    products["label"] = labels.reindex(products.index).fillna(products["name"]).astype("str")
+    products["family"] = product_families(products["name"])
+
+
+def _as_columns(attributes: pd.Series) -> pd.DataFrame:
+    return pd.DataFrame([found if isinstance(found, dict) else {} for found in attributes])
 
 
 def _order_codes(raw: pd.DataFrame, customer: np.ndarray) -> np.ndarray:

@@ -89,6 +89,7 @@ def _products(history: History) -> pd.DataFrame:
         {
             "product_id": history.products["id"],
             "name": history.products["name"],
+            "label": history.products["label"],
             "category": history.products["category"],
             "revenue": np.bincount(lines["product"], lines["revenue"], size).round(2),
             "buyers": np.bincount(history.spend.indices, minlength=size),

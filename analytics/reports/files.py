@@ -36,11 +36,11 @@ def csv_chunks(
     """UTF-8 with the mark that Excel needs. With semicolons, numbers get a decimal comma."""
     query = report.select(snapshot, params)
     delimiter = ";" if semicolons else ","
-    names = (_quoted(column.name, delimiter) for column in report.columns)
+    names = (_quoted(column.name, delimiter) for column in report.file_columns)
     # Held back until the query has run, so that its error comes before any of the file.
     start = f"\ufeff{delimiter.join(names)}\r\n"
     for rows in _chunks(snapshot, query):
-        columns = zip(report.columns, zip(*rows, strict=True), strict=True)
+        columns = zip(report.file_columns, zip(*rows, strict=True), strict=True)
         cells = (_cells(column, values, delimiter) for column, values in columns)
         lines = "\r\n".join(map(delimiter.join, zip(*cells, strict=True)))
         yield f"{start}{lines}\r\n".encode()
@@ -59,9 +59,9 @@ def write_excel(report: Report, snapshot: Snapshot, params: Params, target: IO[b
 
         def add_sheet() -> Any:
             sheet = book.add_worksheet()
-            for place, column in enumerate(report.columns):
+            for place, column in enumerate(report.file_columns):
                 sheet.set_column(place, place, 16 * column.width, styles.get(column.kind))
-            names = [column.name for column in report.columns]
+            names = [column.name for column in report.file_columns]
             sheet.write_row(0, 0, names, book.add_format({"bold": True}))
             sheet.freeze_panes(1, 0)
             return sheet
@@ -71,7 +71,7 @@ def write_excel(report: Report, snapshot: Snapshot, params: Params, target: IO[b
             for row in rows:
                 if line == EXCEL_ROWS:
                     sheet, line = add_sheet(), 1
-                for place, (column, value) in enumerate(zip(report.columns, row, strict=True)):
+                for place, (column, value) in enumerate(zip(report.file_columns, row, strict=True)):
                     if isinstance(value, str):
                         # `write` would take "{=...}" for a formula, whatever the options say.
                         sheet.write_string(line, place, value)

@@ -29,6 +29,7 @@ class Column:
     link: tuple[Target, str] | None = None  # the page it opens, and the column with that page's id
     help: str | None = None
     width: float = 1  # relative to the other columns
+    since: int = 1  # the release that added it to a report that was released before
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,15 @@ class Report:
     parameters: tuple[str, ...] = ()  # what `query` reads from its params, for `export --filter`
     countable: Callable[[Snapshot, Params], sa.Select] | None = None  # the same rows, but cheaper
 
+    @property
+    def file_columns(self) -> list[Column]:
+        """A released column keeps its place in files, for scripts that count columns."""
+        return sorted(self.columns, key=lambda column: column.since)
+
     def select(self, snapshot: Snapshot, params: Params) -> sa.Select:
         """The report's rows, filtered and in order."""
         rows = self.query(snapshot, params).subquery()
-        query = sa.select(*(rows.c[column.name] for column in self.columns))
+        query = sa.select(*(rows.c[column.name] for column in self.file_columns))
         for key, value in params.items():
             name, dot, test = key.partition(".")
             if dot:

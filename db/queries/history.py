@@ -23,7 +23,7 @@ def read_customers(connection: sa.Connection) -> pd.DataFrame:
 
 
 def read_products(connection: sa.Connection) -> pd.DataFrame:
-    return read_frame(connection, sa.select(*products.c["key", "id", "name", "discontinued"]))
+    return read_frame(connection, sa.select(products))
 
 
 def read_hierarchy(connection: sa.Connection) -> pd.DataFrame:

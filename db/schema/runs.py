@@ -79,6 +79,7 @@ product_totals = sa.Table(
     sa.Column("buyers", sa.Integer, nullable=False),
     sa.Column("first_date", sa.Date),
     sa.Column("last_date", sa.Date),
+    sa.Column("label", sa.Text),  # the name, told apart from its namesakes; never null
 )
 
 monthly_revenue = sa.Table(

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.history import History
+from analytics.namesakes import product_families, product_labels
 
 
 def history_of(rows, *, customers=None, products=None):
@@ -21,6 +22,8 @@ def history_of(rows, *, customers=None, products=None):
     unknown = {"industry": None, "region": None, "turnover": np.nan, "employees": np.nan}
     firms = table(customers, "customer", **unknown)
     goods = table(products, "product", discontinued=False, category=None)
+    goods["label"] = product_labels(goods["id"], goods["name"], goods[[]])
+    goods["family"] = product_families(goods["name"])
     today = None if lines["day"].isna().all() else int(lines["day"].max())
     blank = pd.DataFrame(index=firms.index), pd.DataFrame(index=goods.index)
     return History(lines, firms, blank[0], goods, blank[1], today)
