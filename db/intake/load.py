@@ -1,7 +1,7 @@
 """Loading sales, with their orders, customers and products: the entry point."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -14,9 +14,11 @@ from db.connection.database import Database
 from db.intake.interpreting.batch import prepare
 from db.intake.interpreting.choices import Choices
 from db.intake.interpreting.findings import Findings
+from db.intake.interpreting.headers.meanings import GLOSSARY
 from db.intake.reading.files import read_file
 from db.intake.reading.table import Table
 from db.intake.storing.directory import read_known
+from db.intake.storing.overlap import without_repeats
 from db.intake.storing.store import Plan, load_ids, plan_load, write_load
 from db.queries.settings import GENERATED, get_setting
 from db.schema.sales import loads
@@ -72,19 +74,20 @@ def load_sources(
     """As `load_files`. After a refusal, `findings` still tells how far the reading got."""
     if not sources:
         raise InputError("There is nothing to load. Name a sales file, or --from and --query.")
-    replace = findings.choices.replace
+    replacing = findings.choices.replace
     with database.read() as connection:
         earlier = load_ids(connection)
         for layouts in connection.scalars(sa.select(loads.c.layouts).order_by(loads.c.id)):
             findings.remembered |= layouts or {}
-        known = read_known(connection, [] if replace else earlier)
-        if earlier and not replace and get_setting(connection, GENERATED):
+        known = read_known(connection, [] if replacing else earlier)
+        if earlier and not replacing and get_setting(connection, GENERATED):
             findings.warn(
                 "This database holds generated demo data, to which these sales are added."
             )
     batch = prepare(_read(sources, findings, progress), known, findings)
+    batch = replace(batch, lines=without_repeats(batch.lines, findings))
     pa.default_memory_pool().release_unused()
-    if replace and not len(batch.lines):
+    if replacing and not len(batch.lines):
         raise InputError("Replacing would remove all sales, as there is no sales file. Add one.")
     progress("Comparing with earlier loads")
     with database.read() as connection:
@@ -110,7 +113,9 @@ def _read(
             files.append((source.name, kind, [source]))
         else:
             progress(f"Reading {source.name}")
-            files.append((source.name, kind, read_file(source, encoding=findings.choices.encoding)))
+            files.append(
+                (source.name, kind, read_file(source, GLOSSARY, encoding=findings.choices.encoding))
+            )
     progress("Finding the columns and checking the rows")
     return files
 

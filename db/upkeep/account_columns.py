@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from db.intake.interpreting import facts
-from db.intake.interpreting.accounts import find_account_roles
 from db.intake.interpreting.choices import ACCOUNT_ROLES
-from db.intake.interpreting.columns import Roles
+from db.intake.interpreting.columns.accounts import find_account_roles
+from db.intake.interpreting.columns.roles import Roles
+from db.intake.interpreting.parties import facts
 from db.intake.reading.table import Column
 from db.intake.reading.typed import column_of_values, numbered_table
 from db.intake.storing import archive

@@ -13,9 +13,9 @@ from analytics.explore.table import FeatureTable, build_table
 from analytics.pipeline.explore_tables import pack_table, write_table
 from db.common.errors import InputError
 from db.connection.database import Database
+from db.intake.interpreting.headers.meanings import GLOSSARY, meanings
 from db.intake.reading.files import read_file
 from db.intake.reading.ids import clean_ids
-from db.intake.reading.meanings import meanings
 from db.intake.reading.numbers import is_numeric, parse_numbers
 from db.intake.reading.table import Column, Table
 from db.queries.explore import names_of
@@ -34,7 +34,7 @@ def read_upload(name: str, data: bytes) -> Table:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / (re.sub(r"[^\w .-]", "_", name)[-50:].strip(". ") or "table")
         path.write_bytes(data)
-        table = max(read_file(path), key=lambda found: len(found) * len(found.columns))
+        table = max(read_file(path, GLOSSARY), key=lambda found: len(found) * len(found.columns))
     if len(table.columns) > MOST_COLUMNS:
         raise InputError(
             f"{name} has {len(table.columns):,} columns, and Explore takes {MOST_COLUMNS}. "

@@ -17,7 +17,7 @@ from dashboard.pages.loading.uploads import KEY, MAX_UPLOAD_BYTES, Uploads, new_
 from dashboard.site import Site
 from db.common.errors import InputError
 from db.intake.interpreting.choices import Choices, parse_choices
-from db.intake.interpreting.kinds import UNKNOWN
+from db.intake.interpreting.layout.kinds import UNKNOWN
 from db.queries.settings import GENERATED, get_setting
 from db.queries.snapshot import Snapshot
 

@@ -22,7 +22,7 @@ from dashboard.pages.loading.jobs import Preview
 from db.intake import summary
 from db.intake.interpreting.choices import ROLES, Answer
 from db.intake.interpreting.findings import Reading
-from db.intake.interpreting.kinds import UNUSED
+from db.intake.interpreting.layout.kinds import UNUSED
 from db.intake.load import Outcome
 from db.intake.reading.numbers import CODES
 

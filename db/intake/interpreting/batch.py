@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from db.common.errors import InputError
-from db.common.text import counted
-from db.intake.interpreting import facts
-from db.intake.interpreting.choices import ColumnChoice, Condition
+from db.intake.interpreting.choices import PARTIES, ColumnChoice, Condition
 from db.intake.interpreting.findings import Findings, listed
-from db.intake.interpreting.keys import Spellings, report_unmatched
-from db.intake.interpreting.kinds import sort_tables
+from db.intake.interpreting.layout.headings import HEADING
+from db.intake.interpreting.layout.kinds import sort_tables
+from db.intake.interpreting.layout.rows import drop_non_rows
 from db.intake.interpreting.lines import Lines
-from db.intake.interpreting.overlap import repeated_across_files
-from db.intake.interpreting.parties import read_parties
-from db.intake.interpreting.rows import HEADING, drop_non_rows
-from db.intake.interpreting.sales import PARTIES, read_sales, shape_sales
+from db.intake.interpreting.parties import facts
+from db.intake.interpreting.parties.keys import Spellings, report_unmatched
+from db.intake.interpreting.parties.tables import read_parties
+from db.intake.interpreting.sales import read_sales
+from db.intake.interpreting.shape import shape_sales
 from db.intake.reading.table import Table
 
 
@@ -71,12 +71,6 @@ def prepare(
         batches.append(lines)
         said.append(of_parties)
     lines = Lines.stack(batches)
-    if (repeated := repeated_across_files(lines)).any():
-        findings.warn(
-            f"The files overlap: {counted(repeated.sum(), 'line')} of "
-            f"{listed(lines.source.take(repeated).texts, 3)} also stand in another, and count once."
-        )
-        lines = lines.take(~repeated)
     sold = {party: facts.combine(each[party] for each in said) for party in PARTIES}
     for party in PARTIES:
         in_table = {*in_tables[party].index, *known.listed.get(party, nothing).index}

@@ -8,9 +8,7 @@ from typing import NamedTuple
 from db.common.errors import InputError
 
 # Each role with its label, for each kind of table.
-CUSTOMER_ROLES = {
-    "customer": "Customer",
-    "customer_name": "Customer name",
+FIRMOGRAPHIC_ROLES = {
     "industry": "Industry",
     "turnover": "Turnover",
     "industry_growth": "Industry growth",
@@ -20,6 +18,7 @@ CUSTOMER_ROLES = {
     "latitude": "Latitude",
     "longitude": "Longitude",
 }
+CUSTOMER_ROLES = {"customer": "Customer", "customer_name": "Customer name"} | FIRMOGRAPHIC_ROLES
 CONTACT_ROLES = {
     "phone": "Phone",
     "email": "Email",
@@ -64,6 +63,7 @@ ROLES = {
     "orders": {"order": "Order"},
 }
 ALIASES = {"customer_id": "customer", "product_id": "product", "order_id": "order", "rep": "owner"}
+PARTIES = ("customer", "product")
 EVERY_ROW = "*"
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from db.intake.interpreting.choices import ROLES, Answer, Choices, ColumnChoice, Condition
-from db.intake.reading.meanings import same_header
+from db.intake.interpreting.headers.meanings import same_header
 from db.intake.reading.table import Column, Table
 
 PREVIEW_ROWS = 5

@@ -3,45 +3,27 @@
 import re
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from db.common.days import to_day
+from db.common import languages
+from db.common.days import YEAR, to_day
+from db.common.languages import word_pattern
 from db.common.text import strip_accents
 from db.intake.reading.table import Column
 
 ORDERS = ("dmy", "mdy", "ymd")
 EXCEL_EPOCH = to_day(date(1899, 12, 30))
-MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari",
-    "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre setiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
-)
-MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-}
-WEEKDAY = re.compile(
-    r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so"
-    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mercre|jeu|vendre|same)di"
-    r"|dimanche|lunes|martes|miercoles|jueves|viernes|sabado|domingo)\b"
-)
-FILLERS = {"st", "nd", "rd", "th", "er", "o", "of", "de", "del", "le", "den", "at", "um", "a"}
+SHORTEST_MONTH = 3  # letters
+LONGEST_DATE = 80
+EXCEL_SERIALS = range(20_001, 80_000)  # 1954 to 2119
+SECONDS_A_DAY = 86_400
+CENTURY_PIVOT = 70  # a year of two digits below it is 20xx
+WEEKDAY = re.compile(rf"^{word_pattern('weekday')}\b")
+FILLER = re.compile(word_pattern("date_filler"))
 # Also valid for Arrow's engine, which strips times before the distinct days are parsed.
 TIME = (
     r"(?i),? +\d\d?\.\d\d(?:\.\d\d[.,]\d+)?(?: ?[ap]m)?$"
@@ -57,7 +39,7 @@ Days = tuple[float, float, float]  # one per order; NaN where the text cannot be
 
 @lru_cache(maxsize=2**14)
 def parse_date(text: str) -> Days | None:
-    if len(text) > 80:
+    if len(text) > LONGEST_DATE:
         return None
     text = re.sub(TIME, " ", text).strip(" '")
     if found := re.fullmatch(r"/Date\((\d+)\S*\)/|(\d+)(?:[.,]\d+)?", text):
@@ -71,11 +53,13 @@ def _from_digits(digits: str, text: str) -> Days | None:
     number = int(digits)
     if re.fullmatch(r"0?\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d", text):
         return _from_words(text)
-    if len(digits) == 5 and 20_000 < number < 80_000:
+    if len(digits) == 5 and number in EXCEL_SERIALS:
         return _any_order(number + EXCEL_EPOCH)
     if len(digits) in (10, 13) and digits[0] in "12" and digits[:2] != "20":  # Unix time
-        return _any_order(int(digits[:10]) // 86_400)
-    if len(digits) in (8, 12, 14) and (day := _day(digits[:4], digits[4:6], digits[6:8])) == day:
+        return _any_order(int(digits[:10]) // SECONDS_A_DAY)
+    if len(digits) in (8, 12, 14) and not np.isnan(
+        day := _day(digits[:4], digits[4:6], digits[6:8])
+    ):
         return _any_order(day)
     if len(digits) in (7, 8):
         digits = digits.zfill(8)
@@ -90,7 +74,7 @@ def _from_digits(digits: str, text: str) -> Days | None:
 def _from_words(text: str) -> Days | None:
     words = re.findall(r"[a-z]+|\d+", WEEKDAY.sub("", text.lower()))
     numbers = [word for word in words if word.isdigit()]
-    names = [word for word in words if not word.isdigit() and word not in FILLERS]
+    names = [word for word in words if not word.isdigit() and not FILLER.fullmatch(word)]
     years = [number for number in numbers if len(number) == 4]
     rest = [number for number in numbers if len(number) != 4]
     if not names and len(numbers) == 3:
@@ -98,11 +82,11 @@ def _from_words(text: str) -> Days | None:
     if len(years) == len(rest) == 1 and names in ([], ["m"], ["q"]):  # a month or a quarter
         month = int(rest[0]) * 3 - 2 if names == ["q"] else int(rest[0])
         return _any_order(_day(years[0], month, "1"))
-    if len(years) == len(rest) == 1 and names in (["w"], ["kw"]):
+    if len(years) == len(rest) == 1 and re.fullmatch(word_pattern("week"), " ".join(names)):
         return _any_order(_monday(years[0], int(rest[0])))
-    if len(names) != 1 or names[0] not in MONTHS or not 1 <= len(numbers) <= 2:
+    if len(names) != 1 or names[0] not in _months() or not 1 <= len(numbers) <= 2:
         return None
-    month = MONTHS[names[0]]
+    month = _months()[names[0]]
     if len(numbers) == 1:
         return _any_order(_day(numbers[0], month, "1")) if words[0] != numbers[0] or years else None
     day, year = numbers if len(numbers[0]) < 4 else reversed(numbers)
@@ -119,7 +103,9 @@ def _from_parts(first: str, second: str, third: str) -> Days:
 def _day(year: str, month: int | str, day: str) -> float:
     if len(year) not in (2, 4):
         return np.nan
-    number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
+    number = (
+        int(year) if len(year) == 4 else int(year) + (2000 if int(year) < CENTURY_PIVOT else 1900)
+    )
     try:
         found = date(number, int(month), int(day))
     except (ValueError, OverflowError):
@@ -166,7 +152,8 @@ class Dates:
             return left
         # 08-11-16 also reads as 2008-11-16, but days taken for years spread over decades.
         spans = {order: self._span(order) for order in left}
-        if spans["ymd"] * 3 < min(span for order, span in spans.items() if order != "ymd") > 3650:
+        otherwise = min(span for order, span in spans.items() if order != "ymd")
+        if otherwise > max(3 * spans["ymd"], 10 * YEAR):
             return ["ymd"]
         return [order for order in left if order != "ymd"]
 
@@ -196,13 +183,25 @@ def _without_time(values: pa.Array) -> pa.Array:
 
 def date_part(text: str) -> str:
     """The number in a year, quarter, month or week such as FY2024, Q1, March, P07 or KW 5."""
-    found = re.fullmatch(r"(?i)(?:fy|q|qtr|t|p|m|k?w|week)? ?0*(\d+)(?:\.0)?", text)
+    found = re.fullmatch(rf"(?i){word_pattern('period')}? ?0*(\d+)(?:\.0)?", text)
     return found[1].zfill(2) if found else month_number(text)
 
 
 def month_number(text: str) -> str:
     """A month's name as its number; anything else as it is."""
-    return str(MONTHS.get(_plain(text).lower().rstrip("."), text))
+    return str(_months().get(_plain(text).lower().rstrip("."), text))
+
+
+@cache
+def _months() -> dict[str, int]:
+    """The months' names and their beginnings, but for those that two share, such as "jui"."""
+    found: dict[str, set[int]] = {}
+    for language in languages.entries("words", "months"):
+        for month, names in enumerate(language, 1):
+            for name in strip_accents(names).split("|"):
+                for length in range(SHORTEST_MONTH, len(name) + 1):
+                    found.setdefault(name[:length], set()).add(month)
+    return {name: months.pop() for name, months in found.items() if len(months) == 1}
 
 
 def _plain(text: str) -> str:

@@ -16,12 +16,13 @@ from pyarrow import csv as arrow_csv
 
 from db.common.errors import InputError
 from db.intake.reading import limits
-from db.intake.reading.header import HEAD_ROWS, find_header, known_headers, name_columns, titles_of
+from db.intake.reading.header import HEAD_ROWS, Glossary, find_header, name_columns, titles_of
 from db.intake.reading.ragged import Mender
 from db.intake.reading.table import Column, Table
 
 DELIMITERS = "\t;,|"
 HEAD_BYTES = 2**21
+HEAD_LINES = 400
 BLOCK_BYTES = 2**22
 BLOCKS_AT_ONCE = 3
 LINE_END = re.compile(rb"\r\n|\r|\n")
@@ -29,17 +30,19 @@ LINE_END = re.compile(rb"\r\n|\r|\n")
 csv.field_size_limit(max(csv.field_size_limit(), 2 * BLOCK_BYTES))
 
 
-def read_delimited(name: str, data: bytes) -> Table | None:
+def read_delimited(name: str, data: bytes, glossary: Glossary) -> Table | None:
     """Parse UTF-8 text; None if it holds nothing."""
     if data[:4096].count(0) > 8:
         raise InputError(f"{name} is not a table. Give a CSV, Excel or Parquet file.")
     if b"\r\r\n" in data[:HEAD_BYTES]:
         data = data.replace(b"\r\r\n", b"\n")
-    lines = list(islice(io.StringIO(data[:HEAD_BYTES].decode(errors="ignore"), newline=""), 400))
+    lines = list(
+        islice(io.StringIO(data[:HEAD_BYTES].decode(errors="ignore"), newline=""), HEAD_LINES)
+    )
     stated = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE) if lines else None
     if stated:
         lines[0] = "\n"
-    delimiter = stated[1] if stated and stated[1].isascii() else _find_delimiter(lines)
+    delimiter = stated[1] if stated and stated[1].isascii() else _find_delimiter(lines, glossary)
     rows, ends = _split(lines, delimiter)
     limits.check_shape(name, 1, max(map(len, rows), default=0))
     for row, end in zip(rows, ends, strict=True):
@@ -47,16 +50,16 @@ def read_delimited(name: str, data: bytes) -> Table | None:
             limits.refuse_long_cell(f"{name}, near line {end}")
     if not titles_of(rows):
         return None
-    at, has_header = find_header(rows)
+    at, has_header = find_header(rows, glossary)
     if (
         len(titles_of(rows[at : at + 1])) == 1
-        and known_headers(re.split("[\t;,]", rows[at][0])) > 1
+        and glossary.count_known(re.split("[\t;,]", rows[at][0])) > 1
     ):
         # Excel opened it as one column and saved it again, with each whole line in quotes.
         inner = csv.reader(io.StringIO(data.decode(), newline=""), delimiter=delimiter)
         unwrapped = "\n".join(row[0] if row else "" for row in inner).encode()
         if len(unwrapped) < len(data) - len(rows):
-            return read_delimited(name, unwrapped)
+            return read_delimited(name, unwrapped, glossary)
     skipped = ([0, *ends])[at + has_header]
     width = _width(rows[at], rows[at + 1 :])
     start = 0
@@ -92,7 +95,7 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
     return [row for row, _ in numbered], [end for _, end in numbered]
 
 
-def _find_delimiter(lines: list[str]) -> str:
+def _find_delimiter(lines: list[str], glossary: Glossary) -> str:
     def fit(delimiter: str) -> tuple[int, float]:
         if not any(delimiter in line for line in lines):
             return -1, 0
@@ -101,7 +104,9 @@ def _find_delimiter(lines: list[str]) -> str:
         if not widths:
             return -1, 0
         width, count = widths.most_common(1)[0]
-        known = known_headers([cell.strip() for cell in rows[find_header(rows)[0]]])
+        known = glossary.count_known(
+            [cell.strip() for cell in rows[find_header(rows, glossary)[0]]]
+        )
         return (known if known > 1 else 0), count + min(width, 100) / 1000
 
     present = [delimiter for delimiter in DELIMITERS if any(delimiter in line for line in lines)]

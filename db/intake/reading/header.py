@@ -1,40 +1,51 @@
 """Finding the header among the first rows, below any titles."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from db.intake.reading.dates import parse_date
-from db.intake.reading.meanings import HINTED, meanings
 from db.intake.reading.numbers import parse_number
 
 HEAD_ROWS = 60
+HEAD_CELLS = 100
+WORDED_ROWS = 12  # that are tried as the header
+FULL_SHARE = 0.6  # of a usual row's cells, which a title does not reach
 UNNAMED = re.compile(r"Column \d+")
 
 
-def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
+@dataclass(frozen=True)
+class Glossary:
+    """The little that reading must know of what headers mean."""
+
+    is_known: Callable[[str], bool]
+    is_key: Callable[[str], bool]  # an id or a date, and so no amount
+
+    def count_known(self, cells: Sequence[str]) -> int:
+        return sum(map(self.is_known, {c for c in cells[:HEAD_CELLS] if not c.endswith(":")}))
+
+
+def find_header(rows: Sequence[Sequence[str]], glossary: Glossary) -> tuple[int, bool]:
     """The header's position and True, or that of the first row of data and False."""
     filled = [[cell.strip() for cell in row if cell.strip()] for row in rows[:HEAD_ROWS]]
     if not any(filled):
         return 0, False
-    figures = [sum(map(is_figure, cells[:100])) for cells in filled]
+    figures = [sum(map(is_figure, cells[:HEAD_CELLS])) for cells in filled]
     with_figures = sorted(len(c) for c, count in zip(filled, figures, strict=True) if count)
     usual = with_figures[len(with_figures) // 2] if with_figures else max(map(len, filled))
-    full = [i for i, cells in enumerate(filled) if len(cells) >= max(0.6 * usual, min(usual, 2))]
+    full = [
+        i for i, cells in enumerate(filled) if len(cells) >= max(FULL_SHARE * usual, min(usual, 2))
+    ]
     worded = [i for i in full if figures[i] * 5 <= len(filled[i])]
     # A row of data seldom holds more known words than the header; titles and filters hold few.
-    known = {i: known_headers(filled[i]) for i in worded[:12]}
+    known = {i: glossary.count_known(filled[i]) for i in worded[:WORDED_ROWS]}
     best = max(known, key=known.__getitem__, default=None)
     if best is not None and known[best] >= 2:
         return best, True
     first = next((i for i in full if len(filled[i]) >= usual - 1), full[0])
     below = [figures[i] for i in full if i > first]
-    pivot = known_headers(filled[first][:2]) or not rows[first][0].strip()
+    pivot = glossary.count_known(filled[first][:2]) or not rows[first][0].strip()
     return first, bool(pivot) or not figures[first] or figures[first] < min(below, default=0)
-
-
-def known_headers(cells: Sequence[str]) -> int:
-    names = {cell for cell in cells[:100] if not cell.endswith(":")}
-    return sum(max(meanings(name).values(), default=0) > HINTED for name in names)
 
 
 def is_figure(text: str) -> bool:

@@ -6,12 +6,13 @@ from collections.abc import Collection
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from db.common.languages import cell_pattern
 from db.intake.reading.table import Column
 
 # Salesforce and others tell long random ids apart by case alone.
 CASE_MATTERS = re.compile(r"(?=.*\d)(?=.*[a-z])(?=.*[A-Z])[0-9A-Za-z]+")
 LEAST_STRIPPED = 5  # fewer are near misses, to be shown and not joined
-NO_ID = r"^(?:-+|\?+|#(?:REF|VALUE|NAME|WERT|BEZUG)[!?])$"
+NO_ID = rf"^(?:-+|\?+|#{cell_pattern('formula_error')}[!?])$"
 
 
 def clean_ids(column: Column) -> Column:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from db.common.languages import cell_pattern
 from db.intake.reading.table import Column
 
 CODES = (
@@ -23,7 +24,8 @@ SIGNS = {
     "₱": "PHP", "₦": "NGN", "฿": "THB", "ZŁ": "PLN", "KČ": "CZK", "FT": "HUF", "FR": "CHF",
     "SFR": "CHF", "RMB": "CNY", "$": "$", "¥": "¥", "KR": "KR",
 } | {code: code for code in CODES.split()}  # fmt: skip
-UNITS = r"st|stk|stück|pcs?|ea|each|units?|uds?|u|kg|g|l|m|h|hrs?|x"
+UNITS = cell_pattern("unit")
+LONGEST_NUMBER = 60
 SIGN = "|".join(map(re.escape, sorted(SIGNS, key=len, reverse=True)))
 NUMBER = re.compile(
     rf"(?P<before>[-+( ]*)(?:(?P<sign>{SIGN})\.?(?= |\D|\d) ?)?(?P<inside>[-+( ]*)"
@@ -56,7 +58,7 @@ class Number(NamedTuple):
 @lru_cache(maxsize=2**14)
 def parse_number(text: str) -> Number | None:
     text = text.translate(PLAIN).removeprefix("'")
-    if len(text) > 60:
+    if len(text) > LONGEST_NUMBER:
         return None
     if not (found := NUMBER.fullmatch(text)):
         return Number(0, 0) if DASH.fullmatch(text) else None
@@ -65,7 +67,7 @@ def parse_number(text: str) -> Number | None:
         return None
     sign = "-" if "-" in around or "(" in around or found["credit"] else ""
     point, comma = (_read(sign, found["digits"], mark, found["power"] or "") for mark in ".,")
-    if point != point and comma != comma:
+    if np.isnan(point) and np.isnan(comma):
         return None
     currency = SIGNS.get((found["sign"] or found["suffix"] or "").upper(), "")
     return Number(point, comma, currency, bool(found["percent"]))

@@ -17,22 +17,20 @@ from db.intake.reading.delimited import read_delimited
 from db.intake.reading.header import (
     HEAD_ROWS,
     UNNAMED,
+    Glossary,
     find_header,
-    known_headers,
     name_columns,
     titles_of,
 )
-from db.intake.reading.meanings import meanings
 from db.intake.reading.numbers import parse_number
 from db.intake.reading.table import Column, Table
 from db.intake.reading.typed import as_text, column_of_values
 
 Rows = Sequence[list[Any]]
 Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, as row and column
-KEYS = {"customer", "product", "order", "date", "year", "month"}
 
 
-def read_workbook(name: str, data: bytes) -> list[Table]:
+def read_workbook(name: str, data: bytes, glossary: Glossary) -> list[Table]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     tables, hidden = [], []
@@ -46,7 +44,9 @@ def read_workbook(name: str, data: bytes) -> list[Table]:
             cells = workbook.get_sheet_by_name(sheet.name)
             rows = cells.to_python(skip_empty_area=False)
             label = f"{name} [{sheet.name}]" if len(sheets) > 1 else name
-            if (table := _table_of_rows(label, rows, cells.merged_cell_ranges or ())) is not None:
+            if (
+                table := _table_of_rows(label, rows, glossary, cells.merged_cell_ranges or ())
+            ) is not None:
                 tables.append(replace(table, sheet=sheet.name))
     except CalamineError as error:
         raise InputError(
@@ -74,31 +74,35 @@ def check_extent(name: str, archive: zipfile.ZipFile) -> None:
         limits.check_shape(name, last_row, width, limits.MAX_SHEET_CELLS)
 
 
-def read_markup(name: str, text: str) -> list[Table]:
+def read_markup(name: str, text: str, glossary: Glossary) -> list[Table]:
     parser = _Cells(name)
     parser.feed(text)
     sheets = [rows for rows in parser.sheets if rows]
     tables = []
     for number, rows in enumerate(sheets, 1):
         label = f"{name} [{number}]" if len(sheets) > 1 else name
-        if (table := _table_of_rows(label, rows)) is not None:
+        if (table := _table_of_rows(label, rows, glossary)) is not None:
             tables.append(replace(table, sheet=str(number)))
     return tables
 
 
-def _table_of_rows(name: str, rows: Rows, merged: Sequence[Range] = ()) -> Table | None:
+def _table_of_rows(
+    name: str, rows: Rows, glossary: Glossary, merged: Sequence[Range] = ()
+) -> Table | None:
     width = max(map(len, rows), default=0)
     limits.check_shape(name, len(rows), width, limits.MAX_SHEET_CELLS)
     first = next((i for i, row in enumerate(rows) if any(cell != "" for cell in row)), None)
     if first is None:
         return None
     head = [[as_text(cell) for cell in row] for row in rows[first : first + HEAD_ROWS]]
-    if width == 1 and known_headers(re.split("[;,\t]", head[0][0])) > 1:  # CSV in one column
-        return read_delimited(name, "\n".join(as_text(row[0]) for row in rows if row).encode())
-    at, has_header = find_header(head)
+    if width == 1 and glossary.count_known(re.split("[;,\t]", head[0][0])) > 1:  # CSV in one column
+        return read_delimited(
+            name, "\n".join(as_text(row[0]) for row in rows if row).encode(), glossary
+        )
+    at, has_header = find_header(head, glossary)
     start = first + at + has_header
     if has_header:
-        _unmerge(rows, merged, head[at], start)
+        _unmerge(rows, merged, [glossary.is_key(header) for header in head[at]], start)
     body = rows[start:]
     columns = [column_of_values(cells) for cells in zip_longest(*body, fillvalue="")]
     columns += [Column.repeat("", len(body))] * (width - len(columns))
@@ -112,12 +116,12 @@ def _table_of_rows(name: str, rows: Rows, merged: Sequence[Range] = ()) -> Table
     )
 
 
-def _unmerge(rows: Rows, merged: Sequence[Range], headers: list[str], start: int) -> None:
+def _unmerge(rows: Rows, merged: Sequence[Range], is_key: list[bool], start: int) -> None:
     """A cell merged down over several rows holds for each of them, unless it is an amount."""
     for (top, left), (bottom, _) in merged:
-        if start <= top < len(rows) and left < len(headers):
+        if start <= top < len(rows) and left < len(is_key):
             value = rows[top][left]
-            if KEYS & set(meanings(headers[left])) or not parse_number(as_text(value)):
+            if is_key[left] or not parse_number(as_text(value)):
                 for row in rows[top + 1 : bottom + 1]:
                     row[left] = value
 

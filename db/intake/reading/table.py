@@ -9,11 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from db.common import languages
+
 # How databases, spreadsheets and pandas write "nothing". NA is missing: it is also North America.
 NOTHING = pa.array(
-    ["", "NULL", "null", "Null", "\\N", "#N/A", "#NV", "N/A", "n/a", "NaN", "nan", "NaT", "<NA>",
-     "None", "(blank)", "(Leer)", "(vide)", "(en blanco)", "(null)", "(No value)"]
-)  # fmt: skip
+    ["", "NULL", "null", "Null", "\\N", "N/A", "n/a", "NaN", "nan", "NaT", "<NA>", "None", "(null)"]
+    + [text for texts in languages.entries("empty_cells") for text in texts]
+)
 PADDING = " \t\r\n\x00\x1a\xa0\u2007\u200b\u202f\u3000\ufeff"
 SAMPLE_SIZE = 150
 

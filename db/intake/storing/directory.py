@@ -9,9 +9,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from db.connection.bulk import insert_frame, read_frame
-from db.intake.interpreting import facts
 from db.intake.interpreting.batch import Known
-from db.intake.interpreting.sales import PARTIES
+from db.intake.interpreting.choices import PARTIES
+from db.intake.interpreting.parties import facts
 from db.intake.storing import archive
 from db.queries.settings import get_setting
 from db.schema.sales import customers, hierarchy, levels, products
@@ -66,7 +66,8 @@ class Directory:
     ) -> None:
         # A customer table knows better than the address on an order.
         said = {party: facts.combine([known.sold[party], known.listed[party]]) for party in PARTIES}
-        if typed := get_setting(connection, GROWTH) if growth is None else growth:
+        typed = get_setting(connection, GROWTH) if growth is None else growth
+        if typed:
             firms = said["customer"].reindex(columns=["industry", GROWTH])
             rates = firms["industry"].map(typed).astype(float).fillna(firms[GROWTH])
             said["customer"] = said["customer"].assign(industry_growth=rates)
@@ -132,7 +133,7 @@ def _attributes(said: pd.DataFrame) -> list[dict[str, Any] | None]:
         {
             header: int(value) if isinstance(value, float) and value.is_integer() else value
             for header, value in zip(headers, row, strict=True)
-            if value == value
+            if not pd.isna(value)
         }
         or None
         for row in zip(*(said[name].tolist() for name in further), strict=True)

@@ -12,18 +12,19 @@ from db.common.progress import Progress, silent
 from db.common.text import counted
 from db.connection.database import Database
 from db.edits.settings import set_setting
-from db.intake.interpreting import facts
 from db.intake.interpreting.batch import Batch, Known
+from db.intake.interpreting.choices import PARTIES
 from db.intake.interpreting.findings import Findings
 from db.intake.interpreting.lines import Lines
-from db.intake.interpreting.overlap import Prints, corrected, pair
-from db.intake.interpreting.sales import PARTIES
+from db.intake.interpreting.parties import facts
 from db.intake.storing import archive, stored_lines, writer
 from db.intake.storing.directory import Directory, read_known
+from db.intake.storing.overlap import Fingerprints, corrected, pair
 from db.queries.settings import GENERATED, get_setting
 from db.schema.sales import corrected_lines, lines, load_parts, loads
 
 MANY_LINES, MANY_DAYS = 20, 7
+FEWEST_TO_REINDEX = 10_000  # new lines
 
 
 def load_ids(connection: sa.Connection) -> list[int]:
@@ -63,12 +64,15 @@ def plan_load(
     if first_id == 1 or not len(new):
         fresh = np.ones(len(new), bool)
         return Plan(batch, earlier, directory, keys, fresh, fresh, np.arange(len(new)) + first_id)
-    stored, prints = stored_lines.read_stored(connection, *new.period), Prints.of(new, *keys)
-    twin = pair(prints.whole, stored.prints.whole)
+    stored, fingerprints = (
+        stored_lines.read_stored(connection, *new.period),
+        Fingerprints.of(new, *keys),
+    )
+    twin = pair(fingerprints.whole, stored.fingerprints.whole)
     is_new, size = twin < 0, len(stored.ids)
     # The new lines take the places after the stored ones.
     twin[is_new] = size + np.arange(np.count_nonzero(is_new))
-    every = Prints.stack([stored.prints, prints.take(is_new)])
+    every = Fingerprints.stack([stored.fingerprints, fingerprints.take(is_new)])
     live = np.r_[stored.live, np.zeros(np.count_nonzero(is_new), bool)]
     members = np.zeros(len(live), bool)
     members[twin] = True
@@ -95,10 +99,14 @@ def plan_load(
 
 
 def _warn_of_lookalikes(
-    prints: Prints, old: np.ndarray, new: np.ndarray, corrections: int, findings: Findings
+    fingerprints: Fingerprints,
+    old: np.ndarray,
+    new: np.ndarray,
+    corrections: int,
+    findings: Findings,
 ) -> bool:
     """The same sales with other amounts and no order numbers cannot be told from new ones."""
-    alike = np.count_nonzero(np.isin(prints.place[old], prints.place[new]))
+    alike = np.count_nonzero(np.isin(fingerprints.place[old], fingerprints.place[new]))
     if many := bool(alike >= 3 and alike * 2 > min(old.sum(), new.sum() - corrections)):
         findings.warn(
             f"{counted(alike, 'stored line')} share their customer, product and date with a new "
@@ -160,7 +168,7 @@ def write_load(
             loads.insert().values(record).returning(loads.c.id)
         ).scalar_one()
         first_id = int(plan.ids[plan.is_new][0]) if len(new) else 0
-        with writer.without_indexes(connection, len(new) > max(first_id, 10_000)):
+        with writer.without_indexes(connection, len(new) > max(first_id, FEWEST_TO_REINDEX)):
             if findings.choices.replace:
                 _clear(connection, keep=load_id, was_loaded=bool(plan.after))
             plan.directory.write(connection)
@@ -238,7 +246,7 @@ def _replay(
     live, holders = np.zeros(len(stored.ids), bool), np.zeros(len(stored.ids), int)
     for load_id, packed in archive.read_parts(connection, archive.MEMBERS, others):
         members = archive.holds(packed, stored.ids)
-        live[corrected(stored.prints, live, members)] = False
+        live[corrected(stored.fingerprints, live, members)] = False
         live |= members
         holders[members & (holders == 0)] = load_id
     return live, holders

@@ -13,8 +13,8 @@ import sqlalchemy as sa
 
 from db.connection.sql import epoch_day
 from db.intake.interpreting.lines import Lines
-from db.intake.interpreting.overlap import Prints
 from db.intake.reading.table import Column
+from db.intake.storing.overlap import Fingerprints
 from db.schema.sales import corrected_lines, lines
 
 CHUNK_ROWS = 100_000
@@ -28,13 +28,17 @@ class Stored:
     ids: np.ndarray
     load_ids: np.ndarray
     live: np.ndarray
-    prints: Prints
+    fingerprints: Fingerprints
 
 
 def read_stored(connection: sa.Connection, first: date | None, last: date | None) -> Stored:
     """The lines of a period, and those without a date."""
     parts = [
-        (np.zeros((2, 0), int), np.zeros(0, bool), Prints.of(Lines.stack([]), *np.zeros((2, 0))))
+        (
+            np.zeros((2, 0), int),
+            np.zeros(0, bool),
+            Fingerprints.of(Lines.stack([]), *np.zeros((2, 0))),
+        )
     ]
     for table in (lines, corrected_lines):
         numbers = table.c[
@@ -50,12 +54,12 @@ def read_stored(connection: sa.Connection, first: date | None, last: date | None
             order = Column.of(orders)
             chunk = Lines(order, order, order, order, day, revenue, quantity, cost)
             live = np.full(len(rows), table is lines)
-            parts.append((np.array(keys[:2], int), live, Prints.of(chunk, keys[2], keys[3])))
+            parts.append((np.array(keys[:2], int), live, Fingerprints.of(chunk, keys[2], keys[3])))
     ids, load_ids = np.concatenate([keys for keys, _, _ in parts], axis=1)
     live = np.concatenate([live for _, live, _ in parts])
     by_id = np.argsort(ids)
-    prints = Prints.stack([prints for _, _, prints in parts]).take(by_id)
-    return Stored(ids[by_id], load_ids[by_id], live[by_id], prints)
+    fingerprints = Fingerprints.stack([fingerprints for _, _, fingerprints in parts]).take(by_id)
+    return Stored(ids[by_id], load_ids[by_id], live[by_id], fingerprints)
 
 
 def next_id(connection: sa.Connection) -> int:

@@ -8,13 +8,17 @@ import numpy as np
 from db.common.errors import InputError
 from db.intake.interpreting.choices import Answer, Unclear
 from db.intake.interpreting.findings import listed
+from db.intake.interpreting.headers.meanings import (
+    evidence,
+    header_currency,
+    is_decoy,
+    meanings,
+    squeeze,
+)
+from db.intake.interpreting.headers.tiers import Evidence, PriceTier, RevenueTier, reaches
 from db.intake.interpreting.money.figures import ALWAYS, Figures, agree
 from db.intake.reading.dates import is_dated
-from db.intake.reading.meanings import HINTED, header_currency, is_decoy, meanings, squeeze
 from db.intake.reading.numbers import is_numeric, parse_number
-
-NET, PLAIN, GROSS = 90, 70, 50  # the least score of each kind of amount
-PAID_PRICE = 60  # a lower score is a list price
 
 
 def choose_revenue(figures: Figures) -> str | None:
@@ -32,9 +36,9 @@ def choose_revenue(figures: Figures) -> str | None:
         _ask_about_order_total(name, found[0].header)
     if len(of_lines) > 1 or figures.worked_out:
         of_lines = [c for c in of_lines if not figures.of_customer(c.header)]
-    least = next((s for s in (NET, PLAIN, GROSS) if of_lines and of_lines[0].score >= s), 0)
-    best = [c.header for c in of_lines if c.score >= least]
-    if least >= PLAIN:
+    least = next((t for t in RevenueTier if of_lines and reaches(of_lines[0].score, t)), 0)
+    best = [c.header for c in of_lines if reaches(c.score, least)]
+    if least >= RevenueTier.PLAIN:
         header = _one_of(best, figures)
         return None if _includes_tax(header, figures) else header
     # Weak headers give way to arithmetic.
@@ -43,7 +47,7 @@ def choose_revenue(figures: Figures) -> str | None:
     fitting = [h for h in (*best, *prices, *unnamed) if figures.is_worked_out(h)]
     if not least and fitting and np.nanmax(figures[roles["quantity"]]) > 1:
         return min(fitting, key=lambda header: abs(np.nansum(figures[header])))
-    paid = figures.worked_out and meanings(roles["price"]).get("price", 0) >= PAID_PRICE
+    paid = figures.worked_out and reaches(evidence(roles["price"], "price"), PriceTier.RATE)
     if not best or (paid and (least or fitting)):
         return None
     if paid:
@@ -151,7 +155,7 @@ def _unclaimed(figures: Figures) -> list[str]:
     return [
         header
         for header in _numeric(figures)
-        if max(meanings(header).values(), default=0) <= HINTED and not is_decoy(header, "revenue")
+        if evidence(header) <= Evidence.HINT and not is_decoy(header, "revenue")
     ]
 
 
@@ -166,7 +170,7 @@ def revenue_by_content(figures: Figures) -> str:
         )
         return likely[0]
     for header, column in table.columns.items():
-        named = meanings(header).get("revenue", 0) >= PLAIN
+        named = reaches(evidence(header, "revenue"), RevenueTier.PLAIN)
         if named and column.filled and not is_numeric(column) and header not in roles.values():
             text = next(text for text in column.sample if not parse_number(text))
             raise InputError(

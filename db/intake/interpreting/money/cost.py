@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from db.intake.interpreting.columns import determines
+from db.intake.interpreting.columns.roles import FIRMLY, determines
+from db.intake.interpreting.headers.tiers import Evidence, reaches
 from db.intake.interpreting.money.figures import Figures
-
-LINE_COST = 90  # a lower score is a bare "Cost", which may be per unit
 
 
 def read_quantity(figures: Figures, revenue: np.ndarray) -> np.ndarray:
@@ -20,8 +19,8 @@ def read_cost(figures: Figures, revenue: np.ndarray, quantity: np.ndarray) -> np
     if roles.open("cost") and roles.open("unit_cost") and "quantity" in roles:
         product, units = figures.product, table[roles["quantity"]]
         for score, header in roles.free("cost")[:1]:
-            fixed = determines(product, table[header]) > 0.8 > determines(product, units)
-            if score < LINE_COST and fixed:
+            fixed = determines(product, table[header]) > FIRMLY > determines(product, units)
+            if not reaches(score, Evidence.SURE) and fixed:  # a bare "Cost" may be per unit
                 roles["unit_cost"] = header
     for role in ("cost", "unit_cost"):
         roles.settle(role)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from db.intake.interpreting.choices import Answer, Unclear
+from db.intake.interpreting.headers.meanings import squeeze
 from db.intake.interpreting.money.figures import DISCOUNTS, Figures, agree
-from db.intake.reading.meanings import squeeze
 
 
 def less_discount(gross: np.ndarray, figures: Figures) -> np.ndarray:

@@ -1,27 +1,24 @@
 """How the figures of a sales table relate to each other, which tells more than their headers."""
 
-import re
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from db.intake.interpreting.columns import Roles, candidates, determines
+from db.intake.interpreting.columns.roles import Roles, candidates, determines
+from db.intake.interpreting.headers.meanings import has_term, is_term, squeeze
 from db.intake.interpreting.values import Values
-from db.intake.reading.meanings import squeeze
 from db.intake.reading.table import Column
 
 DISCOUNTS = ("discount_percent", "discount_amount", "discount")
 MOSTLY, ALWAYS = 0.95, 0.9999
-OF_ORDER = re.compile("order|invoice|auftrag|rechnung|commande|factur|pedido|grand|doc")
-OF_LINE = re.compile("line|item|ext|pos|row|ligne|zeile")
-OF_EITHER = re.compile("(?:sub)?total|(?:total)?amount|gesamt|betrag|summe|montant|importe")
+CENT, RELATIVE_ERROR = 0.011, 0.002  # what rounding a price or an amount may change
 
 
 def agree(first: np.ndarray, second: np.ndarray, share: float = MOSTLY) -> bool:
     """Whether two amounts are the same, up to rounding, on that share of the rows with both."""
     both = ~np.isnan(first + second)
-    close = np.abs(first - second) <= 0.011 + 0.002 * np.abs(second)
+    close = np.abs(first - second) <= CENT + RELATIVE_ERROR * np.abs(second)
     return bool(both.any() and close[both].mean() >= share)
 
 
@@ -87,9 +84,8 @@ class Figures:
 
     def of_order(self, header: str) -> bool:
         """Whether a column repeats one figure for a whole order, or has it on one line only."""
-        words = squeeze(header)
-        named = bool(OF_ORDER.search(words))
-        if OF_LINE.search(words) or not (named or "order" in self.roles or self.worked_out):
+        named = has_term(header, "of_order")
+        if has_term(header, "of_line") or not (named or "order" in self.roles or self.worked_out):
             return False
         later, first = self._order_lines
         column = self.table[header]
@@ -100,8 +96,8 @@ class Figures:
         if named or self.worked_out or column.blank[later].all():
             return True
         amounts = len(np.unique(column.codes[first]))
-        if OF_EITHER.fullmatch(words):
-            return amounts >= 2 or "total" in words
+        if is_term(header, "any_total"):
+            return amounts >= 2 or "total" in squeeze(header)
         return amounts >= 3 and determines(self.product, column) < 1
 
     def of_customer(self, header: str) -> bool:

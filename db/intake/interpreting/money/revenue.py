@@ -4,16 +4,22 @@ import re
 
 import numpy as np
 
+from db.common.languages import term
 from db.intake.interpreting.choices import Answer, Unclear
-from db.intake.interpreting.columns import candidates
+from db.intake.interpreting.columns.roles import ENOUGH_ROWS, candidates
 from db.intake.interpreting.findings import listed
-from db.intake.interpreting.money.column import PAID_PRICE, choose_revenue, revenue_by_content
+from db.intake.interpreting.headers.meanings import (
+    evidence,
+    has_term,
+    header_scale,
+    meanings,
+    squeeze,
+)
+from db.intake.interpreting.headers.tiers import PriceTier, reaches
+from db.intake.interpreting.money.column import choose_revenue, revenue_by_content
 from db.intake.interpreting.money.discount import less_discount, price_is_net
 from db.intake.interpreting.money.figures import ALWAYS, DISCOUNTS, Figures, agree
-from db.intake.reading.meanings import header_scale, meanings, squeeze
-from db.intake.reading.vocabulary import EXTENDED
 
-ENOUGH_ROWS = 20  # for a tendency to count as evidence
 STRIPE_ID = re.compile(r"cus_\w{6}")
 
 
@@ -46,7 +52,7 @@ def _from_column(figures: Figures, header: str) -> np.ndarray:
         revenue = np.where(figures.table[header].blank, figures.worked_out[0], revenue)
         undiscounted = bool(figures.every(*DISCOUNTS)) and not price_is_net(figures)
     if figures.discount_is_named or (
-        undiscounted and re.search(f"{EXTENDED}|rowtotal", squeeze(header))
+        undiscounted and re.search(f"{term('extended')}|rowtotal", squeeze(header))
     ):
         figures.reading.formula = header
         return less_discount(revenue, figures)
@@ -129,7 +135,7 @@ def _from_prices(figures: Figures) -> np.ndarray:
                 return price
             figures.reading.formula = label
             return less_discount(price, figures)
-        if "price" not in roles.chosen and meanings(label)["price"] < PAID_PRICE:
+        if "price" not in roles.chosen and not reaches(evidence(label, "price"), PriceTier.RATE):
             warn(f'"{label}" was taken as the price paid. Check the total.')
         price = np.where(figures.table[label].blank, figures.list_prices, price)
     if "quantity" in roles:
@@ -146,7 +152,7 @@ def _from_prices(figures: Figures) -> np.ndarray:
 def _ask_between_prices(figures: Figures) -> None:
     roles = figures.roles
     taken = roles["price"]
-    score = meanings(taken).get("price", 0)
+    score = evidence(taken, "price")
     alike = [h for s, h in roles.free("price") if s == score and "price_base" not in meanings(h)]
     rivals = [header for header in alike if not agree(figures[header], figures[taken])]
     if rivals and "price" not in roles.chosen and not price_is_net(figures):
@@ -160,7 +166,7 @@ def _ask_between_prices(figures: Figures) -> None:
 
 def _grows_with(price: np.ndarray, quantity: np.ndarray, figures: Figures) -> bool:
     """Whether a product's "price" is in proportion to the quantity bought."""
-    if re.search("unit|each|einzel|stuck", squeeze(figures.roles["price"])):
+    if has_term(figures.roles["price"], "per_unit"):
         return False
     sold = (price > 0) & (quantity > 0)
     rows = np.flatnonzero(sold & sold[figures.twins] & (quantity != quantity[figures.twins]))

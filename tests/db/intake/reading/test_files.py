@@ -11,6 +11,7 @@ import xlsxwriter
 from pyarrow import parquet
 
 from db.common.errors import InputError
+from db.intake.interpreting.headers.meanings import GLOSSARY
 from db.intake.reading import delimited, limits
 from db.intake.reading.files import read_file
 from db.intake.reading.numbers import parse_numbers
@@ -22,7 +23,7 @@ TEXT = b"customer,product,revenue\nA,x,1\n"
 def read(tmp_path):
     def run(data, **options):
         (tmp_path / "sales.dat").write_bytes(data)
-        return read_file(tmp_path / "sales.dat", **options)[0]
+        return read_file(tmp_path / "sales.dat", GLOSSARY, **options)[0]
 
     return run
 
@@ -176,7 +177,7 @@ def test_unpacking_stops_at_the_limits(read, monkeypatch):
 
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"nowhere\.csv: No such file"):
-        read_file(tmp_path / "nowhere.csv")
+        read_file(tmp_path / "nowhere.csv", GLOSSARY)
 
 
 def test_a_file_read_in_many_parts_keeps_its_rows_and_line_numbers(tmp_path, monkeypatch):
@@ -184,6 +185,6 @@ def test_a_file_read_in_many_parts_keeps_its_rows_and_line_numbers(tmp_path, mon
     rows = [f"C{n % 7},P{n},{n}" for n in range(300)]
     rows[100], rows[250] = 'C0,"two\nlines",100', "C1,Nuts, large,250"
     (tmp_path / "sales.csv").write_text("\n".join(["customer,product,amount", *rows]))
-    (table,) = read_file(tmp_path / "sales.csv")
+    (table,) = read_file(tmp_path / "sales.csv", GLOSSARY)
     assert [table["amount"][row] for row in range(300)] == [str(n) for n in range(300)]
     assert (table["product"][250], table.line[250]) == ("Nuts, large", 253)

@@ -1,0 +1,1 @@
+"""Which column plays which role: by its header, checked against what it holds."""

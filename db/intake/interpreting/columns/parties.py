@@ -1,0 +1,195 @@
+"""The columns that hold the customer and the product, and their names."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from db.common.languages import cell_pattern, term
+from db.intake.interpreting.columns.roles import (
+    ENOUGH_ROWS,
+    FIRMLY,
+    LOOSELY,
+    NEARLY_AS_FULL,
+    Candidate,
+    Roles,
+    determines,
+    numbers_lines,
+    settle_by_content,
+)
+from db.intake.interpreting.headers.meanings import has_term, meanings, squeeze
+from db.intake.interpreting.headers.tiers import (
+    CustomerNameTier,
+    CustomerTier,
+    Evidence,
+    ProductNameTier,
+    ProductTier,
+)
+from db.intake.reading.header import is_figure
+from db.intake.reading.numbers import is_numeric
+from db.intake.reading.table import Column, Table
+
+COMPANY = re.compile(
+    rf"(?i)\b{cell_pattern('legal_form')}\b\.?$"
+    r"|^[^@\s]+@[^@\s]+\.\w+$|^(?:c|cu|cust|customer|client|k|kd)[-_ ]?\d+$"
+)
+ARTICLE = re.compile(r"(?i)^(?:p|prod|product|sku|art|item|mat)[-_ ]?\d[-\w]*$")
+WORDS = re.compile(r"\D+ \D+$")
+KEY_WORD = re.compile(r"(?i)(?:id|key|code)$|^id[_ ]")
+FULL_NAME = "Full name"
+# Headers such as "Customer", under which a name may stand as well as an id.
+BARE_WORDS: dict[str, tuple[int, ...]] = {
+    "customer": (CustomerTier.BARE, CustomerTier.COMPANY, CustomerTier.LEDGER),
+    "product": (ProductTier.BARE, ProductTier.ITEM),
+}
+
+
+def with_full_name(table: Table) -> Table:
+    """First and last name as one further column."""
+    parts = [
+        next(
+            (
+                c
+                for h, c in table.columns.items()
+                if re.fullmatch(f"{term('customer')}?{term(part)}", squeeze(h))
+            ),
+            None,
+        )
+        for part in ("first_name", "last_name")
+    ]
+    if parts[0] is None or parts[1] is None or FULL_NAME in table.columns:
+        return table
+    first, last = (column.values.take(column.codes) for column in parts if column is not None)
+    return table.having({FULL_NAME: Column.of(pc.binary_join_element_wise(first, last, " "))})
+
+
+def find_party(roles: Roles, party: str) -> None:
+    """The id and the name of customers or products. A name serves as id where there is none."""
+    name_role = f"{party}_name"
+    if roles.open(party) and (header := _find_id(roles, party) or roles.get(name_role)):
+        roles[party] = header
+    if party in roles and roles.open(name_role):
+        # A bare "Name" may be the product's, so it waits until that is settled.
+        find_name(roles, party, least=Evidence.POSSIBLE + 1 if party == "customer" else 0)
+
+
+def _find_id(roles: Roles, party: str) -> str | None:
+    table = roles.table
+    ids, names = roles.free(party), roles.free(f"{party}_name")
+    if len(ids + names) > 1:
+        ids = [found for found in ids if not numbers_lines(table[found.header], roles)]
+        ids = _recurring(ids, names, table)
+    if party == "customer":
+        unfit = _sparse([found for found in ids + names if found.score >= Evidence.FAIR], roles)
+        unfit += _constant(ids + names, table)
+        ids, names = ([c for c in found if c not in unfit] for found in (ids, names))
+    if not ids + names:
+        return None
+    best = max(ids[:1] + names[:1], key=lambda found: found.score)
+    is_id = best.score >= ProductTier.ITEM_ID or (best in ids and is_numeric(table[best.header]))
+    if not is_id:
+        # A bare "Customer" beside "Account No" is the name, so the latter is the id.
+        described = party == "product" and best.score <= ProductNameTier.DESCRIPTION
+        least = ProductTier.NUMBER if described else CustomerTier.LEDGER
+        rivals = (c for c in ids if c != best and c.score >= least)
+        best = next((c for c in rivals if _is_id_of(table[c.header], table[best.header])), best)
+    if party == "product":
+        best = next((c for c in ids if _is_finer(c, best, table)), best)
+    return best.header
+
+
+def _sparse(found: list[Candidate], roles: Roles) -> list[Candidate]:
+    """Columns such as a shop's Company, which many orders leave empty while another is filled."""
+    if len(found) < 2 or found[0].score >= CustomerNameTier.NAME:
+        return []
+    order = roles.column("order")
+    filled = (~roles.table[candidate.header].blank for candidate in found)
+    orders = [len(np.unique(order.codes[rows])) if order else rows.sum() for rows in filled]
+    fullest = max(orders)
+    return [
+        c
+        for c, n in zip(found, orders, strict=True)
+        if c.score < CustomerNameTier.NAME and n < NEARLY_AS_FULL * fullest
+    ]
+
+
+def _recurring(ids: list[Candidate], names: list[Candidate], table: Table) -> list[Candidate]:
+    """Without the ids that are new on every line, such as a shop's Order Item Id."""
+    distinct = {c.header: len(table[c.header].values) for c in ids + names}
+    rivals = [
+        c for c in ids + names if c.score >= Evidence.STRONG and distinct[c.header] * 2 < len(table)
+    ]
+    if len(table) < ENOUGH_ROWS or not rivals:
+        return ids
+    return [c for c in ids if distinct[c.header] < len(table) or "item" not in squeeze(c.header)]
+
+
+def _constant(found: list[Candidate], table: Table) -> list[Candidate]:
+    """Columns such as Company that name the seller on every row, while another one varies."""
+    same = [c for c in found if len(table[c.header].values) == 1]
+    return (
+        [c for c in same if c.score < CustomerNameTier.NAME]
+        if len(table) >= ENOUGH_ROWS and same != found
+        else []
+    )
+
+
+def _is_finer(rival: Candidate, best: Candidate, table: Table) -> bool:
+    """Of two headers that fit as well, one may be a product group, as Epicor's ProdCode is."""
+    fine, coarse = table[rival.header], table[best.header]
+    many = 3 * len(coarse.values) <= len(fine.values) < len(fine) / 2
+    return rival.score == best.score and many and determines(fine, coarse) == 1
+
+
+def _is_id_of(key: Column, name: Column) -> bool:
+    coded = key.share(lambda text: re.search(r"\d|@|^\S+$", text)) > 0.8
+    return coded and determines(key, name) >= LOOSELY and determines(name, key) >= FIRMLY
+
+
+def find_name(roles: Roles, party: str, *, least: int) -> None:
+    key = roles.table[roles[party]]
+    if party == "customer" and key.share(WORDS.match) > 0.5:
+        least = (
+            CustomerNameTier.COMPANY
+        )  # the id is a name already, and a weaker header names a contact
+    bare = [found for found in roles.free(party) if found.score in BARE_WORDS[party]]
+    for score, header in sorted(roles.free(f"{party}_name") + bare, key=lambda c: -c.score):
+        column = roles.table[header]
+        sure = score >= Evidence.STRONG and f"{party}_name" in meanings(header)
+        if len(column.values) == 1 and len(key.values) > 2:
+            continue  # the seller's own name
+        if (
+            score >= least
+            and not is_numeric(column)
+            and (sure or determines(key, column) >= LOOSELY)
+        ):
+            roles[f"{party}_name"] = header
+            return
+
+
+def guess_parties(roles: Roles) -> list[str]:
+    """Find a customer or product that no header names, by content. Returns the roles guessed."""
+    before = set(roles)
+    for party, pattern in (("customer", COMPANY), ("product", ARTICLE)):
+        if roles.open(party):
+            settle_by_content(roles, party, lambda column, p=pattern: column.share(p.search) > 0.4)  # type: ignore[misc]
+    if roles.open("product") and (groups := roles.free("category")):
+        roles["product"] = max(groups, key=lambda c: len(roles.table[c.header].values)).header
+    if roles.open("product") and len(keys := _keys_of_things(roles)) == 1:
+        roles["product"] = keys[0]
+    if roles.open("product") and "customer" in roles:
+        settle_by_content(roles, "product", lambda column: column.share(is_figure) < 0.1)
+    return [role for role in roles if role not in before]
+
+
+def _keys_of_things(roles: Roles) -> list[str]:
+    """Id columns of something unknown that recurs, and is no property of the order or customer."""
+    owners = [column for column in map(roles.column, ("order", "customer")) if column]
+    return [
+        header
+        for header, column in roles.table.columns.items()
+        if header not in roles.values() and not meanings(header) and KEY_WORD.search(header)
+        if not has_term(header, "not_a_product") and not has_term(header, "not_a_key")
+        if 1 < len(column.values) < len(column)
+        if not any(len(o.values) < len(o) and determines(o, column) == 1 for o in owners)
+    ]

@@ -1,0 +1,133 @@
+"""The columns that could play a role, and the roles as they are settled."""
+
+import re
+from collections.abc import Callable, Container
+from typing import NamedTuple
+
+import numpy as np
+
+from db.common.languages import cell_pattern
+from db.intake.interpreting.choices import CONTACT_ROLES, CUSTOMER_ROLES
+from db.intake.interpreting.headers.meanings import has_term, meanings, squeeze
+from db.intake.interpreting.headers.tiers import CustomerTier, Evidence
+from db.intake.reading.dates import date_part, is_dated
+from db.intake.reading.numbers import is_numeric
+from db.intake.reading.table import Column, Table
+
+NUMERIC = {
+    "revenue", "quantity", "price", "discount", "discount_percent", "discount_amount", "tax",
+    "cost", "unit_cost", "profit", "turnover", "industry_growth", "employees", "latitude",
+    "longitude", "debit", "credit", "price_base",
+}  # fmt: skip
+LINE_AMOUNTS = NUMERIC - set(CUSTOMER_ROLES)
+LEDGER_ACCOUNT = re.compile(rf"(?i)\b{cell_pattern('ledger_account')}\b")
+YES = rf"^(?:1|1\.0|-1|{cell_pattern('yes')})$"
+NO = rf"^(?:0|0\.0|{cell_pattern('no')})$"
+ORDER_NUMBER = re.compile(r"(?i)^(?:#|(?:so|inv|ord|re|fa)[-/ ]?)\d[-/\d]*$")
+DATE_PARTS = {
+    "year": r"(19|20)?\d\d", "quarter": "0?[1-4]", "month": r"[0-3]?\d", "week": r"[0-5]?\d",
+    "day": r"[0-3]?\d",
+}  # fmt: skip
+NEARLY_AS_FULL = 0.8  # a column with fewer cells gives way to one with a weaker header
+ENOUGH_ROWS = 20  # for a tendency to count as evidence
+LOOSELY, FIRMLY = 0.6, 0.8  # how far one column `determines` another
+LOOKED_AT = 200_000  # rows that suffice to see how two columns relate
+
+
+class Candidate(NamedTuple):
+    score: int
+    header: str
+
+
+def candidates(table: Table, meaning: str, *, taken: Container[str] = ()) -> list[Candidate]:
+    """The columns that could mean this, the likeliest first."""
+    found = [
+        Candidate(meanings(header)[meaning], header)
+        for header, column in table.columns.items()
+        if meaning in meanings(header) and header not in taken
+        if column.filled and _holds(column, meaning, meanings(header)[meaning])
+    ]
+    return sorted(found, key=lambda found: -found.score)
+
+
+def _holds(column: Column, meaning: str, score: int) -> bool:
+    if meaning in NUMERIC:
+        return is_numeric(column) and (score > Evidence.HINT or not is_dated(column))
+    if meaning == "date":
+        return is_dated(column, plain_numbers=True)
+    if meaning in DATE_PARTS:
+        return column.share(lambda text: re.fullmatch(DATE_PARTS[meaning], date_part(text))) > 0.5
+    if meaning in ("customer", "customer_name") and score < CustomerTier.COMPANY:
+        if column.share(ORDER_NUMBER.match) > 0.5:  # Shopify calls its order number Name
+            return False
+        return score < CustomerTier.LEDGER or column.share(LEDGER_ACCOUNT.search) <= 0.5
+    return True
+
+
+def determines(key: Column, other: Column) -> float:
+    """The share of rows on which `other` is as on another row with the same key."""
+    rows = ~(key.blank | other.blank)[:LOOKED_AT]
+    keys, values = key.codes[:LOOKED_AT][rows], other.codes[:LOOKED_AT][rows]
+    if not len(keys):
+        return 0
+    last = np.zeros(len(key.values), np.int32)
+    last[keys] = values
+    repeats = len(keys) - np.count_nonzero(np.bincount(keys))
+    return 1 - np.count_nonzero(last[keys] != values) / repeats if repeats else 1
+
+
+class Roles(dict[str, str]):
+    """Role to header, filled in as the columns are found. The user's choices come first."""
+
+    def __init__(self, table: Table, chosen: dict[str, str]) -> None:
+        super().__init__({role: header for role, header in chosen.items() if header})
+        self.table = table
+        self.chosen = chosen
+
+    def open(self, role: str) -> bool:
+        return role not in self and role not in self.chosen
+
+    def free(self, meaning: str) -> list[Candidate]:
+        # An email address may be the customer's id as well.
+        taken = [header for role, header in self.items() if role not in CONTACT_ROLES]
+        return candidates(self.table, meaning, taken=taken)
+
+    def settle(self, role: str, *, least: int = 0, test: Callable[[Column], object] = len) -> None:
+        """Give the role to the likeliest free column, preferring those that are filled in."""
+        if self.open(role):
+            found = [c for c in self.free(role) if c.score >= least and test(self.table[c.header])]
+            fullest = max((self.table[c.header].filled for c in found), default=0)
+            for candidate in found:
+                if self.table[candidate.header].filled >= NEARLY_AS_FULL * fullest:
+                    self[role] = candidate.header
+                    return
+
+    def column(self, role: str) -> Column | None:
+        return self.table[self[role]] if role in self else None
+
+
+def numbers_lines(column: Column, roles: Roles) -> bool:
+    """Whether a column such as SAP's Item holds positions within the order: 10, 20, 30."""
+    if not all(text.isdecimal() and len(text) < 8 for text in column.sample):
+        return False
+    steps = sorted({int(text) for text in column.sample})
+    order = roles.column("order")
+    if order is None or not steps[0] or any(step % steps[0] for step in steps):
+        return False
+    starts = column.codes[np.r_[True, order.codes[1:] != order.codes[:-1]] & ~column.blank]
+    return len(starts) > 1 and np.bincount(starts).max() >= 0.9 * len(starts)
+
+
+def settle_by_content(roles: Roles, role: str, test: Callable[[Column], bool]) -> None:
+    fitting = [
+        header
+        for header, column in roles.table.columns.items()
+        if header not in roles.values() and column.filled and not meanings(header)
+        if not has_term(header, "not_a_key") and test(column)
+    ]
+    if role == "order":
+        fitting += [
+            h for h in roles.table.headers if squeeze(h) in ("name", "id") and test(roles.table[h])
+        ]
+    if len(fitting) == 1 and fitting[0] not in roles.values():
+        roles[role] = fitting[0]

@@ -1,0 +1,1 @@
+"""Which rows are sales, and which are quotes, cancellations or credit notes."""

@@ -1,0 +1,124 @@
+"""Credit notes that an export writes as positive amounts, known by their document type."""
+
+import re
+
+import numpy as np
+
+from db.common.errors import InputError
+from db.common.languages import cell_pattern
+from db.common.text import counted
+from db.intake.interpreting.choices import Answer
+from db.intake.interpreting.columns.roles import YES, Roles
+from db.intake.interpreting.documents.status import SALE, rows_among, status_headers
+from db.intake.interpreting.findings import Doubt, Findings, Reading, header_named, listed
+from db.intake.interpreting.headers.meanings import evidence, is_term, squeeze
+from db.intake.interpreting.headers.tiers import Evidence
+from db.intake.reading.table import Column, Table
+
+CREDIT = (
+    f"{cell_pattern('credit_note')}"
+    f"|^(?:(?:sales?|out|cash|customer)[ _])?{cell_pattern('refund')}s?(?: receipt| order)?$"
+)
+# A code means a credit only beside its own system's code for an invoice: RE is a return in SAP,
+# and a Rechnung elsewhere.
+CREDIT_CODES = {
+    "^z?f[12]$": "^z?(?:re|g2|s1|cr)$",
+    "^(?:re|rg)$": "^(?:gs|gu)$",
+    "^(?:fa|fac)$": "^(?:av|avo)$",
+    "^td(?:01|24)$": "^td0[48]$",
+    "^380$": "^381$",
+}
+SAP_CATEGORY, SAP_CREDITS = "vbtyp", "^[no]$"
+SIDE = re.compile(f"(?i)^{cell_pattern('ledger_side')}$")
+CODE = re.compile(r"^[A-Z]{1,4}\d{0,3}$")
+MOST_NAMED = 6
+
+
+def choose_returns(table: Table, reading: Reading, findings: Findings) -> None:
+    """Take what --returns says of this table, in place of what was remembered for its layout."""
+    stated = []
+    for condition in findings.choices.returns:
+        if header := header_named(table, condition.header):
+            findings.used.add(condition)
+            stated.append((header, condition.value))
+            if condition.value and not rows_among(table[header], [condition.value]).any():
+                raise InputError(
+                    f'No row of {table.name} has {condition}. "{header}" holds '
+                    f"{listed(table[header].texts, 12)}. Check --returns."
+                )
+    if stated:
+        reading.memory["returns"] = stated
+
+
+def credit_signs(
+    roles: Roles, revenue: np.ndarray, reading: Reading, findings: Findings
+) -> np.ndarray | float:
+    """-1 for credit notes that the export writes as positive amounts, else 1."""
+    if named := reading.memory.get("returns"):
+        return np.where(_named_rows(roles.table, named, findings) & (revenue > 0), -1.0, 1.0)
+    headers = status_headers(roles, "document_type")
+    for header in headers:
+        column = roles.table[header]
+        credit = _credits(column, header, chosen=header in roles.values())
+        if (revenue[credit] > 0).any() and not (revenue[credit] < 0).any():
+            roles["document_type"] = header
+            findings.warn(
+                f'{counted(np.count_nonzero(credit), "line")} with "{header}" '
+                f"{listed(column.take(credit).texts)} had positive amounts, and count as returns. "
+                "To keep their sign, add --column document_type=."
+            )
+            return np.where(credit, -1.0, 1.0)
+    if not (revenue < 0).any():
+        for header in headers:
+            _warn_of_unknown_types(roles.table[header], header, revenue, reading, findings)
+    return 1.0
+
+
+def _named_rows(table: Table, named: list[tuple[str, str]], findings: Findings) -> np.ndarray:
+    credit = np.zeros(len(table), bool)
+    for name, value in named:
+        if value and (header := header_named(table, name)):
+            rows = rows_among(table[header], [value])
+            lines = counted(rows.sum(), "line")
+            findings.note(f'{lines} with "{header}" "{value}" count as returns.')
+            credit |= rows
+    return credit
+
+
+def _credits(column: Column, header: str, *, chosen: bool) -> np.ndarray:
+    if squeeze(header) == SAP_CATEGORY:
+        return column.matches(SAP_CREDITS)
+    if column.share(SIDE.match) > 0.9:
+        if evidence(header, "document_type") == Evidence.SURE and not chosen:
+            return np.zeros(len(column), bool)  # a "Type" of debit or credit is how it was paid
+        return (column.codes != column.counts.argmax()) & ~column.blank
+    if re.search(CREDIT, squeeze(header)):
+        return column.matches(YES)
+    codes = (credit for sale, credit in CREDIT_CODES.items() if column.matches(sale).any())
+    return column.matches("|".join([CREDIT, *codes]))
+
+
+def _warn_of_unknown_types(
+    column: Column, header: str, revenue: np.ndarray, reading: Reading, findings: Findings
+) -> None:
+    """Where nothing is negative, the rarer kinds of document may be credit notes."""
+    usual = column.codes == column.counts.argmax()
+    invoices = column.matches(SALE)
+    bare = is_term(header, "type") or is_term(header, "type_of")  # of anything
+    if not (invoices[usual].any() or (column.share(CODE.match) > 0.9 and not bare)):
+        return
+    others = ~(usual | invoices | column.blank) & (revenue > 0)
+    names = column.take(others).texts
+    if not names or len(names) > MOST_NAMED:
+        return
+    sums = (f'"{name}" ({revenue[others & column.among([name])].sum():,.2f})' for name in names)
+    findings.warn(
+        f'No amount is negative, and lines with "{header}" {", ".join(sums)} were loaded as sales. '
+        f'If some are credit notes, add --returns "{header}=VALUE" for each.'
+    )
+    answers = [Answer(f"{name} is a credit note", "returns", f"{header}={name}") for name in names]
+    if len(names) > 1:
+        every = "\n".join(answer.value for answer in answers)
+        answers.append(Answer("All of these are credit notes", "returns", every))
+    answers.append(Answer("All are sales", "returns", f"{header}="))
+    reading.doubts.append(Doubt(f'By "{header}", some lines may be credit notes.', answers))

@@ -1,0 +1,1 @@
+"""What a header may mean, by its words alone."""

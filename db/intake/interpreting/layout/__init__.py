@@ -1,0 +1,1 @@
+"""How tables and their rows are arranged: kinds, joins, pivots, headings and totals."""

@@ -1,0 +1,92 @@
+"""Cells that stand only on the first line of an order, a customer or a product."""
+
+import numpy as np
+
+from db.common.text import counted
+from db.intake.interpreting.columns.roles import LINE_AMOUNTS, Roles
+from db.intake.interpreting.findings import Findings
+from db.intake.interpreting.headers.meanings import meanings
+from db.intake.interpreting.layout.totals import sold_rows
+
+LINE_FIELDS = {"product", "product_name", "category", *LINE_AMOUNTS}
+# Shares of the lines without a customer or product.
+OUTLINE_SHARE = 0.4  # so many are an outline
+STRAY_SHARE = 0.1  # so few are walk-in sales
+RUN_SHARE = 0.3  # so many follow each other in an outline by product
+
+
+def fill_down(roles: Roles, skipped: np.ndarray, findings: Findings) -> None:
+    """Hand what stands only on the first line of an order or a customer to its other lines."""
+    customer, product, order, date = map(roles.column, ("customer", "product", "order", "date"))
+    if customer is None or product is None:
+        return
+    _fill_products(roles, ~customer.blank & ~skipped, findings)
+    sale = sold_rows(roles, skipped) & ~skipped
+    heads = [column.blank for column in (customer, order, date) if column is not None]
+    following = sale & np.all(heads, axis=0)
+    if order is not None:
+        # One stray row without any of them is no pattern; orders that are all like this are.
+        if following.sum() * 2 > np.count_nonzero(sale & order.blank):
+            once = order.counts[order.codes[sale & ~order.blank]].max(initial=0) <= 1
+            _fill(roles, following & once, ~order.blank & ~skipped)
+        order = roles.table[roles["order"]]
+        same = np.r_[False, order.codes[1:] == order.codes[:-1]] & ~order.blank
+        _fill(roles, same & sale, ~same)
+    customer = roles.table[roles["customer"]]
+    orphans = sale & customer.blank
+    named = ~customer.blank & ~skipped
+    if not orphans.any() or not named[: orphans.argmax()].any():
+        return
+    headed = not (named & sale).any()
+    in_step = date is not None and order is None and np.array_equal(orphans, sale & date.blank)
+    once = np.bincount(customer.codes[named]).max() == 1
+    often = np.count_nonzero(orphans) / np.count_nonzero(sale)
+    outline = once and (
+        often >= OUTLINE_SHARE or np.count_nonzero(skipped) >= np.count_nonzero(named)
+    )
+    if headed or outline or (in_step and often > STRAY_SHARE):
+        _fill(roles, orphans, named, all_fields=in_step)
+        (findings.note if headed else findings.warn)(
+            f"{roles.table.name} names each customer only once above its lines, so "
+            f"{counted(np.count_nonzero(orphans), 'line')} took the customer from above."
+        )
+
+
+def _fill_products(roles: Roles, bought: np.ndarray, findings: Findings) -> None:
+    """An outline by product names each one only beside its first customer."""
+    product = roles.table[roles["product"]]
+    orphans = bought & ~sold_rows(roles, bought)
+    named = bought & ~product.blank
+    # Subtotals without a label also lack a product, but seldom follow each other.
+    in_runs = (orphans[1:] & orphans[:-1]).sum() >= RUN_SHARE * bought.sum()
+    if not in_runs or not named[: orphans.argmax()].any():
+        return
+    if named.sum() > 1 and np.bincount(product.codes[named]).max() == 1:
+        rows = np.arange(len(product))
+        above = np.maximum.accumulate(np.where(named, rows, 0))
+        filled = product.take(np.where(orphans, above, rows))
+        roles.table = roles.table.having({roles["product"]: filled})
+        findings.warn(
+            f"{roles.table.name} names each product only once above its lines, so "
+            f"{counted(orphans.sum(), 'line')} took the product from above."
+        )
+
+
+def _fill(roles: Roles, targets: np.ndarray, sources: np.ndarray, all_fields: bool = True) -> None:
+    """Fill the targets' empty cells from the nearest source row above, but never an amount."""
+    table = roles.table
+    nearest = None
+    filled = {}
+    for header, column in table.columns.items():
+        own = {role for role, taken in roles.items() if taken == header} or set(meanings(header))
+        if own & LINE_FIELDS:
+            continue
+        if column.filled in (0, 1) or not (all_fields or own - {"date", "order"}):
+            continue
+        if nearest is None:
+            rows = np.arange(len(table), dtype=np.int32)
+            nearest = np.maximum.accumulate(np.where(sources, rows, -1))
+        gaps = targets & column.blank & (nearest >= 0) & ~column.blank[nearest]
+        if gaps.any():
+            filled[header] = column.take(np.where(gaps, nearest, rows))
+    roles.table = table.having(filled)

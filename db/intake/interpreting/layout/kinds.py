@@ -1,0 +1,176 @@
+"""Which tables are sales, and which list orders, customers or products."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from db.common.errors import InputError
+from db.intake.interpreting.choices import ROLES, Answer, Unclear
+from db.intake.interpreting.findings import Findings, layout_of, listed
+from db.intake.interpreting.headers.meanings import evidence, meanings, same_header
+from db.intake.interpreting.headers.tiers import CustomerTier, DateTier, Evidence, OrderTier
+from db.intake.reading.dates import is_dated
+from db.intake.reading.table import Column, Table
+
+UNKNOWN = "unknown"  # a file dropped on the page, whose kind is to be guessed
+UNUSED = "unused"
+NEARLY_UNIQUE = 0.95
+
+
+def guess_kind(table: Table) -> str | None:
+    def best(*roles: str) -> int:
+        return max((evidence(header, *roles) for header in table.headers), default=0)
+
+    def listed_once(role: str) -> bool:
+        keys = [c for h, c in table.columns.items() if evidence(h, role) >= Evidence.FAIR]
+        return any(len(column.values) >= NEARLY_UNIQUE * len(table) for column in keys)
+
+    customer, product = best("customer", "customer_name"), best("product", "product_name")
+    order, dated = best("order") >= OrderTier.BARE, best("date") >= DateTier.CLOSED
+    amount = best("revenue", "quantity") > Evidence.HINT
+    if product >= Evidence.FAIR and amount and (customer >= CustomerTier.PERSON or order or dated):
+        firm = listed_once("customer") and best("turnover", "employees") == Evidence.SURE
+        return "customers" if firm and not (order or dated) else "sales"
+    if product >= Evidence.STRONG and customer >= CustomerTier.LEDGER and (order or dated):
+        return "sales"
+    has_events = order or (dated and not listed_once("customer"))
+    if customer >= Evidence.FAIR and product < Evidence.STRONG and has_events:
+        first = table[table.headers[0]]
+        return "orders" if listed_once("order") or len(first.values) == len(table) else "sales"
+    if max(customer, product) >= Evidence.FAIR:
+        return "customers" if customer > product else "products"
+    if best("category"):
+        return "products"
+    return "customers" if best("industry") else None
+
+
+def sort_tables(
+    files: Sequence[tuple[str, str, list[Table]]], findings: Findings
+) -> dict[str, list[Table]]:
+    """The tables of (name, kind, tables) by kind, those of one layout stacked into one."""
+    by_kind: dict[str, list[Table]] = {kind: [] for kind in ROLES}
+    stated = {kind for _, kind, _ in files}
+    guesses = {name: guess_kind(tables[0]) for name, kind, tables in files if kind == UNKNOWN}
+    sheets = {table.sheet.casefold() for *_, tables in files for table in tables if table.sheet}
+    if absent := [name for name in findings.choices.sheets if name.casefold() not in sheets]:
+        raise InputError(f"There is no sheet {listed(absent)}. Check --sheet.")
+    for name, kind, tables in files:
+        if kind == UNKNOWN:
+            kind = (len(tables) == 1 and guesses[name]) or "sales"
+            if kind == "orders" and "sales" not in {*stated, *guesses.values()}:
+                kind = "sales"
+            unknown = len(tables) == 1 and not (guesses[name] or tables[0].headless)
+            if unknown and "sales" in {*stated, *guesses.values()}:
+                kind = UNUSED
+                findings.warn(
+                    f"{name} is not used: it does not look like sales, customers or products. "
+                    "If it is, say so beside its name."
+                )
+        findings.kinds[name] = kind
+        if kind == UNUSED:
+            continue
+        tables = _continue_headers(tables, by_kind[kind][-1:])
+        for own, table in _sort_sheets(name, kind, tables, stated, findings):
+            by_kind[own].append(table)
+    names: set[str] = set()
+    return {
+        kind: [_stack([_named_apart(t, names) for t in group]) for group in _by_layout(tables)]
+        for kind, tables in by_kind.items()
+    }
+
+
+def _continue_headers(tables: list[Table], before: list[Table]) -> list[Table]:
+    """A sheet or file without a header goes on with that of the one before it."""
+    done = list(before)
+    for table in tables:
+        if table.headless and done and len(done[-1].columns) == len(table.columns):
+            columns = dict(zip(done[-1].headers, table.columns.values(), strict=True))
+            if all(is_dated(columns[h]) == is_dated(done[-1][h]) for h in columns):
+                table = replace(table, columns=columns, headless=done[-1].headless)
+        done.append(table)
+    return done[len(before) :]
+
+
+def _sort_sheets(
+    name: str, kind: str, tables: list[Table], stated: set[str], findings: Findings
+) -> list[tuple[str, Table]]:
+    if len(tables) == 1:
+        return [(kind, tables[0])]
+    chosen = {sheet.casefold() for sheet in findings.choices.sheets}
+    groups = [(guess_kind(group[0]), group) for group in _by_layout(tables)]
+    own = [table for table in tables if (table.sheet or "").casefold() in chosen]
+    if not own or kind != "sales":
+        fitting = [group for guess, group in groups if guess == kind]
+        if not fitting:
+            fitting = [max((group for _, group in groups), key=lambda g: sum(map(len, g)))]
+        if kind == "sales" and len(fitting) > 1:
+            fitting = _one_table(name, fitting, findings)
+        own = [table for group in fitting for table in group]
+    taken = [(kind, table) for table in own]
+    for guess, group in groups:
+        # A workbook of sales may bring its own customers, products and orders.
+        brings = kind == "sales" and guess and guess != "sales" and _is_list(guess, group[0], own)
+        for table in group:
+            if brings and guess not in stated and table not in own:
+                taken.append((str(guess), table))
+            elif table not in own and kind == "sales":
+                findings.warn(f"{table.name} was left out. To load it as sales, name its --sheet.")
+    return taken
+
+
+def _is_list(kind: str, table: Table, sales: list[Table]) -> bool:
+    """Whether a sheet lists a party or orders, rather than summing the sales up."""
+    headers = [meanings(header) for header in table.headers]
+    if kind == "orders":
+        return not any(evidence(h, "customer") >= CustomerTier.COMPANY for h in sales[0].headers)
+    summed = any("revenue" in found and "turnover" not in found for found in headers)
+    return not summed and any(
+        found.get(kind.removesuffix("s"), 0) >= CustomerTier.LEDGER for found in headers
+    )
+
+
+def _one_table(name: str, groups: list[list[Table]], findings: Findings) -> list[list[Table]]:
+    """Sheets that differ only in side columns are one table. Otherwise the user picks."""
+
+    def core(table: Table) -> set[str]:
+        vital = {"customer", "product", "date", "revenue", "quantity", "price"}
+        return {same_header(h) for h in table.headers if vital & set(meanings(h))}
+
+    if all(core(group[0]) == core(groups[0][0]) for group in groups):
+        return groups
+    sheets = [[table.sheet or "" for table in group] for group in groups]
+    everything = "\n".join(sheet for group in sheets for sheet in group)
+    raise Unclear(
+        f"{name} has sheets with different columns that may each hold sales: "
+        f"{listed(everything.splitlines(), 12)}.",
+        [Answer(f"Only {listed(group, 3)}", "sheet", "\n".join(group)) for group in sheets]
+        + [Answer("All of them", "sheet", everything)],
+        "Name each one to load with --sheet NAME",
+    )
+
+
+def _by_layout(tables: Iterable[Table]) -> list[list[Table]]:
+    groups: dict[tuple[str, str | None], list[Table]] = {}
+    for table in tables:
+        # Files with another delimiter come from another system, with its own numbers and dates.
+        groups.setdefault((layout_of(table), table.delimiter), []).append(table)
+    return list(groups.values())
+
+
+def _named_apart(table: Table, names: set[str]) -> Table:
+    name = table.name
+    while name in names:
+        name = f"{table.name} ({len(names) + 1})" if name == table.name else f"{name}+"
+    names.add(name)
+    return table if name == table.name else replace(table, source=Column.repeat(name, len(table)))
+
+
+def _stack(tables: list[Table]) -> Table:
+    first = tables[0]
+    spelled = {same_header(header): header for header in first.headers}
+
+    def alike(table: Table) -> Table:
+        if set(table.headers) == set(first.headers):
+            return table
+        return replace(table, columns={spelled[same_header(h)]: table[h] for h in table.headers})
+
+    return Table.stack([alike(table) for table in tables])

@@ -1,0 +1,1 @@
+"""Customers and products: their tables, their ids, and the facts about them."""
