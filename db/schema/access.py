@@ -15,6 +15,11 @@ users = sa.Table(
     # What a sign-in cookie holds. A new one ends all of the user's sign-ins.
     sa.Column("token", sa.Text, nullable=False, unique=True),
     sa.Column("created_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("email", sa.Text),
+    # Who the user is at the single sign-on provider, from their first sign-in on.
+    sa.Column("issuer", sa.Text),
+    sa.Column("subject", sa.Text),
+    sa.Index(None, "issuer", "subject", unique=True),
 )
 
 audit_log = sa.Table(
