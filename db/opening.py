@@ -1,17 +1,11 @@
-"""Opening a database, and upgrading it after a backup if an earlier release wrote it."""
-
-import logging
-from pathlib import Path
+"""Opening a database, and upgrading it first if an earlier release wrote it."""
 
 import sqlalchemy as sa
 
-from db.common.clock import utc_now
 from db.common.errors import InputError
 from db.connection.database import Database
-from db.upkeep.backup import write_backup
 from db.upkeep.migration import known_formats, migrate, stored_format
-
-log = logging.getLogger(__name__)
+from db.upkeep.upgrade import upgrade
 
 
 def open_database(url: str) -> Database:
@@ -32,11 +26,7 @@ def _bring_up_to_date(database: Database) -> None:
     found, wanted = stored_format(database), known_formats()[-1]
     if database.file:
         database.execute_outside_transaction("PRAGMA journal_mode = WAL")
-    if found == wanted:
-        return
-    if found:
-        beside = database.file or Path(database.engine.url.database or "whitespot")
-        target = beside.with_name(f"{beside.name}.format-{found}.{utc_now():%Y%m%d-%H%M%S}.backup")
-        write_backup(database, target)
-        log.warning("Upgrading the database. Its state before the upgrade is in %s", target)
-    migrate(database, wanted)
+    if found is None:
+        migrate(database, wanted)
+    elif found != wanted:
+        upgrade(database)

@@ -1,50 +1,37 @@
-"""Databases for tests: SQLite files or, with WHITESPOT_TEST_BACKEND=postgresql, on a server."""
+"""The fixtures that all tests share: an empty database, and a generated company."""
 
-import os
-import secrets
-import sqlite3
-from contextlib import ExitStack, closing, contextmanager
+import shutil
+from contextlib import ExitStack, closing
 
 import pytest
-import sqlalchemy as sa
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
 from db.opening import open_database
+from db.upkeep import migration
+from tests.databases import ON_POSTGRESQL, scratch_url
 from whitespot.commands.demo import load_demo
 
-ON_POSTGRESQL = os.environ.get("WHITESPOT_TEST_BACKEND") == "postgresql"
+# Alters a table that the views read and others point at. For that, SQLite rebuilds it.
+NEXT_FORMAT = """
+import sqlalchemy as sa
+from alembic import op
+
+revision, down_revision = "9000", "{current}"
+
+def upgrade():
+    with op.batch_alter_table("customers") as customers:
+        customers.add_column(sa.Column("remark", sa.Text))
+        customers.alter_column("name", type_=sa.String(500))
+    {then}
+"""
 
 
 def pytest_collection_modifyitems(config, items):
-    """A test marked `sqlite` is about SQLite itself, and runs in the SQLite pass alone."""
-    if ON_POSTGRESQL:
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("sqlite")])
-        items[:] = [item for item in items if not item.get_closest_marker("sqlite")]
-
-
-@contextmanager
-def scratch_url(folder, template=None):
-    """The address of a new database: empty, or a copy of `template`."""
-    name = f"whitespot_test_{secrets.token_hex(6)}"
-    if not ON_POSTGRESQL:
-        path = folder / f"{name}.db"
-        if template:
-            source, target = sqlite3.connect(template.file), sqlite3.connect(path)
-            with closing(source), closing(target):
-                source.backup(target)
-        yield f"sqlite:///{path}"
-        return
-    url = sa.make_url(os.environ["WHITESPOT_TEST_POSTGRESQL"])
-    server = sa.create_engine(url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool)
-    if template:
-        template.close()
-    origin = template.engine.url.database if template else "template0"
-    with server.connect() as connection:
-        connection.exec_driver_sql(f"CREATE DATABASE {name} TEMPLATE {origin} ENCODING 'UTF8'")
-    yield url.set(database=name).render_as_string(hide_password=False)
-    with server.connect() as connection:
-        connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+    """A test marked `sqlite` or `postgresql` is about that database, and runs in its pass alone."""
+    other = "sqlite" if ON_POSTGRESQL else "postgresql"
+    config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(other)])
+    items[:] = [item for item in items if not item.get_closest_marker(other)]
 
 
 @pytest.fixture(scope="session")
@@ -68,7 +55,7 @@ def demo_original(tmp_path_factory):
 def new_url(tmp_path):
     """`new_url()` gives the address of a database that has never been opened."""
     with ExitStack() as stack:
-        yield lambda template=None: stack.enter_context(scratch_url(tmp_path, template))
+        yield lambda *args, **options: stack.enter_context(scratch_url(tmp_path, *args, **options))
 
 
 @pytest.fixture
@@ -90,3 +77,17 @@ def database(new_database):
 def demo(new_database, demo_original):
     """A small generated company, loaded and analysed. Each test gets its own copy."""
     return new_database(demo_original)
+
+
+@pytest.fixture
+def next_release(tmp_path, monkeypatch):
+    """`next_release()` gives the folder of a later release's migrations; `then` ends its last."""
+    monkeypatch.chdir(tmp_path)  # where the backup of a PostgreSQL database goes
+
+    def write(then="pass"):
+        folder = shutil.copytree(migration.MIGRATIONS, tmp_path / "migrations")
+        script = NEXT_FORMAT.format(current=migration.known_formats()[-1], then=then)
+        (folder / "versions" / "9000_next.py").write_text(script)
+        return folder
+
+    return write

@@ -24,9 +24,9 @@ KILLED = "It was stopped before it finished. The data and results from before it
 
 
 @contextmanager
-def job_lock_or_refusal(database: Database) -> Iterator[None]:
+def job_lock_or_refusal(database: Database, seconds: float = PATIENCE_SECONDS) -> Iterator[None]:
     """Run the block as the only job on this database, or refuse, naming the one under way."""
-    with _job_lock(database, PATIENCE_SECONDS) as held:
+    with _job_lock(database, seconds) as held:
         if not held:
             with database.read() as connection:
                 other = connection.scalar(sa.select(jobs.c.label).filter_by(state="running"))

@@ -6,7 +6,6 @@ import sqlalchemy as sa
 
 from db.common.errors import InputError
 from db.connection.database import Database
-from db.upkeep.views import create_views, drop_views
 
 MIGRATIONS = Path(__file__).parent.parent / "migrations"
 FIRST_FORMAT = "0001"
@@ -40,6 +39,8 @@ def migrate(database: Database, revision: str) -> None:
     from alembic import command
     from alembic.config import Config
 
+    from db.upkeep.views import views_detached
+
     config = Config()
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     # To alter a table SQLite rebuilds it, and dropping the old one would cascade to its children.
@@ -49,15 +50,14 @@ def migrate(database: Database, revision: str) -> None:
     try:
         if enforce:
             database.execute_outside_transaction(enforce)
-        with database.write() as connection:
-            drop_views(connection)
+        # The views' definitions fit only the newest format.
+        newest = revision == known_formats()[-1]
+        with database.write() as connection, views_detached(connection, redefine=newest):
             config.attributes["connection"] = connection
             command.upgrade(config, revision)
-            if revision == known_formats()[-1]:
-                create_views(connection)
-                if found == FIRST_FORMAT:
-                    from db.upkeep.account_columns import fill_account_columns
+            if newest and found == FIRST_FORMAT:
+                from db.upkeep.account_columns import fill_account_columns
 
-                    fill_account_columns(connection)
+                fill_account_columns(connection)
     finally:
         database.close()

@@ -1,131 +1,77 @@
-"""Stable SQL views of the current results, for BI tools. docs/deployment.md lists their columns.
+"""Keeping the SQL views, and all that users have built on them, through a migration.
 
-They are made anew after every migration, so a change here needs one, if only an empty one.
-Columns may be added, never renamed or removed.
+Neither database lets a migration alter a table that a view reads.
 """
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import sqlalchemy as sa
 
-from db.queries.coclusters import join_cocluster
-from db.queries.customers import accounts_of, customer_name
-from db.queries.marks import revenue_since, status_of
-from db.queries.offers import OFFERS, is_excluded, latest_mark
-from db.queries.purchases import product_name
-from db.queries.ranking import DEFAULTS, SETTING, TERMS
-from db.queries.segments import segment_list
-from db.queries.snapshot import TOTALS
-from db.schema.coclusters import cocluster_scopes, coclusters
-from db.schema.follow_up import marks
-from db.schema.recommendations import recommendations
-from db.schema.runs import product_totals, run_parts
-from db.schema.sales import customers, lines, products, settings
+from db.upkeep.view_definitions import view_queries
 
 PREFIX = "whitespot_"
+COLUMN_TYPES = sa.text(
+    "SELECT attname, format_type(atttypid, atttypmod) FROM pg_attribute "
+    "WHERE attrelid = to_regclass(:view) AND attnum > 0 ORDER BY attnum"
+)
+VIEW_OPTIONS = sa.text("SELECT reloptions FROM pg_class WHERE oid = to_regclass(:view)")
+SQLITE_VIEWS_AND_TRIGGERS = (
+    "SELECT type, name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY type DESC"
+)
 
 
-def create_views(connection: sa.Connection) -> None:
-    for name, query in _views().items():
-        text = query.compile(connection, compile_kwargs={"literal_binds": True})
-        connection.exec_driver_sql(f"CREATE VIEW {PREFIX}{name} AS {text}", ())
+@contextmanager
+def views_detached(connection: sa.Connection, *, redefine: bool) -> Iterator[None]:
+    """Within the block no view of ours reads a table. `redefine` then gives them today's form."""
+    queries = {PREFIX + name: query for name, query in view_queries().items()} if redefine else {}
+    detach = _emptied if connection.dialect.name == "postgresql" else _set_aside
+    with detach(connection, queries):
+        yield
 
 
-def drop_views(connection: sa.Connection) -> None:
-    for name in _views():
-        connection.exec_driver_sql(f"DROP VIEW IF EXISTS {PREFIX}{name}")
+@contextmanager
+def _emptied(connection: sa.Connection, queries: dict[str, sa.Select]) -> Iterator[None]:
+    """PostgreSQL ties grants, comments, the owner and dependent views to the view itself.
 
-
-def _current(part: str) -> sa.ColumnElement[int]:
-    parts = run_parts.alias()
-    return sa.select(sa.func.max(parts.c.run_id)).filter_by(part=part).scalar_subquery()
-
-
-def _views() -> dict[str, sa.Select]:
-    account = accounts_of(_current(TOTALS), _current("segments")).c
-    segment = segment_list(_current("segments")).c
-    block, scope = coclusters.c, cocluster_scopes.c
-    return {
-        "sales": sa.select(
-            *lines.c["date", "order_id"],
-            customers.c.id.label("customer_id"),
-            customer_name.label("customer_name"),
-            products.c.id.label("product_id"),
-            product_name,
-            *lines.c["quantity", "revenue", "cost"],
-        )
-        .join_from(lines, customers, customers.c.key == lines.c.customer_key)
-        .join(products, products.c.key == lines.c.product_key),
-        "customers": sa.select(
-            *account["customer_id", "customer_name", "industry", "region", "owner", "turnover"],
-            *account["segment", "segment_name", "revenue", "revenue_last_year", "products"],
-            *account["orders", "first_date", "last_date"],
-        ),
-        "segments": sa.select(
-            segment.segment, segment.name.label("segment_name"), *segment["customers", "revenue"]
-        ),
-        "coclusters": sa.select(
-            *block["cocluster", "name"],
-            scope.industry,
-            *block["customers", "products", "density", "lift", "revenue", "white_spots"],
-        )
-        .join_from(
-            coclusters,
-            cocluster_scopes,
-            (scope.run_id == block.run_id) & (scope.scope == block.scope),
-        )
-        .where(block.run_id == _current("coclusters")),
-        "recommendations": _recommendations(),
-        "marks": sa.select(
-            *marks.c["customer_id", "product_id", "product_name"],
-            status_of(marks).label("status"),
-            *marks.c["note", "author", "made_at", "expected_value"],
-            revenue_since(marks).label("revenue"),
-        ).where(marks.c.latest),
+    So it is never dropped, only replaced: first by one of nulls with the same columns.
+    """
+    types: dict[str, dict[str, str]] = {
+        view: dict(connection.execute(COLUMN_TYPES, {"view": view}).all()) for view in queries
     }
+    for view, columns in types.items():
+        if columns:
+            nulls = (f'NULL::{kind} AS "{name}"' for name, kind in columns.items())
+            _replace(connection, view, f"SELECT {', '.join(nulls)}")
+    yield
+    for view, query in queries.items():
+        # A replacement must begin with the same columns, whatever became of the tables' types.
+        kept = [f'"{name}"::{kind}' for name, kind in types[view].items()]
+        added = [f'"{c.name}"' for c in query.selected_columns if c.name not in types[view]]
+        rows = _sql(connection, query)
+        _replace(connection, view, f"SELECT {', '.join(kept + added)} FROM ({rows}) AS {view}")
 
 
-def _recommendations() -> sa.Select:
-    rows, mark, product = recommendations.c, marks.alias(), product_totals.c
-    account = accounts_of(_current(TOTALS), _current("segments"))
-    named = (product.run_id == rows.run_id) & (product.product_id == rows.product_id)
-    joined, cocluster = join_cocluster(
-        recommendations.join(account, account.c.customer_id == rows.customer_id)
-        .join(product_totals, named)
-        .outerjoin(mark, latest_mark(mark)),
-        _current("coclusters"),
-        rows.customer_id,
-        rows.product_id,
-    )
-    score = _score(account)
-    return (
-        sa.select(
-            *account.c["customer_id", "customer_name", "owner"],
-            rows.product_id,
-            product.name.label("product_name"),
-            *rows["kind", "rank", "propensity", "typical_spend", "expected_value"],
-            score.label("firmographic_score"),
-            (rows.worth * (1 + _weight("influence") * (score - 0.5) / 50)).label("priority"),
-            cocluster.c.cocluster,
-            rows.reason,
-            status_of(mark).label("status"),
-        )
-        .select_from(joined)
-        .where(rows.run_id == _current(OFFERS), ~is_excluded)
-    )
+def _replace(connection: sa.Connection, view: str, select: str) -> None:
+    options = connection.scalar(VIEW_OPTIONS, {"view": view})  # such as security_barrier
+    with_options = f"WITH ({', '.join(options)})" if options else ""
+    connection.exec_driver_sql(f"CREATE OR REPLACE VIEW {view} {with_options} AS {select}", ())
 
 
-def _weight(name: str) -> sa.ColumnElement[float]:
-    saved = sa.select(settings.c.value[name].as_float()).where(settings.c.name == SETTING)
-    return sa.func.coalesce(saved.scalar_subquery(), DEFAULTS[name])
+@contextmanager
+def _set_aside(connection: sa.Connection, queries: dict[str, sa.Select]) -> Iterator[None]:
+    """SQLite checks every view and trigger when it rebuilds a table, so users' go aside too."""
+    found = connection.exec_driver_sql(SQLITE_VIEWS_AND_TRIGGERS).all()
+    quote = connection.dialect.identifier_preparer.quote_identifier
+    for kind, name, _ in found:
+        connection.exec_driver_sql(f"DROP {kind} IF EXISTS {quote(name)}")
+    yield
+    for view, query in queries.items():
+        connection.exec_driver_sql(f"CREATE VIEW {view} AS {_sql(connection, query)}")
+    for _, name, statement in found:
+        if name not in queries:
+            connection.exec_driver_sql(statement)
 
 
-def _score(account: sa.Subquery) -> sa.ColumnElement[float]:
-    """`Ranking.score`, with the saved weights and the usable terms looked up by the view itself."""
-    terms = sa.select(run_parts.c.summary["ranking_terms"].as_string())
-    usable = terms.filter_by(run_id=_current(TOTALS), part=TOTALS).scalar_subquery()
-    weights = {
-        term: sa.case((sa.func.replace(usable, term, "") != usable, _weight(term)), else_=0.0)
-        for term in TERMS
-    }
-    zero = sa.literal(0.0, sa.Double)
-    moved = sum((weight * account.c[f"{term}_score"] for term, weight in weights.items()), zero)
-    return sa.func.coalesce(moved / sa.func.nullif(sum(weights.values(), zero), 0), 0.5)
+def _sql(connection: sa.Connection, query: sa.Select) -> str:
+    return str(query.compile(connection, compile_kwargs={"literal_binds": True}))

@@ -1,6 +1,5 @@
 """Real processes are killed, or run out of disk, and the database must be as it was."""
 
-import shutil
 import subprocess
 import sys
 import threading
@@ -14,26 +13,14 @@ from db.common.errors import InputError
 from db.edits import audit
 from db.edits.settings import set_setting
 from db.opening import open_database
-from db.schema import metadata
 from db.schema.access import audit_log
 from db.upkeep import migration
 from db.upkeep.backup import restore_backup, write_backup
 from db.upkeep.jobs import exclusive_job, settle_dead_jobs
+from tests.databases import contents
 from tests.support import SALES_HEADER, add_users, command, load_sales, report, whitespot, write_csv
 
-LOGS = ("jobs", "audit_log")
 MORE_SALES = [(f"N{n % 50}", f"P{n % 17}", f"2026-01-{n % 9 + 13}", n + 1) for n in range(20_000)]
-NEXT_FORMAT = """
-import sqlalchemy as sa
-from alembic import op
-
-revision, down_revision = "9000", "{current}"
-
-def upgrade():
-    rebuild = "always" if op.get_bind().dialect.name == "sqlite" else "auto"
-    with op.batch_alter_table("runs", recreate=rebuild) as runs:
-        runs.add_column(sa.Column("remark", sa.Text))
-"""
 # Stops for good at the given statement or commit of the write under test, until it is killed.
 VICTIM = """
 import pathlib, sys, time
@@ -62,15 +49,6 @@ main()
 """
 
 
-def contents(database, skip=LOGS):
-    with database.read() as connection:
-        return {
-            table.name: sorted(map(repr, connection.execute(table.select())))
-            for table in metadata.sorted_tables
-            if table.name not in skip
-        }
-
-
 def kill_during(database, trigger, moment, *words, migrations=migration.MIGRATIONS):
     arguments = [trigger, moment, migrations, *words, "--db", database.url]
     with subprocess.Popen(
@@ -80,15 +58,6 @@ def kill_during(database, trigger, moment, *words, migrations=migration.MIGRATIO
             assert "stopped\n" in victim.stdout
         finally:
             victim.kill()
-
-
-@pytest.fixture
-def next_release(tmp_path):
-    """The migrations of a later release, which rebuilds a table that others point at."""
-    folder = shutil.copytree(migration.MIGRATIONS, tmp_path / "migrations")
-    script = NEXT_FORMAT.format(current=migration.known_formats()[-1])
-    (folder / "versions" / "9000_next.py").write_text(script)
-    return folder
 
 
 @pytest.mark.parametrize("moment", ["midway", "at the commit"])
@@ -108,32 +77,15 @@ def test_a_killed_job_changes_nothing_and_shows_as_failed(demo, tmp_path, job, m
 
 
 @pytest.mark.parametrize("moment", ["midway", "at the commit"])
-def test_a_killed_migration_changes_nothing(demo, next_release, moment, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
+def test_a_killed_migration_changes_nothing(demo, next_release, moment):
     before = contents(demo)
-    kill_during(demo, "remark", moment, "status", migrations=next_release)
+    kill_during(demo, "remark", moment, "status", migrations=next_release())
     with closing(open_database(demo.url)) as reopened, reopened.read() as connection:
         assert contents(reopened) == before
-        assert "remark" not in connection.execute(sa.text("SELECT * FROM runs")).mappings().first()
+        assert (
+            "remark" not in connection.execute(sa.text("SELECT * FROM customers")).first()._fields
+        )
         assert connection.scalar(sa.text("SELECT count(*) FROM whitespot_segments")) > 0
-
-
-def test_an_upgrade_keeps_everything_and_leaves_a_backup(
-    demo, next_release, new_database, monkeypatch, tmp_path
-):
-    monkeypatch.chdir(tmp_path)
-    before = contents(demo)
-    with monkeypatch.context() as later:
-        later.setattr(migration, "MIGRATIONS", next_release)
-        with closing(open_database(demo.url)) as upgraded:
-            assert migration.stored_format(upgraded) == "9000"
-            assert contents(upgraded) == before
-    with pytest.raises(InputError, match="newer Whitespot"):
-        open_database(demo.url)
-    (backup,) = tmp_path.glob("*.backup")
-    restored = new_database()
-    restore_backup(backup, restored, replace=False)
-    assert contents(restored) == before
 
 
 @pytest.mark.sqlite
