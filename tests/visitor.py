@@ -108,6 +108,27 @@ class Visitor:
             if props["_type"] == "AgGrid"
         ]
 
+    def first_callbacks(self, page):
+        """The answers to the callbacks that a browser sends as soon as it shows a page."""
+        shown = [props for props in components(json.loads(page.text)) if "id" in props]
+
+        def value(spec):
+            name = spec["property"]
+            if '["ALL"]' in spec["id"]:
+                fixed = {k: v for k, v in json.loads(spec["id"]).items() if v != ["ALL"]}
+                keys = json.loads(spec["id"]).keys()
+                alike = (p for p in shown if isinstance(p["id"], dict) and p["id"].keys() == keys)
+                return [(p["id"], p.get(name)) for p in alike if fixed.items() <= p["id"].items()]
+            return next((p.get(name) for p in shown if stringify(p["id"]) == spec["id"]), None)
+
+        ids = {stringify(props["id"]) for props in shown}
+        return [
+            self.call(entry, map(value, entry["inputs"]), map(value, entry["state"]))
+            for entry in self.callbacks
+            if not entry["prevent_initial_call"]
+            and entry["output"].lstrip(".").split(".")[0] in ids
+        ]
+
     def mark(self, key, status, note=""):
         clicked = [({"outcome": status}, 1)]
         return self.call(self.callback_on('"outcome"'), [clicked], [key, note, "30"])
