@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+MEAN_YEAR = 365.25  # days
+
 
 @dataclass(frozen=True)
 class History:
@@ -19,7 +21,8 @@ class History:
         has no date), `revenue`, `quantity`, `cost` (NaN where unknown) and `order` (a code per
         order; per customer and day where the file names no orders). Sorted by day, then as loaded.
     customers: `id`, `name` (the id where there is none), `industry`, `turnover`,
-        `industry_growth`, `employees`, `region`, `owner`, `latitude`, `longitude`.
+        `industry_growth`, `employees`, `region`, `owner`, `latitude`, `longitude`, and the
+        `parent` in force.
     attributes: the customers' further columns, by header, row for row.
     products: `id`, `name`, `label` (a name that no other sold product has), `family` (a number
         shared by the sizes of one product), `discontinued` (true where the product table says so),
@@ -59,3 +62,23 @@ class History:
     def until(self, day: int) -> "History":
         """The history as it stood at the end of `day`. Undated lines count as past."""
         return replace(self, lines=self.lines[~(self.lines["day"] > day)], today=day)
+
+    def last_years(self, years: float) -> "History":
+        """Only the lines of a window that ends today; 0 is no limit. Undated lines stay."""
+        if self.today is None or not years:
+            return self
+        older = self.lines["day"] <= self.today - round(years * MEAN_YEAR)
+        return replace(self, lines=self.lines[~older]) if older.any() else self
+
+    def dormant(self, days: int) -> np.ndarray:
+        """Which customers have ordered, but not in the last `days`."""
+        if self.today is None:
+            return np.zeros(len(self.customers), dtype=bool)
+        return self.order_span["max"].to_numpy() <= self.today - days
+
+    @cached_property
+    def order_span(self) -> pd.DataFrame:
+        """`min` and `max`: each customer's first and last day with a sale, or NaN."""
+        sold = self.lines.loc[self.lines["revenue"] > 0, ["customer", "day"]]
+        span = sold.groupby("customer")["day"].agg(["min", "max"])
+        return span.reindex(range(len(self.customers)))

@@ -12,6 +12,11 @@ COCLUSTER_METHODS = {
 MOST_GROUPS = 200
 MOST_SEGMENTS = 100
 MOST_HORIZON = 3650
+MOST_WINDOW = 100  # years
+SEGMENT_METHODS = {
+    "fit": "Each account where it fits best",
+    "opossum": "OPOSSUM as published",
+}
 BALANCES = {"revenue": "Revenue", "customers": "Number of accounts", "margin": "Margin"}
 SIMILARITIES = {
     "mix": "Product mix, whatever the size",
@@ -28,8 +33,11 @@ class Options:
     only: tuple[str, ...] = PARTS
     level: str = "product"
     as_of: date | None = None
+    window: float = 3  # years of history that patterns are found in; 0 is all of it
+    dormant_after: int = 365  # days without an order
     seed: int = 0
     segments: int | Literal["auto"] = 10
+    segment_method: str = "fit"
     balance: str = "revenue"
     similarity: str = "mix"
     drop_common: float = 100  # percent of customers

@@ -15,7 +15,7 @@ def href(path: str, params: Params | None = None) -> str:
 
 
 def page_of(target: Target, key: object) -> str:
-    """The page of one customer, product, segment, co-cluster or saved list."""
+    """The page of one customer, parent, product, segment, co-cluster or saved list."""
     text = str(key)
     if target == "cocluster":
         return href("/coclusters", {"cocluster": text})
@@ -33,4 +33,4 @@ def download(report: str, params: Params | None = None, *, suffix: str = "csv") 
 
 def open_to(viewer: Viewer, target: Target) -> bool:
     """Segments and co-clusters show everyone's accounts, so a rep gets their names only."""
-    return target in ("customer", "product") or viewer.may("manager")
+    return target in ("customer", "parent", "product") or viewer.may("manager")

@@ -26,6 +26,12 @@ class RunContext:
     white_spots: np.ndarray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
 
     @cached_property
+    def window(self) -> History:
+        """The part of the history in which patterns are found. Totals, and what was never bought,
+        are of the whole."""
+        return self.history.last_years(self.options.window)
+
+    @cached_property
     def sales(self) -> Sales:
         with self.database.read() as connection:
             choices = read_choices(connection)

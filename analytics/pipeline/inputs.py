@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from analytics.history import History
 from analytics.namesakes import product_families, product_labels
+from analytics.pipeline.parents import parents_in_force
 from db.common.days import to_day
 from db.common.errors import InputError
 from db.queries import history as stored
@@ -16,7 +17,7 @@ from db.schema.sales import lines as lines_table
 
 FIRMOGRAPHICS = [
     "industry", "turnover", "industry_growth", "employees", "region", "owner", "latitude",
-    "longitude",
+    "longitude", "parent",
 ]  # fmt: skip
 
 
@@ -40,6 +41,7 @@ def read_history(
 
     customers = stored.read_customers(connection).sort_values("id", ignore_index=True)
     customers["name"] = customers["name"].fillna(customers["id"])
+    customers["parent"] = parents_in_force(connection, customers)["parent"]
     attributes = _as_columns(customers["attributes"])
     products, hierarchy, position_of_key = _products_at(connection, level)
 

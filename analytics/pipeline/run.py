@@ -7,8 +7,16 @@ from dataclasses import asdict, replace
 
 from analytics.blocks import one_thread_per_block
 from analytics.errors import NotEnoughData
-from analytics.options import MOST_HORIZON, PARTS, Options
-from analytics.pipeline import call_list, coclusters, explore, recommendations, segments, totals
+from analytics.options import MOST_HORIZON, MOST_WINDOW, PARTS, Options
+from analytics.pipeline import (
+    call_list,
+    coclusters,
+    explore,
+    recommendations,
+    segments,
+    totals,
+    white_space,
+)
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.inputs import read_history, resolve_level
 from analytics.pipeline.saved_options import save_options, saved_options
@@ -20,6 +28,7 @@ from db.opening import open_database
 from db.queries.explore import EXPLORE
 from db.queries.offers import CALL_LIST
 from db.queries.snapshot import TOTALS, take_snapshot
+from db.queries.white_space import WHITE_SPACE
 from db.results.runs import Part, write_run
 from db.upkeep.jobs import exclusive_job
 
@@ -28,6 +37,7 @@ STEPS: dict[str, Callable[[RunContext], Part]] = {
     TOTALS: totals.compute,
     "segments": segments.compute,
     "coclusters": coclusters.compute,
+    WHITE_SPACE: white_space.compute,
     "recommendations": recommendations.compute,
     CALL_LIST: call_list.compute,
     EXPLORE: explore.compute,
@@ -45,8 +55,8 @@ def analyze(
 
     Without options the saved ones apply; `remember` saves these, if the run succeeds.
     """
-    if options and not 1 <= options.horizon <= MOST_HORIZON:
-        raise InputError(f"The horizon is 1 to {MOST_HORIZON:,} days, not {options.horizon:,}.")
+    if options:
+        _check(options)
     started = time.perf_counter()
     with exclusive_job(database, "Analysis"), one_thread_per_block():
         progress("Reading sales")
@@ -61,6 +71,8 @@ def analyze(
         if "recommendations" in wanted:
             # The co-clusters' white spots are among the recommendations.
             wanted |= {"coclusters", CALL_LIST}
+        if "coclusters" in wanted:
+            wanted.add(WHITE_SPACE)
         if wanted >= set(PARTS):
             wanted.add(EXPLORE)
         parts = [_compute(name, context) for name in STEPS if name in wanted]
@@ -84,6 +96,19 @@ def analyze(
 def analyze_at(url: str, options: Options, *, remember: bool, progress: Progress) -> None:
     """`analyze` for a background process."""
     analyze(open_database(url), options, progress, remember=remember)
+
+
+def _check(options: Options) -> None:
+    if not 1 <= options.horizon <= MOST_HORIZON:
+        raise InputError(f"The horizon is 1 to {MOST_HORIZON:,} days, not {options.horizon:,}.")
+    if not 0 <= options.window <= MOST_WINDOW:
+        raise InputError(
+            f"--window takes up to {MOST_WINDOW} years, or 0 for all sales, not {options.window:g}."
+        )
+    if not 1 <= options.dormant_after <= MOST_HORIZON:
+        raise InputError(
+            f"--dormant-after takes 1 to {MOST_HORIZON:,} days, not {options.dormant_after:,}."
+        )
 
 
 def _compute(name: str, context: RunContext) -> Part:

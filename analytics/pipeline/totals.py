@@ -6,6 +6,7 @@ import pandas as pd
 from analytics.firmographics import firmographic_terms, percentile
 from analytics.history import History
 from analytics.pipeline.context import RunContext
+from analytics.pipeline.parents import renew_parents
 from db.common.days import YEAR, to_date, to_dates
 from db.queries.snapshot import TOTALS
 from db.results.runs import Part
@@ -34,6 +35,8 @@ def compute(context: RunContext) -> Part:
         "customer_fields": [
             name for name in history.customers if history.customers[name].notna().any()
         ],
+        "dormant_after": context.options.dormant_after,
+        "dormant": int(history.dormant(context.options.dormant_after).sum()),
         "choices": {name: _choices(history.customers[name]) for name in FILTERS},
         "categories": _choices(products["category"]),
         "revenue_last_year": _total(customers["revenue_last_year"]),
@@ -45,7 +48,7 @@ def compute(context: RunContext) -> Part:
         product_totals: products,
         monthly_revenue: _months(history),
     }
-    return Part(TOTALS, summary, tables)
+    return Part(TOTALS, summary, tables, finish=lambda connection, _: renew_parents(connection))
 
 
 def _choices(values: pd.Series) -> list[str]:
@@ -78,13 +81,14 @@ def _customers(history: History) -> pd.DataFrame:
             "revenue_year_before": revenue_in_year(1),
             "products": np.diff(history.spend.indptr),
             "orders": np.bincount(sold["customer"][~sold["order"].duplicated()], minlength=size),
-            **_first_and_last(sold, "customer", size),
+            **_first_and_last(history.order_span),
         }
     )
 
 
 def _products(history: History) -> pd.DataFrame:
     lines, size = history.lines, len(history.products)
+    span = lines[lines["revenue"] > 0].groupby("product")["day"].agg(["min", "max"])
     table = pd.DataFrame(
         {
             "product_id": history.products["id"],
@@ -93,14 +97,13 @@ def _products(history: History) -> pd.DataFrame:
             "category": history.products["category"],
             "revenue": np.bincount(lines["product"], lines["revenue"], size).round(2),
             "buyers": np.bincount(history.spend.indices, minlength=size),
-            **_first_and_last(lines[lines["revenue"] > 0], "product", size),
+            **_first_and_last(span.reindex(range(size))),
         }
     )
     return table[np.bincount(lines["product"], minlength=size) > 0]
 
 
-def _first_and_last(sold: pd.DataFrame, axis: str, size: int) -> dict[str, np.ndarray]:
-    span = sold.groupby(axis)["day"].agg(["min", "max"]).reindex(range(size))
+def _first_and_last(span: pd.DataFrame) -> dict[str, np.ndarray]:
     return {"first_date": to_dates(span["min"]), "last_date": to_dates(span["max"])}
 
 

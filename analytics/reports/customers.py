@@ -24,6 +24,10 @@ PRODUCT_COLUMNS = (
     Column("product_id"),
     Column("product_name", "Product", link=("product", "product_id"), width=2.4),
 )
+PARENT_COLUMN = Column("parent", "Parent", link=("parent", "parent"), width=1.3, since=2)
+ACTIVITY_COLUMN = Column(
+    "activity", "Activity", help="Dormant accounts have long had no order.", width=0.8, since=2
+)
 SEGMENT_COLUMNS = (
     Column("segment"),
     Column("segment_name", "Segment", link=("segment", "segment"), width=1.8),
@@ -53,6 +57,7 @@ CUSTOMERS = Report(
     "customers",
     (
         *CUSTOMER_COLUMNS,
+        PARENT_COLUMN,
         Column("industry", "Industry", width=1.3),
         Column("region", "Region", width=1.1),
         Column("owner", "Rep", width=1.2),
@@ -66,6 +71,7 @@ CUSTOMERS = Report(
         Column("orders", "Orders", "count", width=0.7),
         Column("first_date", kind="date"),
         Column("last_date", "Last order", "date"),
+        ACTIVITY_COLUMN,
     ),
     matching_accounts,
     ("-revenue", "customer_id"),

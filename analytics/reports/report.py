@@ -15,7 +15,7 @@ from db.queries.viewer import Role
 
 Params = Mapping[str, str]
 Kind = Literal["text", "count", "number", "money", "percent", "ratio", "chance", "date", "time"]
-Target = Literal["customer", "product", "segment", "cocluster", "list"]
+Target = Literal["customer", "product", "segment", "cocluster", "list", "parent"]
 
 COMPARISONS = {"is": operator.eq, "from": operator.ge, "to": operator.le}
 

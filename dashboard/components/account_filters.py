@@ -5,14 +5,17 @@ from typing import Any
 from analytics.reports.report import Params
 from dashboard.components.controls import param_select, search_box
 from db.queries.customers import filter_choices
+from db.queries.parents import largest_parents
 from db.queries.snapshot import TOTALS, Snapshot
 
 LABELS = {
     "owner": "Rep",
     "industry": "Industry",
     "region": "Region",
+    "parent": "Parent",
     "segment": "Segment",
     "list": "Saved list",
+    "activity": "Activity",
 }
 
 
@@ -34,6 +37,10 @@ def unknown_fields(snapshot: Snapshot) -> list[str]:
     totals = snapshot.require(TOTALS)
     known = totals.summary["customer_fields"]
     empty = [name for name in ("industry", "region", "owner") if name not in known]
+    if snapshot.scalar(largest_parents().limit(1)) is None:
+        empty.append("parent")
+    if not totals.summary.get("dormant", True):
+        empty.append("activity")
     if totals.as_of is None:
         empty += ["date", "first_date", "last_date", "last_purchase"]
     if not totals.summary["categories"]:

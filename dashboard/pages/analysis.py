@@ -13,6 +13,7 @@ from analytics.options import (
     COCLUSTER_METHODS,
     MOST_HORIZON,
     MOST_SEGMENTS,
+    SEGMENT_METHODS,
     SIMILARITIES,
     Options,
     segment_count,
@@ -47,6 +48,8 @@ from db.upkeep.jobs import settle_dead_jobs
 
 TASK = "Analysis"
 USUAL_MOST_SEGMENTS = 30
+USUAL_WINDOWS = 1, 2, 3, 5, 10
+AS_CHOSEN = "segment_method", "balance", "similarity", "cocluster_method", "level"
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -123,16 +126,21 @@ def _form(snapshot: Snapshot) -> list[Any]:
         box = dbc.Input(id={"option": name}, value=getattr(saved, name), size="sm", **props)
         return field(label, box, hint)
 
+    windows = {f"{n:g}": f"The last {formats.counted(n, 'year')}" for n in USUAL_WINDOWS}
+    windows["0"] = "All sales"
     days = {"type": "number", "min": 1, "max": MOST_HORIZON}
     return [
         filter_bar(
             choose("segments", "Number of segments", counts),
             choose("balance", "Make segments equal in", BALANCES),
             choose("similarity", "Compare customers by", SIMILARITIES),
+            choose("segment_method", "Segments", SEGMENT_METHODS),
             choose("cocluster_method", "Co-clusters", COCLUSTER_METHODS),
         ),
         filter_bar(
             choose("level", "Analyse by", levels),
+            select("Find patterns in", windows, f"{saved.window:g}", id={"option": "window"}),
+            enter("dormant_after", "Dormant after", "Days without an order", **days),
             enter("horizon", "Days to look ahead", "The period of chances and values", **days),
             enter("as_of", "Ignore sales after", "For this run only; usually empty", type="date"),
         ),
@@ -146,12 +154,16 @@ def _options(snapshot: Snapshot, typed: dict[str, str]) -> Options:
         raise InputError("Pick a date to ignore sales after, or leave it empty.") from None
     if not typed["horizon"]:
         raise InputError(f"Look 1 to {MOST_HORIZON:,} days ahead.")
+    if not typed["dormant_after"]:
+        raise InputError("Say after how many days without an order an account is dormant.")
     return saved_options(
         snapshot.connection,
         segments=segment_count(typed["segments"]),
         horizon=whole_number(typed, "horizon"),
         as_of=as_of,
-        **{name: typed[name] for name in ("balance", "similarity", "cocluster_method", "level")},
+        window=whole_number(typed, "window"),
+        dormant_after=whole_number(typed, "dormant_after"),
+        **{name: typed[name] for name in AS_CHOSEN},
     )
 
 

@@ -7,9 +7,10 @@ from dash import Output, html
 from analytics.reports.customers import CUSTOMERS
 from analytics.reports.report import Params
 from dashboard.components.account_filters import account_filters, unknown_fields
-from dashboard.components.blocks import page_header
+from dashboard.components.blocks import button_link, page_header
 from dashboard.components.controls import any_param, current_params, filter_bar
 from dashboard.components.grid import table_card
+from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
 from db.queries.snapshot import Snapshot
@@ -19,7 +20,11 @@ PAGE = "customers"
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     return [
-        page_header("Customers", "Open an account to prepare a call."),
+        page_header(
+            "Customers",
+            "Open an account to prepare a call.",
+            button_link("Chains and parents", href("/parents"), primary=False),
+        ),
         filter_bar(*account_filters(PAGE, snapshot, params)),
         html.Div(_table(snapshot, params), id="customers-table"),
     ]

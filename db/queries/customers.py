@@ -1,11 +1,15 @@
 """Accounts, with their totals and their segment."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 
 import sqlalchemy as sa
 
+from db.common.days import YEAR
+from db.common.errors import InputError
 from db.common.params import whole_number
 from db.connection.sql import contains_text
+from db.queries.parents import largest_parents, parent_of, sites_of
 from db.queries.segments import member_ids, segment_list, segment_members
 from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.lists import customer_list_members, customer_lists
@@ -13,7 +17,8 @@ from db.schema.runs import RunId, customer_totals
 from db.schema.sales import customers
 
 GROUPS = ("owner", "industry", "region")
-ACCOUNT_FILTERS = ("customer", "q", *GROUPS, "segment", "list")
+ACCOUNT_FILTERS = ("customer", "q", *GROUPS, "parent", "segment", "list", "activity")
+ACTIVE, DORMANT = "active", "dormant"
 # Filters that match this many of the largest accounts are common enough to be tested row by row.
 LARGEST, COMMON = 1500, 15
 
@@ -22,10 +27,24 @@ customer_name = sa.func.coalesce(customers.c.name, customers.c.id)
 
 def accounts(snapshot: Snapshot) -> sa.Subquery:
     """One row per analysed customer: what is known of it, its totals, and its segment."""
-    return accounts_of(snapshot.require(TOTALS).run_id, snapshot.run_of("segments"))
+    activity = activity_of(snapshot, customer_totals.c.last_date).label("activity")
+    return accounts_of(snapshot.require(TOTALS).run_id, snapshot.run_of("segments"), activity)
 
 
-def accounts_of(totals_run: RunId, segments_run: RunId) -> sa.Subquery:
+def dormant_after(snapshot: Snapshot) -> int:
+    """The days without an order after which an account is dormant."""
+    return snapshot.require(TOTALS).summary.get("dormant_after", YEAR)
+
+
+def activity_of(snapshot: Snapshot, last_date: sa.ColumnElement) -> sa.ColumnElement[str]:
+    """ACTIVE, DORMANT, or null where an account never ordered. Without dates all are active."""
+    if (today := snapshot.require(TOTALS).as_of) is None:
+        return sa.literal(ACTIVE, sa.Text)
+    cut = today - timedelta(dormant_after(snapshot))
+    return sa.case((last_date > cut, ACTIVE), (last_date <= cut, DORMANT))
+
+
+def accounts_of(totals_run: RunId, segments_run: RunId, *further: sa.Label) -> sa.Subquery:
     members, segments = segment_members(segments_run), segment_list(segments_run)
     joined = (
         customer_totals.join(customers, customers.c.id == customer_totals.c.customer_id)
@@ -36,10 +55,12 @@ def accounts_of(totals_run: RunId, segments_run: RunId) -> sa.Subquery:
         sa.select(
             *(column for column in customer_totals.c if column.name != "run_id"),
             customer_name.label("customer_name"),
-            *(column for column in customers.c if column.name not in ("id", "name")),
+            *(column for column in customers.c if column.name not in ("id", "name", "parent")),
+            parent_of(customer_totals.c.customer_id).label("parent"),
             members.c.segment,
             segments.c.name.label("segment_name"),
             segments.c.colour.label("segment_colour"),
+            *further,
         )
         .select_from(joined)
         .where(customer_totals.c.run_id == totals_run)
@@ -69,7 +90,7 @@ def countable_accounts(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Sele
     """As many rows as `matching_accounts`, from as few tables as possible."""
     totals = customer_totals.c
     rows = sa.select(totals.customer_id).where(totals.run_id == snapshot.require(TOTALS).run_id)
-    rows = rows.add_columns(*customers.c[GROUPS]).join(
+    rows = rows.add_columns(totals.last_date, *customers.c[GROUPS]).join(
         customers, customers.c.id == totals.customer_id
     )
     account = rows.subquery()
@@ -86,6 +107,12 @@ def account_conditions(
     if params.get("segment"):
         inside = member_ids(snapshot.run_of("segments"), whole_number(params, "segment"))
         conditions.append(column.customer_id.in_(inside))
+    if params.get("parent"):
+        conditions.append(column.customer_id.in_(sites_of(params["parent"])))
+    if activity := params.get("activity"):
+        if activity not in (ACTIVE, DORMANT):
+            raise InputError(f"activity is {ACTIVE} or {DORMANT}, not {activity!r}.")
+        conditions.append(activity_of(snapshot, column.last_date) == activity)
     if params.get("list"):
         members = sa.select(customer_list_members.c.customer_id)
         listed = members.filter_by(list_id=whole_number(params, "list"))
@@ -112,6 +139,10 @@ def filter_choices(snapshot: Snapshot) -> dict[str, dict[str, str]]:
         choices = {name: _present(snapshot, mine[name]) for name in ("industry", "region")}
     for name, query in (("segment", named), ("list", lists)):
         choices[name] = {str(key): label for key, label in snapshot.rows(query)}
+    parents = sorted(snapshot.connection.scalars(largest_parents()), key=str.casefold)
+    choices["parent"] = {parent: parent for parent in parents}
+    if snapshot.require(TOTALS).summary.get("dormant", True):
+        choices["activity"] = {ACTIVE: "Active", DORMANT: "Dormant"}
     return choices
 
 

@@ -64,7 +64,7 @@ coclusters = sa.Table(
     sa.Column("product_group", sa.Integer, nullable=False),
     sa.Column("name", sa.Text, nullable=False),
     sa.Column("theme", sa.Text, nullable=False),  # the name of its product group
-    sa.Column("trait", sa.Text),  # the industry or region that marks its customers
+    sa.Column("trait", sa.Text),  # the chain, industry or region that marks its customers
     sa.Column("customers", sa.Integer, nullable=False),
     sa.Column("products", sa.Integer, nullable=False),
     sa.Column("density", sa.Double, nullable=False),
@@ -72,6 +72,7 @@ coclusters = sa.Table(
     sa.Column("revenue", sa.Double, nullable=False),
     sa.Column("white_spots", sa.BigInteger, nullable=False),
     sa.Column("importance", sa.Double, nullable=False),  # 0 to 1, from area and density
+    sa.Column("description", sa.Text),  # the figures behind the name
     sa.UniqueConstraint("run_id", "scope", "customer_group", "product_group"),
 )
 

@@ -17,6 +17,10 @@ segment_customers = sa.Table(
     sa.Column("cell", sa.Integer),  # null for a customer with no positive spend
     sa.Column("revenue", sa.Double, nullable=False),  # the row of the spend matrix, summed
     sa.Column("previous_segment", sa.Integer),  # as published before this run
+    sa.Column("window_revenue", sa.Double),  # the same as `revenue`, within the run's window
+    sa.Column("fit", sa.Double),  # its closeness to its segment, over the average member's
+    sa.Column("next_cell", sa.Integer),  # the closest cell of the closest other segment
+    sa.Column("next_closeness", sa.Double),  # to that segment, over the closeness to its own
     sa.Index(None, "run_id", "cell", "previous_segment"),
     sa.Index(None, "run_id", "revenue", "cell", "previous_segment"),
     sqlite_with_rowid=False,
@@ -43,6 +47,8 @@ segments = sa.Table(
     sa.Column("revenue", sa.Double, nullable=False),
     sa.Column("share", sa.Double, nullable=False),  # of what is balanced, over an equal share
     sa.Column("key_account", sa.Boolean, nullable=False),
+    sa.Column("window_revenue", sa.Double),
+    sa.Column("description", sa.Text),  # generated: the figures behind the name
 )
 
 segment_profiles = sa.Table(
@@ -57,14 +63,26 @@ segment_profiles = sa.Table(
     sa.Column("lift", sa.Double, nullable=False),
     sa.Column("buyers", sa.Integer, nullable=False),
     sa.Column("few_buyers", sa.Boolean, nullable=False),
+    sa.Column("spend_share", sa.Double),  # of the segment's revenue
+    sa.Column("share_lift", sa.Double),  # that share over everyone's
 )
 
-# What people typed. These two tables belong to no run, so pruning never touches them.
+# What people typed. These three tables belong to no run, so pruning never touches them.
 segment_names = sa.Table(
     "segment_names",
     metadata,
     sa.Column("segment", sa.Integer, primary_key=True, autoincrement=False),
     sa.Column("name", sa.Text, nullable=False),
+)
+
+# Accounts that a manager moved or pinned, which later runs leave in their segment.
+segment_pins = sa.Table(
+    "segment_pins",
+    metadata,
+    sa.Column("customer_id", sa.Text, primary_key=True),
+    sa.Column("segment", sa.Integer, nullable=False),  # renewed as segments merge, split and end
+    sa.Column("pinned_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("author", sa.Text),
 )
 
 # The segmentation as a manager last published it, whole, for later runs to carry on.

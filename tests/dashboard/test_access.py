@@ -14,8 +14,8 @@ from tests.visitor import HTML, Visitor, components
 
 # Opening anything further to these roles is a decision, so it has to be written here too.
 OPEN_ROUTES = ("/healthz", "/vendor/", "/assets/", "/_dash-component-suites/", "/sign-in")
-REP_SECTIONS = {"", "recommendations", "customers", "products", "profile"}
-ADMIN_PAGES = {"/data/add", "/data/users", "/data/settings", "/data/exclusions"}
+REP_SECTIONS = {"", "recommendations", "customers", "parents", "products", "profile"}
+ADMIN_PAGES = {"/data/add", "/data/users", "/data/settings", "/data/exclusions", "/data/parents"}
 
 
 def requests_of(app):

@@ -34,6 +34,9 @@ def analyze(
     segments: Annotated[
         str, typer.Option(metavar="K|auto", help="How many segments, or `auto` to choose.")
     ] = str(Options.segments),
+    segment_method: Annotated[
+        str, typer.Option(metavar="NAME", help="`fit`, or `opossum` as the paper has it.")
+    ] = Options.segment_method,
     balance: Annotated[
         str, typer.Option(metavar="WHAT", help=f"Even out segments by {', '.join(BALANCES)}.")
     ] = Options.balance,
@@ -57,6 +60,12 @@ def analyze(
         datetime | None,
         typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Ignore later sales."),
     ] = None,
+    window: Annotated[
+        float, typer.Option(metavar="YEARS", help="The history to find patterns in; 0 for all.")
+    ] = Options.window,
+    dormant_after: Annotated[
+        int, typer.Option(metavar="DAYS", help="An account this long without an order is dormant.")
+    ] = Options.dormant_after,
     seed: Annotated[
         int, typer.Option(min=0, max=2**31 - 1, metavar="N", help="The same seed, the same result.")
     ] = Options.seed,
@@ -82,6 +91,7 @@ def analyze(
         max_groups=max_groups,
         min_density=min_density,
         segments=segment_count(segments),
+        segment_method=segment_method,
         balance=balance,
         similarity=similarity,
         drop_common=drop_common,
@@ -89,6 +99,8 @@ def analyze(
         level=level,
         horizon=horizon,
         as_of=as_of.date() if as_of else None,
+        window=window,
+        dormant_after=dormant_after,
         seed=seed,
     )
     typed = {
