@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 DENSE_CELLS = 4_000_000  # the most that one block of work holds as a dense matrix
 CACHED_COLUMNS = 128
+DENSE_FROM = 0.06  # the share of filled cells from which a dense product is the faster
 
 
 def run_starts(*keys: np.ndarray) -> np.ndarray:
@@ -69,6 +70,8 @@ def best_columns(scores: np.ndarray, count: int) -> np.ndarray:
 
 def times(sparse: sp.csr_array, dense: np.ndarray) -> np.ndarray:
     """`sparse @ dense`, so few columns at a time that they stay in the processor's cache."""
+    if sparse.nnz > DENSE_FROM * sparse.shape[0] * sparse.shape[1]:
+        return sparse.toarray() @ dense
     product = np.empty((sparse.shape[0], dense.shape[1]), dense.dtype)
     for start in range(0, dense.shape[1], CACHED_COLUMNS):
         columns = slice(start, start + CACHED_COLUMNS)
@@ -104,3 +107,13 @@ def padded(rows: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
     table = np.full((size, place.max(initial=-1) + 1), -1)
     table[rows, place] = values
     return table
+
+
+def count_cells(rows: np.ndarray, columns: np.ndarray, height: int) -> sp.csr_array:
+    """(height, highest column + 1): how often each (row, column) occurs."""
+    columns = columns.astype(np.int32)
+    shape = height, int(columns.max(initial=0)) + 1
+    if shape[0] * shape[1] > 4 * len(rows):
+        return sp.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
+    counts = np.bincount(rows.astype(np.int64) * shape[1] + columns, minlength=height * shape[1])
+    return sp.csr_array(counts.reshape(shape), dtype=float)

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from analytics.history import History
-from analytics.recommendations.arrays import ranges, run_starts
+from analytics.recommendations.arrays import count_cells, ranges, run_starts
 
 
 @dataclass(frozen=True)
@@ -44,24 +44,45 @@ class Purchases:
         return self.first + self.count - 1
 
     @cached_property
+    def first_age(self) -> np.ndarray:
+        return self.age[self.first]
+
+    @cached_property
+    def last_age(self) -> np.ndarray:
+        return self.age[self.last]
+
+    @cached_property
+    def pair_row(self) -> np.ndarray:
+        return self.row[self.first].astype(np.intp)
+
+    @cached_property
+    def pair_product(self) -> np.ndarray:
+        return self.product[self.first].astype(np.intp)
+
+    @cached_property
+    def calendar(self) -> sp.csr_array:
+        """(products, ages): each product's number of events on each day."""
+        return count_cells(self.product, self.age, self.shape[1])
+
+    @cached_property
     def bought(self) -> sp.csr_array:
         """(rows, products), 1 for each pair."""
-        pointers = np.searchsorted(self.row[self.first], np.arange(self.shape[0] + 1))
+        pointers = np.searchsorted(self.pair_row, np.arange(self.shape[0] + 1))
         ones = np.ones(len(self.first), dtype=np.float32)
-        return sp.csr_array((ones, self.product[self.first], pointers), shape=self.shape)
+        return sp.csr_array((ones, self.pair_product, pointers), shape=self.shape)
 
     @cached_property
     def quiet(self) -> np.ndarray:
         """Days since each row's last event; infinite without one."""
         days = np.full(self.shape[0], np.inf)
-        np.minimum.at(days, self.row, self.age)
+        np.minimum.at(days, self.pair_row, self.last_age)
         return days
 
     @cached_property
     def tenure(self) -> np.ndarray:
         """Days since each row's first event; 0 without one."""
         days = np.zeros(self.shape[0])
-        np.maximum.at(days, self.row, self.age)
+        np.maximum.at(days, self.pair_row, self.first_age)
         return days
 
     def weighted(self, weights: np.ndarray) -> sp.csr_array:
@@ -71,10 +92,10 @@ class Purchases:
 
     def by_row(self, weights: np.ndarray | None = None) -> np.ndarray:
         """Sum a value of the pairs for each customer."""
-        return np.bincount(self.row[self.first], weights, self.shape[0])
+        return np.bincount(self.pair_row, weights, self.shape[0])
 
     def by_product(self, weights: np.ndarray | None = None) -> np.ndarray:
-        return np.bincount(self.product[self.first], weights, self.shape[1])
+        return np.bincount(self.pair_product, weights, self.shape[1])
 
 
 @dataclass(frozen=True)
@@ -114,14 +135,14 @@ class DailySpend:
 
     def known_at(self, day: int) -> np.ndarray:
         """The rows that had a line by the end of `day`."""
-        return np.flatnonzero(np.bincount(self.row[self.day <= day]))
+        return np.flatnonzero(np.bincount(self.row[self._heads[self._began <= day]]))
 
     def at(self, day: int) -> Purchases:
-        past = self.day <= day
-        paid = past & (self.amount > 0)
+        paid = (self.day <= day) & (self.amount > 0)
+        seen = self._heads[self._began <= day]
         return Purchases(
             customers=self.customers,
-            seen=self._matrix(past, np.ones(past.sum(), dtype=np.float32)),
+            seen=self._matrix(seen, np.ones(len(seen), dtype=np.float32)),
             row=self.row[paid],
             product=self.product[paid],
             age=(day - self.day[paid]).astype(float),
@@ -135,9 +156,10 @@ class DailySpend:
 
     def new_spend(self, after: int, until: int) -> sp.csr_array:
         """`spend_between`, on the products that the customer had no line for before."""
-        heads = run_starts(self.row, self.product)
-        began = np.repeat(self.day[heads], np.diff(heads, append=len(self.day)))
-        inside = (began > after) & (self.day <= until) & (self.amount > 0)
+        heads, ends = self._heads, np.append(self._heads[1:], len(self.day))
+        fresh = self._began > after
+        inside = ranges(heads[fresh], ends[fresh])
+        inside = inside[(self.day[inside] <= until) & (self.amount[inside] > 0)]
         return self._matrix(inside, self.amount[inside])
 
     def without(self, cells: sp.csr_array) -> "DailySpend":
@@ -145,6 +167,15 @@ class DailySpend:
         kept = cells[self.row, self.product] == 0
         entries = self.row[kept], self.product[kept], self.day[kept], self.amount[kept]
         return DailySpend(self.customers, self.products, *entries, self.start, self.today)
+
+    @cached_property
+    def _heads(self) -> np.ndarray:
+        """The first entry of each customer and product."""
+        return run_starts(self.row, self.product)
+
+    @cached_property
+    def _began(self) -> np.ndarray:
+        return self.day[self._heads]
 
     @cached_property
     def _pointers(self) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics import formats
 from analytics.history import History
-from analytics.recommendations.arrays import distinct_pairs, run_starts
+from analytics.recommendations.arrays import run_starts
 from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.features import selling_span
 from analytics.recommendations.succession import find_successors
@@ -135,10 +135,11 @@ def dormant(purchases: Purchases, horizon: int) -> np.ndarray:
     size = purchases.shape[1]
     age, quiet = selling_span(purchases)
     # Time is counted in the company's sales, so that a slow or closed period silences nothing.
-    ages = np.sort(purchases.age)
-    since = np.searchsorted(ages, quiet)
-    during = np.maximum(np.searchsorted(ages, age, side="right") - since, 1)
-    product, days = distinct_pairs(purchases.product, purchases.age)
+    calendar = purchases.calendar.tocoo()
+    sales_after = np.append(0, calendar.sum(axis=0).cumsum())
+    since = sales_after[quiet.astype(int)]
+    during = np.maximum(sales_after[age.astype(int) + 1] - since, 1)
+    product, days = calendar.row, calendar.col
     gap = np.diff(days, prepend=0)
     gap[run_starts(product)] = 0
     longest = np.zeros(size, dtype=np.int64)
