@@ -57,6 +57,10 @@ def chance(value: float | None) -> str:
     return f"{min(round(value * 10), 9)} in 10"
 
 
+def every(days: int) -> str:
+    return "every day" if days == 1 else f"every {days:,} days"
+
+
 def day(value: date | None) -> str:
     return MISSING if value is None else f"{value.day} {value:%b %Y}"
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy.sparse as sp
 
 from analytics.headers import heading, is_key
 from db.common.text import strip_accents
@@ -56,6 +57,23 @@ def product_families(names: Sequence[str]) -> np.ndarray:
     family = pd.factorize(words)[0]
     alone = (words == "").to_numpy() | (np.bincount(family)[family] > LARGEST_FAMILY)
     return np.where(alone, len(family) + np.arange(len(family)), family)
+
+
+def find_variants(spend: sp.csr_array, family: np.ndarray, offers: pd.DataFrame) -> np.ndarray:
+    """For each `customer` and `product`, what the customer buys most of its family, or -1."""
+    related = np.flatnonzero(np.bincount(family)[family] > 1)
+    cells = spend[:, related].tocoo()
+    products = related[cells.col]
+    bought = pd.Series(products, [cells.row, family[products]]).iloc[np.argsort(-cells.data)]
+    asked = pd.MultiIndex.from_arrays([offers["customer"], family[offers["product"]]])
+    return bought[~bought.index.duplicated()].reindex(asked, fill_value=-1).to_numpy(int)
+
+
+def differ_in_size(label: str, other: str) -> bool:
+    """Whether two labels of one family state different sizes, and not just colours or codes."""
+    bare = (re.sub(r" \([^()]*\)$", "", text) for text in _folded(pd.Series([label, other])))
+    first, second = map(SIZE_IN_NAME.findall, bare)
+    return first != second
 
 
 def _folded(names: pd.Series) -> pd.Series:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-PARTS = ("segments", "coclusters", "recommendations")
+PARTS = ("segments", "coclusters", "recommendations", "risk")
 COCLUSTER_METHODS = {
     "themes": "Buying themes, whatever the account's size",
     "paco": "The PaCo paper's merge",

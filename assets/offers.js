@@ -12,5 +12,5 @@ document.addEventListener("click", (event) => {
 
 // A weight's number follows its slider at once, while the list waits for the hand to rest.
 document.addEventListener("input", ({ target }) => {
-  if (target.matches(".weights input")) target.closest(".field").dataset.value = target.value;
+  if (target.matches(".weights [type=range]")) target.closest(".field").dataset.value = target.value;
 });

@@ -25,8 +25,8 @@ def views(database: Database) -> Iterator[tuple[str, Callable[[], list]]]:
     """Each view's name, and a function that makes its requests: the page, then its tables."""
     visitor = Visitor(create_app(database).server.test_client())
     with take_snapshot(database) as snapshot:
-        found = calls(snapshot, {"kind": "new"}, start=0, size=1)
-    offer = found[0].offers[0]
+        found = calls(snapshot, "grow", {}, start=0, size=1)
+    offer = found[0].signals[0]
     subjects = {"customers": offer.customer_id, "products": offer.product_id}
     filters = {
         "owner": offer.owner,

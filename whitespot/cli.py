@@ -16,6 +16,7 @@ from whitespot.commands import (
     loads,
     serve,
     status,
+    statuses,
     user,
 )
 
@@ -30,6 +31,7 @@ app.command()(demo.demo)
 app.command()(load.load)
 app.command()(loads.loads)
 app.command()(status.status)
+app.command()(statuses.statuses)
 app.command()(analyze.analyze)
 app.command()(backtest.backtest)
 app.command()(export.export)

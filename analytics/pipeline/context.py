@@ -10,6 +10,7 @@ from analytics.options import Options
 from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import Exclusions
 from analytics.recommendations.sales import Sales
+from analytics.risk.activity import Activity
 from db.common.progress import Progress
 from db.connection.database import Database
 from db.queries.exclusions import read_choices
@@ -45,3 +46,8 @@ class RunContext:
     def daily(self) -> DailySpend:
         """With a replaced product's purchases counted for its successor."""
         return self.sales.daily
+
+    @cached_property
+    def activity(self) -> Activity:
+        """Only where the sales have dates."""
+        return Activity.from_history(self.history)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,22 @@ import pandas as pd
 
 from analytics import formats
 from analytics.history import History
+from analytics.namesakes import find_variants
 from analytics.pipeline.context import RunContext
+from analytics.pipeline.frames import in_parts, with_ids
+from analytics.pipeline.reorders import find_reorders
 from analytics.recommendations.backtest import Backtest
 from analytics.recommendations.labels import METHODS
-from analytics.recommendations.lapsed import lapsed_offers
 from analytics.recommendations.offers import Recommendations, recommend
 from analytics.recommendations.reasons import (
     ATTRIBUTES,
     BASES,
     attribute_values,
-    rhythm_sentences,
     sentences,
 )
 from analytics.recommendations.verdict import explanation, faint_signal, is_convincing, verdict
-from db.common.days import to_date, to_dates
+from db.common.days import to_date
+from db.queries.kinds import NEW
 from db.queries.offers import OFFERS
 from db.results.runs import Part
 from db.schema.recommendations import (
@@ -31,8 +34,9 @@ from db.schema.recommendations import (
     detected_exclusions,
     recommendations,
 )
+from db.schema.risk import due_products, supply_gaps
 
-ROWS_PER_FRAME = 200_000
+CHANCES = (1e-6, 0.99)
 
 
 def compute(context: RunContext) -> Part:
@@ -40,25 +44,22 @@ def compute(context: RunContext) -> Part:
     result = recommend(
         context.sales, white_spots=context.white_spots, seed=options.seed, progress=context.progress
     )
-    lapsed = _lapsed(context, measured=result.measured)
+    context.progress("Finding overdue products")
+    reorders = find_reorders(context)
     summary = _summary(result, history, horizon=options.horizon)
+    summary["overdue_evaluation"] = reorders.evaluation and asdict(reorders.evaluation)
     tables: dict[Any, Any] = {
-        recommendations: _offers(result.new, lapsed, history),
-        category_gaps: (_with_ids(part, history) for part in _in_parts(result.category_gaps)),
-        detected_exclusions: _with_ids(context.exclusions.detected, history),
+        recommendations: map(_valued, chain(_new_offers(result.new, history), [reorders.overdue])),
+        due_products: reorders.due,
+        supply_gaps: reorders.stopped,
+        category_gaps: (with_ids(part, history) for part in in_parts(result.category_gaps)),
+        detected_exclusions: with_ids(context.exclusions.detected, history),
         backtest_scores: score_table(result.backtest, result.holdout_test),
     }
-    headline = f"{formats.counted(len(result.new), 'new offer')} and {len(lapsed):,} lapsed. " + (
-        summary["verdict"] if result.backtest else summary["explanation"]
-    )
+    said = summary["verdict"] if result.backtest else summary["explanation"]
+    new = formats.counted(len(result.new), "new offer")
+    headline = f"{new} and {len(reorders.overdue):,} overdue. {said}"
     return Part(OFFERS, summary, tables, headline=headline)
-
-
-def _lapsed(context: RunContext, *, measured: bool) -> pd.DataFrame:
-    options, offerable = context.options, context.exclusions.offerable
-    sample = context.sales.sample(options.seed)
-    lapsed = lapsed_offers(context.daily, sample, offerable, horizon=options.horizon)
-    return lapsed if measured else lapsed.assign(propensity=np.nan)
 
 
 def _summary(result: Recommendations, history: History, *, horizon: int) -> dict[str, Any]:
@@ -83,14 +84,14 @@ def _summary(result: Recommendations, history: History, *, horizon: int) -> dict
     }
 
 
-def _offers(
-    new_offers: pd.DataFrame, overdue: pd.DataFrame, history: History
-) -> Iterator[pd.DataFrame]:
-    """The stored rows, a part at a time: with their text they are far larger than as numbers."""
+def _new_offers(offers: pd.DataFrame, history: History) -> Iterator[pd.DataFrame]:
     ids = np.array([*history.products["id"], None], dtype=object)  # -1 is no product
-    for new in _in_parts(new_offers):
-        described = new.assign(
-            kind="new",
+    variants = find_variants(history.spend, history.products["family"].to_numpy(), offers)
+    for new in in_parts(offers.assign(variant_of=variants)):
+        described = new.drop(columns="chance").assign(
+            kind=NEW.name,
+            worth=new["chance"].clip(*CHANCES) * new["typical_spend"].round(2).clip(lower=0.01),
+            variant_of=ids[new["variant_of"]],
             reason=sentences(new, history),
             basis=np.array(BASES, dtype=object)[new["basis"]],
             anchor_1=ids[new["anchor_1"]],
@@ -98,27 +99,17 @@ def _offers(
             attribute=np.array([*ATTRIBUTES, None])[new["attribute"]],
             attribute_value=attribute_values(new, history),
         )
-        yield _valued(_with_ids(described, history))
-    for lapsed in _in_parts(overdue):
-        described = lapsed.drop(columns="quiet").assign(
-            kind="lapsed",
-            reason=rhythm_sentences(lapsed),
-            basis="rhythm",
-            last_purchase=to_dates(lapsed["last_purchase"]),
-        )
-        yield _valued(_with_ids(described, history))
+        yield with_ids(described, history)
 
 
 def _valued(offers: pd.DataFrame) -> pd.DataFrame:
     spend = offers["typical_spend"].round(2).clip(lower=0.01)
-    propensity, chance = (
-        offers[name].astype(float).round(6).clip(1e-6, 0.99) for name in ("propensity", "chance")
-    )
-    return offers.drop(columns="chance").assign(
+    propensity = offers["propensity"].astype(float).round(6).clip(*CHANCES)
+    return offers.assign(
         propensity=propensity,
         typical_spend=spend,
         expected_value=(propensity * spend).round(4),
-        worth=(chance * spend).round(4),
+        worth=offers["worth"].round(4),
     )
 
 
@@ -135,16 +126,3 @@ def score_table(
         for position, (method, row) in enumerate(rows.items())
         if row
     )
-
-
-def _with_ids(frame: pd.DataFrame, history: History) -> pd.DataFrame:
-    """Replace the positions in `customer` and `product` by ids."""
-    for name, table in (("customer", history.customers), ("product", history.products)):
-        if name in frame:
-            ids = table["id"].array.take(frame[name].to_numpy())
-            frame = frame.drop(columns=name).assign(**{f"{name}_id": ids})
-    return frame
-
-
-def _in_parts(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    return (frame.iloc[start:][:ROWS_PER_FRAME] for start in range(0, len(frame), ROWS_PER_FRAME))

@@ -13,6 +13,7 @@ from analytics.pipeline import (
     coclusters,
     explore,
     recommendations,
+    risk,
     segments,
     totals,
     white_space,
@@ -27,6 +28,7 @@ from db.connection.database import Database
 from db.opening import open_database
 from db.queries.explore import EXPLORE
 from db.queries.offers import CALL_LIST
+from db.queries.risk import RISK
 from db.queries.snapshot import TOTALS, take_snapshot
 from db.queries.white_space import WHITE_SPACE
 from db.results.runs import Part, write_run
@@ -39,6 +41,7 @@ STEPS: dict[str, Callable[[RunContext], Part]] = {
     "coclusters": coclusters.compute,
     WHITE_SPACE: white_space.compute,
     "recommendations": recommendations.compute,
+    RISK: risk.compute,
     CALL_LIST: call_list.compute,
     EXPLORE: explore.compute,
 }
@@ -73,7 +76,7 @@ def analyze(
             wanted |= {"coclusters", CALL_LIST}
         if "coclusters" in wanted:
             wanted.add(WHITE_SPACE)
-        if wanted >= set(PARTS):
+        if wanted >= set(PARTS) - {RISK}:
             wanted.add(EXPLORE)
         parts = [_compute(name, context) for name in STEPS if name in wanted]
 

@@ -38,6 +38,7 @@ def compute(context: RunContext) -> Part:
         "dormant_after": context.options.dormant_after,
         "dormant": int(history.dormant(context.options.dormant_after).sum()),
         "choices": {name: _choices(history.customers[name]) for name in FILTERS},
+        "named_products": bool((products["name"] != products["product_id"]).any()),
         "categories": _choices(products["category"]),
         "revenue_last_year": _total(customers["revenue_last_year"]),
         "revenue_year_before": _total(customers["revenue_year_before"]),

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from analytics import formats
 from analytics.blocks import map_blocks
 from analytics.history import History
 from analytics.recommendations.arrays import DENSE_CELLS, in_blocks, ranges
-from db.common.days import to_date
 
 BASES = ("popular", "together", "similar_firms", "rhythm")
 POPULAR, TOGETHER, SIMILAR_FIRMS, RHYTHM = range(4)
@@ -125,16 +123,6 @@ def sentences(offers: pd.DataFrame, history: History) -> list[str]:
             rest = f"{'account' if peers == 1 else 'accounts'} with purchases {verb} this"
         said.append(f"{buying:,} of the {peers:,} {rest}.")
     return said
-
-
-def rhythm_sentences(lapsed: pd.DataFrame) -> list[str]:
-    columns = ["purchases", "interval_days", "last_purchase", "quiet"]
-    return [
-        f"Bought this {purchases:,} times, about every "
-        f"{'day' if interval == 1 else f'{interval:,} days'}, "
-        f"but not in the {quiet:,} days since {formats.day(to_date(last))}."
-        for purchases, interval, last, quiet in lapsed[columns].to_numpy(np.int64).tolist()
-    ]
 
 
 def attribute_values(offers: pd.DataFrame, history: History) -> np.ndarray:

@@ -12,6 +12,7 @@ from db.queries.customers import (
 )
 from db.queries.items import until
 from db.queries.offers import OFFERS
+from db.queries.products import with_labels
 from db.queries.purchases import of_customer, order_lines, products_bought
 from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.recommendations import category_gaps
@@ -21,9 +22,11 @@ CUSTOMER_COLUMNS = (
     Column("customer_name", "Account", link=("customer", "customer_id"), width=2),
 )
 PRODUCT_COLUMNS = (
-    Column("product_id"),
-    Column("product_name", "Product", link=("product", "product_id"), width=2.4),
+    Column("product_id", "Code", width=0.8),
+    Column("product_name", width=2.4),
+    Column("product_label", "Product", link=("product", "product_id"), width=2.4, since=2),
 )
+CONTACT_COLUMNS = tuple(Column(name, since=2) for name in ("contact", "phone", "email"))
 PARENT_COLUMN = Column("parent", "Parent", link=("parent", "parent"), width=1.3, since=2)
 ACTIVITY_COLUMN = Column(
     "activity", "Activity", help="Dormant accounts have long had no order.", width=0.8, since=2
@@ -35,12 +38,13 @@ SEGMENT_COLUMNS = (
 
 
 def _purchases(snapshot: Snapshot, params: Params) -> sa.Select:
-    return products_bought(params.get("customer", ""), snapshot.require(TOTALS).as_of)
+    as_of = snapshot.require(TOTALS).as_of
+    return with_labels(snapshot, products_bought(params.get("customer", ""), as_of))
 
 
 def _history(snapshot: Snapshot, params: Params) -> sa.Select:
     as_of = snapshot.require(TOTALS).as_of
-    return order_lines(of_customer(params.get("customer", "")), until(as_of))
+    return with_labels(snapshot, order_lines(of_customer(params.get("customer", "")), until(as_of)))
 
 
 def _gaps(snapshot: Snapshot, params: Params) -> sa.Select:
@@ -72,6 +76,7 @@ CUSTOMERS = Report(
         Column("first_date", kind="date"),
         Column("last_date", "Last order", "date"),
         ACTIVITY_COLUMN,
+        *CONTACT_COLUMNS,
     ),
     matching_accounts,
     ("-revenue", "customer_id"),

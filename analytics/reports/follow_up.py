@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from analytics.reports.customers import CUSTOMER_COLUMNS, PRODUCT_COLUMNS, SEGMENT_COLUMNS
 from analytics.reports.report import Column, Params, Report
-from db.queries.marks import conversion, marked_offers
+from db.queries.marks import conversion, marked_signals
 from db.queries.snapshot import Snapshot
 
 OUTCOMES = (
@@ -18,7 +18,7 @@ OUTCOMES = (
 
 
 def _marks(snapshot: Snapshot, params: Params) -> sa.Select:
-    marked = marked_offers(snapshot)
+    marked = marked_signals(snapshot)
     query = sa.select(marked)
     return (
         query.where(marked.c.customer_id == params["customer"]) if "customer" in params else query
@@ -43,7 +43,7 @@ MARKS = Report(
     _marks,
     ("-id",),
     role="rep",
-    help="Every marked offer with its status, note and the revenue that followed.",
+    help="Every marked offer or alert with its status, note and the revenue that followed.",
     parameters=("customer",),
 )
 BY_REP = Report(

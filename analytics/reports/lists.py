@@ -45,6 +45,7 @@ def _profile(snapshot: Snapshot, params: Params) -> sa.Select:
     query = sa.select(
         rows,
         product.name.label("product_name"),
+        product.label.label("product_label"),
         sa.case((rows.c.few_buyers, FEW_BUYERS)).label("caution"),
     ).join(
         product_totals, (product.run_id == run.run_id) & (product.product_id == rows.c.product_id)

@@ -17,7 +17,7 @@ def _matching(products: sa.Select, params: Params) -> sa.Select:
     if params.get("category"):
         query = query.where(product.category == params["category"])
     for word in params.get("q", "").split():
-        named = contains_text(product.product_name, word)
+        named = contains_text(product.product_label, word)
         query = query.where(named | contains_text(product.product_id, word))
     return query
 
@@ -30,7 +30,10 @@ def _buyers(snapshot: Snapshot, params: Params) -> sa.Select:
 def _companions(snapshot: Snapshot, params: Params) -> sa.Select:
     other, pair = catalogue(snapshot).subquery(), companions.c
     return (
-        sa.select(*other.c["product_id", "product_name"], *pair["rank", "buyers", "share", "lift"])
+        sa.select(
+            *other.c["product_id", "product_name", "product_label"],
+            *pair["rank", "buyers", "share", "lift"],
+        )
         .join_from(companions, other, other.c.product_id == pair.companion_id)
         .where(pair.run_id == other.c.run_id, pair.product_id == params.get("product", ""))
     )
@@ -39,8 +42,7 @@ def _companions(snapshot: Snapshot, params: Params) -> sa.Select:
 PRODUCTS = Report(
     "products",
     (
-        Column("product_id", "Code"),
-        PRODUCT_COLUMNS[1],
+        *PRODUCT_COLUMNS,
         Column("category", "Category", width=1.5),
         Column("revenue", "Revenue", "money"),
         Column("buyers", "Buyers", "count", width=0.8),

@@ -43,6 +43,8 @@ def unknown_fields(snapshot: Snapshot) -> list[str]:
         empty.append("activity")
     if totals.as_of is None:
         empty += ["date", "first_date", "last_date", "last_purchase"]
+    if not totals.summary.get("named_products", True):
+        empty.append("product_id")
     if not totals.summary["categories"]:
         empty.append("category")
     return empty if snapshot.part("segments") else [*empty, "segment_name"]

@@ -1,4 +1,4 @@
-"""One account: what to offer it and what it buys. It prints as a one-page call sheet."""
+"""One account: what to keep, what to offer and what it buys. It prints as a one-page call sheet."""
 
 from typing import Any
 
@@ -11,6 +11,8 @@ from analytics.reports.customers import CUSTOMERS, GAPS, HISTORY, PURCHASES
 from analytics.reports.follow_up import MARKS
 from analytics.reports.report import Params
 from dashboard.components.account_filters import unknown_fields
+from dashboard.components.account_signals import account_is_closed, due_card, signal_cards
+from dashboard.components.accounts import account_facts, account_title
 from dashboard.components.blocks import (
     button,
     card,
@@ -18,26 +20,23 @@ from dashboard.components.blocks import (
     columns,
     download_link,
     icon,
-    link_to,
     page_header,
     stat,
     stats,
 )
 from dashboard.components.freshness import stale_notice
 from dashboard.components.grid import table_card
-from dashboard.components.offer_dialog import offer_dialog
-from dashboard.components.offers import account_facts, account_title, offer_list
 from dashboard.components.revenue import revenue_stat
+from dashboard.components.signal_dialog import signal_dialog
+from dashboard.components.signals import product_title
 from dashboard.figures.revenue import revenue_trend
 from dashboard.page import Page
 from dashboard.site import Site
 from db.common.errors import InputError
 from db.queries.items import until
-from db.queries.offers import OFFERS, TO_DO, offers
+from db.queries.offers import OFFERS
 from db.queries.purchases import of_customer, revenue_by_month
 from db.queries.snapshot import TOTALS, Snapshot
-
-SHOWN = {"new": 5, "lapsed": 3}  # so many fit the printed page
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -58,22 +57,28 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         if MARKS.count(snapshot, key)
         else None,
     ]
-    context = [_trend(snapshot, account), _gaps(snapshot, key), _staples(snapshot, key)]
+    closed = account_is_closed(snapshot, account.customer_id)
+    due = None if closed else due_card(snapshot, account.customer_id)
+    context = [_trend(snapshot, account), due or _staples(snapshot, key), _gaps(snapshot, key)]
+    exclude = button(
+        "List it again" if closed else "Exclude", id="exclude-account", value=account.customer_id
+    )
     return [
         page_header(
             title,
             account_facts(snapshot, account, number),
+            exclude if snapshot.viewer.may("manager") else None,
             button([icon("printer"), "Print call sheet"], **printable),
         ),
         stale_notice(snapshot),
         _figures(snapshot, account),
         columns(
-            html.Div(_offers(snapshot, key)),
+            html.Div(signal_cards(snapshot, account.customer_id, closed=closed)),
             html.Div([*context, _profile(snapshot, account)], className="account-context"),
             widths=(5, 3),
         ),
         html.Div(records, className="screen-only"),
-        offer_dialog(),
+        signal_dialog(),
     ]
 
 
@@ -97,38 +102,6 @@ def _figures(snapshot: Snapshot, account: sa.Row) -> html.Div:
             ),
         ]
     return stats(*figures)
-
-
-def _offers(snapshot: Snapshot, key: Params) -> list[Any]:
-    run = snapshot.part(OFFERS)
-    if run is None:
-        return [
-            card("What to offer", html.P("There are no recommendations yet.", className="muted"))
-        ]
-    every = offers(snapshot, {**key, "status": "all"}).subquery()
-    found = snapshot.rows(sa.select(every).order_by(every.c.priority.desc(), every.c.rank))
-    horizon = f"Spend and chance are for the next {run.summary['horizon']} days."
-    cards = []
-    for kind, title, about in (
-        (
-            "new",
-            "What to offer",
-            horizon if run.summary["measured"] else run.summary["explanation"],
-        ),
-        ("lapsed", "Overdue reorders", "Bought regularly, and now late by its own rhythm."),
-    ):
-        mine = sorted((o for o in found if o.kind == kind), key=lambda o: o.status not in TO_DO)
-        first = [offer for offer in mine[: SHOWN[kind]] if offer.status in TO_DO]
-        rest = mine[len(first) :]
-        more = html.Details(
-            [html.Summary(f"{len(rest)} more"), offer_list(snapshot, rest)], className="more-offers"
-        )
-        if mine:
-            files = [download_link("recommendations", {**key, "kind": kind})]
-            content = offer_list(snapshot, first), more if rest else None
-            cards.append(card(title, *content, subtitle=about, actions=files))
-    nothing = html.P("No product is left to offer this account.", className="muted")
-    return cards or [card("What to offer", nothing)]
 
 
 def _trend(snapshot: Snapshot, account: sa.Row) -> Any:
@@ -164,7 +137,7 @@ def _staples(snapshot: Snapshot, key: Params) -> Any:
         html.Li(
             html.Div(
                 [
-                    link_to("product", row.product_id, row.product_name),
+                    html.Span(product_title(row)),
                     html.Span(formats.money(row.spend, snapshot.currency), className="figure-text"),
                 ]
             )
@@ -187,6 +160,7 @@ def _profile(snapshot: Snapshot, account: sa.Row) -> Any:
         (heading(header), value)
         for header, value in (account.attributes or {}).items()
         if not (is_key(header) and str(value).isdecimal())
+        and value not in (account.contact, account.phone, account.email)
     ]
     rows = [
         html.Li(html.Div([html.Span(name, className="muted"), str(value)]))

@@ -16,7 +16,7 @@ from dashboard.page import Page
 from dashboard.site import Site
 from db.common.errors import InputError
 from db.edits.exclusions import set_choice
-from db.queries.exclusions import find_ruling, search_rulings
+from db.queries.exclusions import find_ruling, is_offered, search_rulings
 from db.queries.snapshot import Snapshot
 
 PAGE = "exclusions"
@@ -62,7 +62,7 @@ def register(site: Site) -> None:
         with site.database.write() as connection:
             set_choice(connection, product.product_id, None if undone else exclude)
         effect = "is off the call list" if exclude else "can be offered from the next analysis on"
-        notify(f"{product.product_name} {effect}.")
+        notify(f"{product.product_label} {effect}.")
         refresh()
 
 
@@ -74,7 +74,7 @@ def _matches(snapshot: Snapshot, text: str) -> Any:
 
 
 def _match(product: sa.Row) -> html.Li:
-    excluded = product.cause is not None if product.choice is None else product.choice
+    excluded = not is_offered(product)
     if product.choice is None:
         state = f"Excluded: {CAUSES[product.cause].lower()}" if excluded else "Offered"
     else:
@@ -82,12 +82,12 @@ def _match(product: sa.Row) -> html.Li:
     action = "Offer it" if excluded else "Exclude"
     # As hex, since Dash splits an id from its property at a dot.
     key = {"exclude": not excluded, "product": product.product_id.encode().hex()}
-    code = html.Small(product.product_id) if product.product_id != product.product_name else None
+    code = html.Small(product.product_id) if product.product_id != product.product_label else None
     return html.Li(
         [
-            html.Span([link_to("product", product.product_id, product.product_name), code]),
+            html.Span([link_to("product", product.product_id, product.product_label), code]),
             html.Span(state, className="ruling-state"),
-            button(action, id=key, **aria(label=f"{action}: {product.product_name}")),
+            button(action, id=key, **aria(label=f"{action}: {product.product_label}")),
         ]
     )
 

@@ -6,11 +6,12 @@ import sqlalchemy as sa
 from dash import Output, html
 
 from analytics import formats
-from analytics.reports.offers import CAMPAIGN
 from analytics.reports.products import BUYERS, COMPANIONS, PRODUCTS
 from analytics.reports.report import Params
+from analytics.reports.signals import CAMPAIGN
 from dashboard.components.account_filters import unknown_fields
 from dashboard.components.blocks import (
+    button_link,
     card,
     chart,
     columns,
@@ -29,14 +30,16 @@ from dashboard.components.controls import (
 )
 from dashboard.components.grid import table_card
 from dashboard.figures.revenue import revenue_trend
+from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
-from db.queries.campaign import is_offerable
-from db.queries.exclusions import find_ruling
-from db.queries.items import of_item, until
-from db.queries.offers import OFFERS, open_offers_of
+from db.queries.exclusions import find_ruling, is_offered
+from db.queries.focus import running_focus_on
+from db.queries.items import PRODUCT_LEVEL, of_item, until
+from db.queries.offers import OFFERS
 from db.queries.products import Item, catalogue_run, categories_of, find_item
 from db.queries.purchases import revenue_by_month, spend_on
+from db.queries.signals import open_offers_of
 from db.queries.snapshot import TOTALS, Snapshot
 
 PAGE = "products"
@@ -82,12 +85,24 @@ def render_one(site: Site, snapshot: Snapshot, params: Params) -> Any:
     trend = chart(revenue_trend(months, snapshot.currency, today=today, height=200))
     offered = item.analysed and snapshot.part(OFFERS) is not None
     companions = table_card(
-        "Sells with", COMPANIONS, key, rows=10, empty="Too few buyers to tell what sells with it."
+        "Sells with",
+        COMPANIONS,
+        key,
+        rows=10,
+        hide=hidden,
+        empty="Too few buyers to tell what sells with it.",
     )
+    prospects, push = _prospects(snapshot, item, hidden) if offered else None, None
+    if focus := running_focus_on(snapshot, item.id):
+        prospects = _focus_list(snapshot, focus, hidden)
+    elif snapshot.viewer.may("manager") and item.level == PRODUCT_LEVEL:
+        push = button_link(
+            "Make it a focus product", href("/recommendations/focus", key), primary=False
+        )
     return [
-        page_header(item.name, html.Span(list(map(html.Span, facts)), className="facts")),
+        page_header(item.name, html.Span(list(map(html.Span, facts)), className="facts"), push),
         _figures(snapshot, item, offered),
-        _prospects(snapshot, item, hidden) if offered else None,
+        prospects,
         columns(
             table_card("Buyers", BUYERS, key, hide=hidden, empty="Nobody buys it."),
             companions if offered else None,
@@ -117,8 +132,8 @@ def _figures(snapshot: Snapshot, item: Item, offered: bool) -> html.Div:
 
 
 def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
-    if not is_offerable(snapshot, item.id):
-        return notice(*_why_excluded(snapshot, item))
+    if not is_offered(ruling := find_ruling(snapshot, item.id)):
+        return notice(*_why_excluded(ruling))
     measured = snapshot.require(OFFERS).summary["measured"]
     return table_card(
         "Campaign list",
@@ -132,8 +147,19 @@ def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
     )
 
 
-def _why_excluded(snapshot: Snapshot, item: Item) -> list[Any]:
-    ruling = find_ruling(snapshot, item.id)
+def _focus_list(snapshot: Snapshot, focus: sa.Row, hidden: list[str]) -> html.Section:
+    return table_card(
+        f"Campaign list, until {formats.day(focus.until)}",
+        CAMPAIGN,
+        {"product": focus.product_id},
+        subtitle="The accounts that spend most on what it sells like, and have not bought it.",
+        rows=8,
+        hide=[*hidden, "propensity", "typical_spend", "expected_value"],
+        empty="No account is left to call.",
+    )
+
+
+def _why_excluded(ruling: sa.Row | None) -> list[Any]:
     if ruling and ruling.successor_id:
         return [
             "It is now sold and offered under the code ",

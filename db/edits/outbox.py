@@ -29,7 +29,7 @@ def _store_audit_entry(connection: sa.Connection, entry: dict[str, Any]) -> None
 
 
 ACTIONS = {"mark": store_mark, "undo": undo_mark, "audit": _store_audit_entry}
-DATED = {"snoozed_until": date, "as_of": date, "made_at": datetime}
+DATED = {"snoozed_until": date, "as_of": date, "horizon_end": date, "made_at": datetime}
 
 
 def submit(database: Database, action: str, values: dict[str, Any]) -> bool:

@@ -1,17 +1,21 @@
-"""The order of accounts in the call list, found without adding up every account's offers.
+"""The order of accounts in a call list, found without adding up every account's signals.
 
 Accounts are read in falling order of an upper bound on their priority, until the page is full of
 accounts that no unread one can beat (Fagin's threshold algorithm).
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import sqlalchemy as sa
 
+from db.queries.closed_accounts import closed_ids
 from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
-from db.queries.offers import CALL_LIST, OFFERS, TO_DO, is_excluded, offers
+from db.queries.kinds import AT_RISK, NEW, OFFER_KINDS, Kind, ListName, kinds_of
+from db.queries.marks import TO_DO
+from db.queries.offers import CALL_LIST, OFFERS, is_excluded
 from db.queries.ranking import DEFAULTS, Ranking, current_ranking
+from db.queries.signals import EVERYTHING, chosen_kinds, rows_of, signals
 from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.follow_up import marks, offer_totals
 from db.schema.recommendations import recommendations
@@ -26,47 +30,51 @@ MOST_CANDIDATES = 2000
 @dataclass(frozen=True)
 class Call:
     priority: float
-    offers: list[sa.Row]  # the best first
+    signals: list[sa.Row]  # the best first
 
 
-def calls(snapshot: Snapshot, params: Mapping[str, str], *, start: int, size: int) -> list[Call]:
-    """A page of accounts. An account's priority sums its offers', or is the paper's best."""
+def calls(
+    snapshot: Snapshot, name: ListName, params: Mapping[str, str], *, start: int, size: int
+) -> list[Call]:
+    """A page of accounts. An account's priority sums its signals', or is the paper's best."""
     paper, wanted = params.get("view") == "paper", start + size
+    shown = chosen_kinds(params, kinds_of(name))
+    ranking = [kind for kind in shown if kind.ranks] or shown
     # Once the accounts are chosen, their filters need not be tested again.
-    of_offers = {name: value for name, value in params.items() if name not in ACCOUNT_FILTERS}
-    offer = offers(snapshot, of_offers).subquery()
+    of_signals = {key: value for key, value in params.items() if key not in ACCOUNT_FILTERS}
 
-    def ranked(rows: sa.Subquery) -> sa.Select:
-        priority = (sa.func.max if paper else sa.func.sum)(rows.c.priority).label("priority")
-        query = sa.select(rows.c.customer_id, priority).group_by(rows.c.customer_id)
-        return query.order_by(priority.desc(), rows.c.customer_id).limit(wanted)
+    def ranked(among: list[str] | None) -> list[sa.Row]:
+        rows = signals(snapshot, params if among is None else of_signals, ranking, among=among)
+        signal = rows.subquery().c
+        priority = (sa.func.max if paper else sa.func.sum)(signal.priority).label("priority")
+        query = sa.select(signal.customer_id, priority).group_by(signal.customer_id)
+        return snapshot.rows(query.order_by(priority.desc(), signal.customer_id).limit(wanted))
 
     best = None
     # The paper's bounds hold only for the co-clusters that were found together with the offers.
     if not paper or snapshot.require("coclusters").run_id == snapshot.require(OFFERS).run_id:
-        best = _best_by_bounds(snapshot, ranked(offer), _bounds(snapshot, params), wanted)
+        best = _best_by_bounds(snapshot, ranked, _bounds(snapshot, ranking, params), wanted)
     if best is None:
-        best = snapshot.rows(ranked(offers(snapshot, params).subquery()))
+        best = ranked(None)
 
     page = {row.customer_id: Call(row.priority, []) for row in best[start:]}
-    chosen = sa.select(offer).where(offer.c.customer_id.in_(page))
-    for row in snapshot.rows(chosen.order_by(offer.c.priority.desc(), offer.c.rank)):
-        page[row.customer_id].offers.append(row)
+    chosen = signals(snapshot, of_signals, shown, among=list(page)).subquery()
+    for row in snapshot.rows(sa.select(chosen).order_by(chosen.c.priority.desc(), chosen.c.rank)):
+        page[row.customer_id].signals.append(row)
     return list(page.values())
 
 
 def _best_by_bounds(
-    snapshot: Snapshot, ranked: sa.Select, bounds: sa.Select, wanted: int
+    snapshot: Snapshot, ranked: Callable[[list[str]], list[sa.Row]], bounds: sa.Select, wanted: int
 ) -> list[sa.Row] | None:
-    """The rows of `ranked`, or None where the first few thousand accounts do not settle them."""
+    """The best of `ranked`, or None where the first few thousand accounts do not settle them."""
     candidates: list[sa.Row] = []
     reach = FIRST_LOOK * wanted
     with snapshot.connection.execute(bounds.limit(MOST_CANDIDATES + 1)) as unread:
         while True:
             reach = min(reach, MOST_CANDIDATES)
             candidates += unread.fetchmany(reach + 1 - len(candidates))
-            ids = [row.customer_id for row in candidates[:reach]]
-            best = snapshot.rows(ranked.where(ranked.selected_columns.customer_id.in_(ids)))
+            best = ranked([row.customer_id for row in candidates[:reach]])
             if len(candidates) <= reach:
                 return best
             if len(best) == wanted and best[-1].priority > candidates[reach].bound:
@@ -77,43 +85,75 @@ def _best_by_bounds(
 
 
 def open_worth(snapshot: Snapshot) -> float:
-    """The worth of all offers still to do: the run's total, less the few that were closed."""
-    offer = offers(snapshot, {"status": "all"}).subquery()
-    closed = sa.select(sa.func.sum(offer.c.worth)).where(
-        offer.c.customer_id.in_(sa.select(marks.c.customer_id)), offer.c.status.not_in(TO_DO)
-    )
-    run_id = snapshot.require(OFFERS).run_id
-    excluded = sa.select(sa.func.sum(recommendations.c.worth)).where(
-        recommendations.c.run_id == run_id, is_excluded
-    )
-    total = snapshot.require(CALL_LIST).summary["worth"]
-    if snapshot.viewer.owner is not None:
+    """The worth of all new offers still to do: the run's total, less the few that were closed."""
+    run_id, stored = snapshot.require(OFFERS).run_id, recommendations.c
+    totals = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers=NEW.name)
+    total = snapshot.require(CALL_LIST).summary.get("new_worth")
+    if total is None or snapshot.viewer.owner is not None:
         theirs = offer_totals.c.customer_id.in_(sa.select(customers.c.id))
-        summed = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers="all")
-        total = snapshot.scalar(summed.where(theirs)) or 0
-    return total - (snapshot.scalar(closed) or 0) - (snapshot.scalar(excluded) or 0)
+        total = snapshot.scalar(totals.where(theirs)) or 0
+    offer = signals(snapshot, EVERYTHING, [NEW]).subquery().c
+    closed = (
+        totals.where(offer_totals.c.customer_id.in_(closed_ids())),
+        sa.select(sa.func.sum(stored.worth))
+        .where(stored.run_id == run_id, stored.kind == NEW.name, is_excluded)
+        .where(stored.customer_id.not_in(closed_ids())),
+        sa.select(sa.func.sum(offer.worth)).where(
+            offer.customer_id.in_(sa.select(marks.c.customer_id)), offer.status.not_in(TO_DO)
+        ),
+    )
+    return total - sum(snapshot.scalar(query) or 0 for query in closed)
 
 
-def _bounds(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
-    """`customer_id` and `bound` of the accounts that may have a matching offer, highest first."""
-    run_id, totals = snapshot.require(OFFERS).run_id, offer_totals.c
+def open_alerts(snapshot: Snapshot) -> sa.Row:
+    """The `accounts` at risk that are still to do, and any measured `revenue_at_risk`."""
+    alert = signals(snapshot, {}, [AT_RISK]).subquery().c
+    at_risk = sa.func.sum(alert.expected_value).label("revenue_at_risk")
+    return snapshot.rows(sa.select(sa.func.count().label("accounts"), at_risk))[0]
+
+
+def _bounds(snapshot: Snapshot, kinds: Sequence[Kind], params: Mapping[str, str]) -> sa.Select:
+    """`customer_id` and `bound` of the accounts that may have a matching signal, highest first."""
     account, ranking = accounts(snapshot), current_ranking(snapshot, params)
-    query = sa.select(totals.customer_id).where(totals.run_id == run_id)
-    if conditions := account_conditions(snapshot, account, params):
-        query = query.join(account, account.c.customer_id == totals.customer_id).where(*conditions)
-    if params.get("status") not in (None, "", "todo", "all", "open"):
-        query = query.where(totals.customer_id.in_(sa.select(marks.c.customer_id)))
-
-    usual = Ranking(DEFAULTS, ranking.usable).shares == ranking.shares
-    if params.get("view") == "paper" and usual and snapshot.require(TOTALS).run_id == run_id:
-        counted, bound, order = "paper_priority", totals.worth.label("bound"), totals.worth.desc()
-    elif params.get("view") == "paper":
-        scored = customer_totals.alias()
-        bound = (totals.worth * ranking.score(scored)).label("bound")
-        query = query.join(scored, scored.c.customer_id == totals.customer_id)
-        query = query.where(scored.c.run_id == snapshot.require(TOTALS).run_id)
-        counted, order = "paper", bound.desc()
+    if params.get("view") == "paper":
+        sums, most = _paper_bounds(snapshot, ranking).subquery(), 1.0
     else:
-        bound = (totals.worth * (1 + ranking.chosen["influence"] / 100)).label("bound")
-        counted, order = "lapsed" if params.get("kind") == "lapsed" else "all", totals.worth.desc()
-    return query.add_columns(bound).where(totals.offers == counted).order_by(order)
+        sums, most = _sums(snapshot, kinds).subquery(), 1 + ranking.chosen["influence"] / 100
+    query = sa.select(sums.c.customer_id, (sums.c.worth * most).label("bound"))
+    if conditions := account_conditions(snapshot, account, params):
+        query = query.join(account, account.c.customer_id == sums.c.customer_id).where(*conditions)
+    if params.get("status") not in (None, "", "todo", "all", "open"):
+        query = query.where(sums.c.customer_id.in_(sa.select(marks.c.customer_id)))
+    return query.order_by(sums.c.worth.desc())
+
+
+def _sums(snapshot: Snapshot, kinds: Sequence[Kind]) -> sa.Select:
+    """`customer_id` and the sum of its signals' `worth`. Those of offers are stored."""
+    stored = [kind for kind in kinds if kind in OFFER_KINDS and snapshot.part(OFFERS)]
+    parts = [_stored_sums(snapshot, kind.name) for kind in stored]
+    if len(kinds) == len(parts) == 1:
+        return parts[0]
+    if others := [kind for kind in kinds if kind not in stored and snapshot.part(kind.part)]:
+        parts.append(sa.select(*rows_of(snapshot, others).c["customer_id", "worth"]))
+    if not parts:
+        snapshot.require(kinds[0].part)
+    each = sa.union_all(*parts).subquery().c
+    return sa.select(each.customer_id, sa.func.sum(each.worth).label("worth")).group_by(
+        each.customer_id
+    )
+
+
+def _paper_bounds(snapshot: Snapshot, ranking: Ranking) -> sa.Select:
+    totals_run = snapshot.require(TOTALS).run_id
+    usual = Ranking(DEFAULTS, ranking.usable).shares == ranking.shares
+    if usual and totals_run == snapshot.require(OFFERS).run_id:
+        return _stored_sums(snapshot, "paper_priority")
+    paper, scored = _stored_sums(snapshot, "paper").subquery(), customer_totals.alias()
+    priority = (paper.c.worth * ranking.score(scored)).label("worth")
+    same = (scored.c.customer_id == paper.c.customer_id) & (scored.c.run_id == totals_run)
+    return sa.select(paper.c.customer_id, priority).join_from(paper, scored, same)
+
+
+def _stored_sums(snapshot: Snapshot, name: str) -> sa.Select:
+    sums = sa.select(*offer_totals.c["customer_id", "worth"])
+    return sums.filter_by(run_id=snapshot.require(OFFERS).run_id, offers=name)

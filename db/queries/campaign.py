@@ -1,19 +1,24 @@
 """A product's best prospects.
 
 Most of a large catalogue is in nobody's top offers. So the accounts for whom the product is one
-come first and, where they are few, those that buy the most of what sells with it follow.
+come first and, where they are few, those that buy the most of what sells with it follow. A focus
+product has the list that a manager chose for it instead.
 """
 
 import sqlalchemy as sa
 
-from db.queries.customers import accounts
-from db.queries.exclusions import under_any_code
+from db.queries.closed_accounts import is_closed
+from db.queries.customers import ACTIVE, accounts
+from db.queries.exclusions import find_ruling, is_offered, under_any_code
+from db.queries.focus import running_focus_on
 from db.queries.items import HALF_CENT, items_at, until
-from db.queries.marks import status_of
-from db.queries.offers import OFFERS, TO_DO, offers, open_offers_of
+from db.queries.kinds import FOCUSED, NEW
+from db.queries.marks import TO_DO, status_of
+from db.queries.offers import OFFERS
+from db.queries.signals import open_offers_of, signals
 from db.queries.snapshot import Snapshot
 from db.schema.follow_up import companions, marks
-from db.schema.recommendations import detected_exclusions, product_choices, recommendations
+from db.schema.recommendations import recommendations
 from db.schema.sales import lines
 
 ENOUGH = 200  # prospects with the product among their top offers
@@ -21,20 +26,22 @@ MOST_FURTHER = 100
 LEAST_COMPANIONS = 2
 
 
-def is_offerable(snapshot: Snapshot, product_id: str) -> bool:
-    chosen = snapshot.scalar(sa.select(product_choices.c.excluded).filter_by(product_id=product_id))
-    detected = sa.select(detected_exclusions.c.cause).filter_by(
-        run_id=snapshot.require(OFFERS).run_id, product_id=product_id
-    )
-    return not (snapshot.scalar(detected) is not None if chosen is None else chosen)
-
-
 def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
-    offer = offers(snapshot, {"product": product_id, "kind": "new"}).subquery().c
-    who = ("customer_id", "customer_name", "owner", "industry", "region")
+    kind = FOCUSED if running_focus_on(snapshot, product_id) else NEW
+    offer = signals(snapshot, {"product": product_id}, [kind]).subquery().c
+    who = (
+        "customer_id",
+        "customer_name",
+        "owner",
+        "industry",
+        "region",
+        "contact",
+        "phone",
+        "email",
+    )
     figures = ("propensity", "typical_spend", "expected_value", "priority")
     first = sa.select(*offer[*who, *figures, "reason"], sa.literal(0).label("place"))
-    if _offers_suffice(snapshot, product_id):
+    if kind is FOCUSED or _offers_suffice(snapshot, product_id):
         return first
 
     further, count = _buyers_of_companions(snapshot, product_id)
@@ -49,14 +56,14 @@ def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
 
 
 def countable_prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
-    query = open_offers_of if _offers_suffice(snapshot, product_id) else prospects
-    return query(snapshot, product_id)
+    plain = not running_focus_on(snapshot, product_id) and _offers_suffice(snapshot, product_id)
+    return (open_offers_of if plain else prospects)(snapshot, product_id)
 
 
 def _offers_suffice(snapshot: Snapshot, product_id: str) -> bool:
     first = open_offers_of(snapshot, product_id).limit(ENOUGH).subquery()
     enough = snapshot.scalar(sa.select(sa.func.count()).select_from(first)) == ENOUGH
-    return enough or not is_offerable(snapshot, product_id)
+    return enough or not is_offered(find_ruling(snapshot, product_id))
 
 
 def _buyers_of_companions(snapshot: Snapshot, product_id: str) -> tuple[sa.Subquery, int]:
@@ -93,7 +100,8 @@ def _buyers_of_companions(snapshot: Snapshot, product_id: str) -> tuple[sa.Subqu
             account, counted.c.bought, sa.func.row_number().over(order_by=order).label("place")
         )
         .join_from(counted, account, account.c.key == counted.c.customer_key)
-        .where(counted.c.customer_key.not_in(buyers))
+        .where(account.c.activity == ACTIVE)
+        .where(counted.c.customer_key.not_in(buyers), ~is_closed(account.c.customer_id))
         .where(account.c.customer_id.not_in(offered), account.c.customer_id.not_in(closed))
     )
     return query.order_by(*order).limit(MOST_FURTHER).subquery(), len(related)

@@ -1,4 +1,4 @@
-"""The accounts and purchases behind an offer's reason."""
+"""The accounts and purchases behind a signal's reason."""
 
 from collections.abc import Mapping
 
@@ -7,21 +7,26 @@ import sqlalchemy as sa
 from db.common.errors import InputError
 from db.queries.customers import accounts
 from db.queries.exclusions import under_any_code
+from db.queries.focus import running_focus_on, spend_on_likes
 from db.queries.items import HALF_CENT, until
-from db.queries.offers import OFFERS, offers
+from db.queries.kinds import KINDS
+from db.queries.offers import OFFERS
+from db.queries.products import catalogue
 from db.queries.purchases import of_customer, spend_on
-from db.queries.snapshot import Snapshot
+from db.queries.signals import EVERYTHING, signals
+from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.sales import lines
 
 
-def find_offer(snapshot: Snapshot, key: Mapping[str, str]) -> sa.Row:
-    """The current offer with this `customer`, `product` and `kind`, whatever its status."""
-    params = {name: str(key.get(name, "")) for name in ("customer", "product", "kind")}
-    found = (
-        snapshot.row(offers(snapshot, params | {"status": "all"})) if all(params.values()) else None
-    )
+def find_signal(snapshot: Snapshot, key: Mapping[str, str]) -> sa.Row:
+    """The current signal with this `customer`, `product` and `kind`, whatever its status."""
+    customer, product, kind = (str(key.get(name, "")) for name in ("customer", "product", "kind"))
+    found = None
+    if kind in KINDS:
+        query = signals(snapshot, EVERYTHING, [KINDS[kind]], among=[customer])
+        found = snapshot.row(query.where(query.selected_columns.product_id == product))
     if found is None:
-        raise InputError("That offer is not on your list any more. Reload the page.")
+        raise InputError("That is not on your list any more. Reload the page.")
     return found
 
 
@@ -51,3 +56,17 @@ def purchase_days(snapshot: Snapshot, offer: sa.Row) -> sa.Select:
         .group_by(lines.c.date)
         .having(spend >= HALF_CENT)
     )
+
+
+def likes_bought(snapshot: Snapshot, signal: sa.Row) -> sa.Select:
+    """The account's spend on each product that a focus product sells like."""
+    focus, product = running_focus_on(snapshot, signal.product_id), catalogue(snapshot).subquery()
+    if focus is None:
+        raise InputError("That is no focus product. Reload the page.")
+    likes = spend_on_likes(focus, snapshot.require(TOTALS).as_of)
+    spent = likes.where(of_customer(signal.customer_id)).subquery()
+    names = (
+        sa.func.coalesce(product.c[name], spent.c.product_id).label(name)
+        for name in ("product_name", "product_label")
+    )
+    return sa.select(spent, *names).outerjoin(product, product.c.product_id == spent.c.product_id)

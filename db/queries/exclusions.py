@@ -32,6 +32,7 @@ def product_rulings(snapshot: Snapshot) -> sa.Select:
         sa.select(
             *totals["product_id", "revenue", "buyers", "last_date"],
             totals.name.label("product_name"),
+            totals.label.label("product_label"),
             *detected["cause", "evidence", "successor_id"],
             product_choices.c.excluded.label("choice"),
         )
@@ -43,6 +44,11 @@ def product_rulings(snapshot: Snapshot) -> sa.Select:
 
 def find_ruling(snapshot: Snapshot, product_id: str) -> sa.Row | None:
     return snapshot.row(product_rulings(snapshot).where(product_totals.c.product_id == product_id))
+
+
+def is_offered(ruling: sa.Row | None) -> bool:
+    """By a row of `product_rulings`: a person's choice counts before what was detected."""
+    return ruling is None or (ruling.cause is None if ruling.choice is None else not ruling.choice)
 
 
 def search_rulings(snapshot: Snapshot, text: str) -> sa.Select:

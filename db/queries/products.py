@@ -8,6 +8,7 @@ from db.common.errors import InputError
 from db.queries.items import HALF_CENT, PRODUCT_LEVEL, items_at, until
 from db.queries.offers import OFFERS
 from db.queries.snapshot import TOTALS, Snapshot, StoredPart
+from db.schema.focus import focus_products
 from db.schema.runs import product_totals
 from db.schema.sales import customers, hierarchy, levels, lines, products
 
@@ -28,7 +29,9 @@ def catalogue_run(snapshot: Snapshot) -> StoredPart:
 
 
 def catalogue(snapshot: Snapshot) -> sa.Select:
-    query = sa.select(product_totals, product_totals.c.name.label("product_name"))
+    product = product_totals.c
+    names = product.name.label("product_name"), product.label.label("product_label")
+    query = sa.select(product_totals, *names)
     return query.where(product_totals.c.run_id == catalogue_run(snapshot).run_id)
 
 
@@ -50,7 +53,7 @@ def product_figures(snapshot: Snapshot) -> sa.Select:
         .group_by(items.c.product_id, lines.c.customer_key)
         .subquery()
     )
-    named = listed.c["product_id", "product_name", "category"]
+    named = listed.c["product_id", "product_name", "product_label", "category"]
     return (
         sa.select(
             *named,
@@ -65,12 +68,14 @@ def product_figures(snapshot: Snapshot) -> sa.Select:
 
 
 def find_item(snapshot: Snapshot, product_id: str) -> Item:
-    """Links carry no level, so an id is sought in the run, then in products, then categories."""
+    """Links carry no level, so an id is sought in the run, in products, launches, categories."""
     listed = snapshot.row(catalogue(snapshot).where(product_totals.c.product_id == product_id))
     if listed:
-        return Item(product_id, listed.name, catalogue_run(snapshot).level, analysed=True)
+        return Item(product_id, listed.label, catalogue_run(snapshot).level, analysed=True)
     if product := snapshot.row(sa.select(products.c.name).filter_by(id=product_id)):
         return Item(product_id, product.name or product_id, PRODUCT_LEVEL, analysed=False)
+    if launch := snapshot.scalar(sa.select(focus_products.c.name).filter_by(product_id=product_id)):
+        return Item(product_id, launch, PRODUCT_LEVEL, analysed=False)
     named = sa.select(levels.c.name).join(hierarchy).where(hierarchy.c.value == product_id)
     if level := snapshot.scalar(named.order_by(levels.c.position).limit(1)):
         return Item(product_id, product_id, level, analysed=False)
@@ -86,3 +91,20 @@ def categories_of(item: Item) -> sa.Select:
         .where(products.c.id == item.id, sa.literal(item.level == PRODUCT_LEVEL))
         .order_by(levels.c.position)
     )
+
+
+def with_labels(snapshot: Snapshot, rows: sa.Select) -> sa.Select:
+    """Adds `product_label` to a query of single products, which has their id and name."""
+    run, named, product = catalogue_run(snapshot), rows.subquery(), product_totals.c
+    label = sa.select(product.label).where(
+        product.run_id == run.run_id,
+        product.product_id == named.c.product_id,
+        sa.literal(run.level == PRODUCT_LEVEL),
+    )
+    shown = sa.func.coalesce(label.scalar_subquery(), named.c.product_name)
+    return sa.select(named, shown.label("product_label"))
+
+
+def product_labels(snapshot: Snapshot, ids: list[str]) -> dict[str, str]:
+    found = snapshot.rows(catalogue(snapshot).where(product_totals.c.product_id.in_(ids)))
+    return {product.product_id: product.product_label for product in found}

@@ -1,5 +1,6 @@
 """The firmographic score in SQL, so that new weights reorder a list without a new run."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ TERMS = {"turnover": "turnover", "revenue": "past revenue", "growth": "industry 
 # which the score may raise or lower an expected value, in per cent.
 DEFAULTS = {"turnover": 50, "revenue": 50, "growth": 50, "influence": 50}
 SETTING = "ranking_weights"
+LEAST_VALUE = "least_value"  # the setting
 
 
 @dataclass(frozen=True)
@@ -60,3 +62,13 @@ def current_ranking(snapshot: Snapshot, params: Mapping[str, str] | None = None)
                 raise InputError(f"weight_{name} must be a whole number from 0 to 100, not {text}.")
             chosen[name] = int(text)
     return Ranking(chosen, tuple(snapshot.require(TOTALS).summary["ranking_terms"]))
+
+
+def least_value(snapshot: Snapshot, params: Mapping[str, str]) -> float:
+    """The expected value under which nothing is listed: the team's, unless `least` is given."""
+    text = params.get("least")
+    if not text:
+        return get_setting(snapshot.connection, LEAST_VALUE, 0)
+    if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]+)?", text):
+        raise InputError(f"least must be an amount such as 250, not {text!r}.")
+    return float(text)

@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from db.queries.coclusters import join_cocluster
+from db.queries.kinds import NEW, OFFER_KINDS
 from db.queries.offers import CALL_LIST
 from db.queries.ranking import DEFAULTS, Ranking
 from db.queries.snapshot import TOTALS
@@ -15,15 +16,14 @@ COLUMNS = ("worth", "offers", "run_id", "customer_id")
 
 
 def store_offer_totals(connection: sa.Connection, run_id: int) -> None:
-    """Fill `offer_totals`, and put the sum of all offers in the part's summary."""
+    """Fill `offer_totals`, and put the sum of all new offers in the part's summary."""
     rows = recommendations.c
     joined, cocluster = join_cocluster(recommendations, run_id, rows.customer_id, rows.product_id)
     sums = sa.select(sa.func.sum(rows.worth))
     strongest = sa.select(sa.func.max(cocluster.c.importance)).select_from(joined)
     totals = {
-        "all": sums,
-        "lapsed": sums.where(rows.kind == "lapsed"),
-        "paper": strongest.where(rows.kind == "new", cocluster.c.cocluster.is_not(None)),
+        **{kind.name: sums.where(rows.kind == kind.name) for kind in OFFER_KINDS},
+        "paper": strongest.where(rows.kind == NEW.name, cocluster.c.cocluster.is_not(None)),
     }
     for name, total in totals.items():
         keyed = total.add_columns(sa.literal(name), rows.run_id, rows.customer_id)
@@ -33,10 +33,10 @@ def store_offer_totals(connection: sa.Connection, run_id: int) -> None:
     connection.execute(offer_totals.insert().from_select(COLUMNS, _priorities(connection, run_id)))
     renew_statistics(connection, offer_totals)
 
-    worth = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers="all")
+    worth = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers=NEW.name)
     this_part = (run_parts.c.run_id == run_id) & (run_parts.c.part == CALL_LIST)
     summary = connection.execute(sa.select(run_parts.c.summary).where(this_part)).scalar_one()
-    summary["worth"] = connection.scalar(worth) or 0.0
+    summary["new_worth"] = connection.scalar(worth) or 0.0
     connection.execute(run_parts.update().where(this_part).values(summary=summary))
 
 

@@ -1,4 +1,4 @@
-"""What reps did with offers, and what the call list needs beside the recommendations."""
+"""What reps did with signals, and what the call list needs beside the recommendations."""
 
 import sqlalchemy as sa
 
@@ -12,9 +12,9 @@ marks = sa.Table(
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("token", sa.Text, nullable=False, unique=True),  # so that saving twice saves once
     sa.Column("customer_id", sa.Text, nullable=False),
-    sa.Column("product_id", sa.Text, nullable=False),
-    # Empty for a new product. For a lapsed one the date of the last purchase: an account that
-    # comes back and lapses again is a new case.
+    sa.Column("product_id", sa.Text, nullable=False),  # empty for a mark on the whole account
+    # Tells one case from the next. Empty for a new product. For a lapsed one the date of the last
+    # purchase: an account that comes back and lapses again is a new case.
     sa.Column("lapse", sa.Text, nullable=False),
     sa.Column("status", sa.Text, nullable=False),  # contacted, won, snoozed or dismissed
     sa.Column("note", sa.Text),
@@ -29,6 +29,9 @@ marks = sa.Table(
     # Where the data ended when the offer was made. Later lines are purchases that followed it.
     sa.Column("as_of", sa.Date),
     sa.Column("last_load", sa.Integer, nullable=False),
+    sa.Column("kind", sa.Text),  # see db.queries.kinds; never null
+    sa.Column("typical_spend", sa.Double),
+    sa.Column("horizon_end", sa.Date),
     sa.Index(None, "customer_id", "product_id", "lapse"),
 )
 
@@ -37,7 +40,7 @@ offer_totals = sa.Table(
     "offer_totals",
     metadata,
     run_key(),
-    # all or lapsed: the sum of those offers. paper: the highest co-cluster importance among the
+    # new or lapsed: the sum of those offers. paper: the highest co-cluster importance among the
     # white spots. paper_priority: that times the firmographic score under the default weights.
     sa.Column("offers", sa.Text, primary_key=True),
     sa.Column("customer_id", sa.Text, primary_key=True),

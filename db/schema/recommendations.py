@@ -16,7 +16,7 @@ recommendations = sa.Table(
     sa.Column("propensity", sa.Double),  # null where it could not be measured
     sa.Column("typical_spend", sa.Double, nullable=False),  # within the horizon, if bought
     sa.Column("expected_value", sa.Double),
-    sa.Column("worth", sa.Double, nullable=False),  # the expected value, or a stand-in to sort by
+    sa.Column("worth", sa.Double, nullable=False),  # what a call could add; lists sort by it
     sa.Column("reason", sa.Text, nullable=False),
     sa.Column("basis", sa.Text, nullable=False),  # together, similar_firms, popular or rhythm
     # The peers are the accounts that buy the anchors (together), those whose `attribute` has this
@@ -32,6 +32,8 @@ recommendations = sa.Table(
     sa.Column("purchases", sa.Integer),
     sa.Column("interval_days", sa.Integer),  # the median between purchases
     sa.Column("last_purchase", sa.Date),
+    # For new rows: a product that the account buys, and that differs at most in size.
+    sa.Column("variant_of", sa.Text),
     sa.Index(None, "run_id", "product_id"),
 )
 

@@ -6,17 +6,21 @@ Columns may be added at the end, never renamed, removed or given another type.
 
 import sqlalchemy as sa
 
+from db.queries.closed_accounts import is_closed
 from db.queries.coclusters import join_cocluster
 from db.queries.customers import accounts_of, customer_name
-from db.queries.marks import revenue_since, status_of
-from db.queries.offers import OFFERS, is_excluded, latest_mark
+from db.queries.marks import latest_mark, status_of
+from db.queries.offers import OFFERS, is_excluded, lapse
+from db.queries.outcomes import revenue_since
 from db.queries.purchases import product_name
 from db.queries.ranking import DEFAULTS, SETTING, TERMS
+from db.queries.risk import RISK
 from db.queries.segments import segment_list
 from db.queries.snapshot import TOTALS
 from db.schema.coclusters import cocluster_scopes, coclusters
 from db.schema.follow_up import marks
 from db.schema.recommendations import recommendations
+from db.schema.risk import account_risk
 from db.schema.runs import product_totals, run_parts
 from db.schema.sales import customers, lines, products, settings
 
@@ -30,7 +34,7 @@ def view_queries() -> dict[str, sa.Select]:
     """By the view's name, less its prefix."""
     account = accounts_of(_current(TOTALS), _current("segments")).c
     segment = segment_list(_current("segments")).c
-    block, scope = coclusters.c, cocluster_scopes.c
+    block, scope, risk = coclusters.c, cocluster_scopes.c, account_risk.c
     return {
         "sales": sa.select(
             *lines.c["date", "order_id"],
@@ -45,7 +49,7 @@ def view_queries() -> dict[str, sa.Select]:
         "customers": sa.select(
             *account["customer_id", "customer_name", "industry", "region", "owner", "turnover"],
             *account["segment", "segment_name", "revenue", "revenue_last_year", "products"],
-            *account["orders", "first_date", "last_date"],
+            *account["orders", "first_date", "last_date", "parent"],
         ),
         "segments": sa.select(
             segment.segment, segment.name.label("segment_name"), *segment["customers", "revenue"]
@@ -67,7 +71,16 @@ def view_queries() -> dict[str, sa.Select]:
             status_of(marks).label("status"),
             *marks.c["note", "author", "made_at", "expected_value"],
             revenue_since(marks).label("revenue"),
+            marks.c.kind,
         ).where(marks.c.latest),
+        "risk": sa.select(
+            *account["customer_id", "customer_name", "owner"],
+            *risk["usual_revenue", "risk", "revenue_at_risk", "sign", "alert", "reason"],
+        ).where(
+            risk.run_id == _current(RISK),
+            risk.customer_id == account.customer_id,
+            ~is_closed(risk.customer_id),
+        ),
     }
 
 
@@ -78,7 +91,7 @@ def _recommendations() -> sa.Select:
     joined, cocluster = join_cocluster(
         recommendations.join(account, account.c.customer_id == rows.customer_id)
         .join(product_totals, named)
-        .outerjoin(mark, latest_mark(mark)),
+        .outerjoin(mark, latest_mark(mark, rows.customer_id, rows.product_id, lapse)),
         _current("coclusters"),
         rows.customer_id,
         rows.product_id,
@@ -95,9 +108,10 @@ def _recommendations() -> sa.Select:
             cocluster.c.cocluster,
             rows.reason,
             status_of(mark).label("status"),
+            product.label.label("product_label"),
         )
         .select_from(joined)
-        .where(rows.run_id == _current(OFFERS), ~is_excluded)
+        .where(rows.run_id == _current(OFFERS), ~is_excluded, ~is_closed(rows.customer_id))
     )
 
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse as sp
 
-from analytics.namesakes import product_families, product_labels
+from analytics.namesakes import differ_in_size, find_variants, product_families, product_labels
 
 
 def labels(names, ids=None, **attributes):
@@ -56,3 +57,15 @@ def test_no_two_labels_are_equal(seed):
 def test_a_family_is_one_product_in_several_sizes(one, other, same):
     first, second = product_families([one, other])
     assert (first == second) == same
+
+
+def test_an_offer_is_a_variant_of_what_the_account_buys_most_of_its_family():
+    spend = sp.csr_array(np.array([[5, 9, 0, 0, 7], [0, 0, 0, 0, 7]], dtype=float))
+    offers = pd.DataFrame({"customer": [0, 0, 1], "product": [2, 3, 2]})
+    assert find_variants(spend, np.array([0, 0, 0, 1, 2]), offers).tolist() == [1, -1, -1]
+
+
+def test_a_colour_or_a_code_is_no_size():
+    assert differ_in_size("Gin, 750 ml (G1)", "Gin mini")
+    assert not differ_in_size("Gin, 750 ml (G1)", "Gin, 750 ml (G2)")
+    assert not differ_in_size("Cap, Red", "Cap, Blue")

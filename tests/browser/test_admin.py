@@ -10,7 +10,10 @@ from tests.support import PASSWORD, report
 
 def order(database, params):
     with take_snapshot(database) as snapshot:
-        return [call.offers[0].customer_name for call in calls(snapshot, params, start=0, size=10)]
+        return [
+            call.signals[0].customer_name
+            for call in calls(snapshot, "grow", params, start=0, size=10)
+        ]
 
 
 def test_weights_reorder_the_list_at_once_and_can_be_saved(demo, visit):

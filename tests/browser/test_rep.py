@@ -14,9 +14,13 @@ def test_a_rep_works_the_call_list_on_a_phone_behind_a_proxy(demo, visit):
     add_users(demo, ann=("rep", owner))
     page = visit(demo, "/sales/", phone=True, hosting=Hosting("http://127.0.0.1/sales"))
     sign_in(page, "ann")
-    page.get_by_role("link", name="Open the call list").click()
-    page.get_by_label("Kind").select_option("new")
-    expect(page).to_have_url(re.compile(r"/sales/recommendations\?kind=new$"))
+    page.get_by_role("link", name="Open the Keep list").click()
+    page.get_by_label("Kind").select_option("lapsed")
+    expect(page).to_have_url(re.compile(r"/sales/recommendations/keep\?kind=lapsed$"))
+    expect(page.locator(".offer-alert")).to_have_count(0)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.get_by_role("link", name="Grow", exact=True).click()
+    expect(page.get_by_role("heading", name="Accounts to grow")).to_be_visible()
     expect(page.locator(".offer", has_text="Overdue")).to_have_count(0)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
@@ -33,7 +37,7 @@ def test_a_rep_works_the_call_list_on_a_phone_behind_a_proxy(demo, visit):
 
     rows = downloaded(page.get_by_role("link", name="CSV"))
     assert {(row["owner"], row["kind"]) for row in rows} == {(owner, "new")}
-    marked = [(row["product_name"], row["note"]) for row in rows if row["status"] == "contacted"]
+    marked = [(row["product_label"], row["note"]) for row in rows if row["status"] == "contacted"]
     assert marked == [(product, "'=Wants a sample")]
 
     offer.get_by_role("button", name="Undo").click()
@@ -73,7 +77,7 @@ def test_a_table_sorts_and_downloads_whole(demo, visit):
     page = visit(demo, "/products")
     page.get_by_role("columnheader", name="Product").get_by_text("Product").click()
     link = page.get_by_role("link", name="CSV")
-    expect(link).to_have_attribute("href", re.compile("sort=product_name"))
+    expect(link).to_have_attribute("href", re.compile("sort=product_label"))
     rows = downloaded(link)
     assert len(rows) == len(report(demo, "products")) > 12
-    expect(page.locator(".ag-row a").first).to_have_text(rows[0]["product_name"])
+    expect(page.locator(".ag-row a").first).to_have_text(rows[0]["product_label"])

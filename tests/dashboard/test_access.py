@@ -15,6 +15,7 @@ from tests.visitor import HTML, Visitor, components
 # Opening anything further to these roles is a decision, so it has to be written here too.
 OPEN_ROUTES = ("/healthz", "/vendor/", "/assets/", "/_dash-component-suites/", "/sign-in")
 REP_SECTIONS = {"", "recommendations", "customers", "parents", "products", "profile"}
+MANAGER_PAGES = {"/recommendations/focus"}  # within the sections of reps
 ADMIN_PAGES = {"/data/add", "/data/users", "/data/settings", "/data/exclusions", "/data/parents"}
 
 
@@ -75,7 +76,8 @@ def test_each_route_callback_page_and_report_keeps_to_its_role(team, signed_in, 
     for page in all_pages():
         shown = visitor.page(page.route.replace("<id>", "1")).text
         assert ("Not open to you" in shown) == above(page.role), page.route
-        assert (page.role == "rep") == (page.section in REP_SECTIONS)
+        for_reps = page.section in REP_SECTIONS and page.route not in MANAGER_PAGES
+        assert (page.role == "rep") == for_reps
         assert page.role == "admin" or page.route not in ADMIN_PAGES
     grid = visitor.callback_on('"grid":"rows"')
     for key, listed in all_reports().items():

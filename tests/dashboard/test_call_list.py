@@ -4,16 +4,35 @@ import pytest
 
 from analytics.pipeline.run import analyze
 from dashboard.app import create_app
-from dashboard.pages.calls import OFFERS_PER_ACCOUNT, _best_of_each_kind
+from dashboard.components.accounts import email_link, phone_link
+from dashboard.pages.calls.cards import leading_signals
 from tests.support import load_sales, write_csv
 from tests.visitor import Visitor
 
 
-@pytest.mark.parametrize(("priority", "shown"), [(10.5, True), (9.5, False)])
-def test_an_overdue_product_takes_a_place_unless_it_is_a_long_shot(priority, shown):
-    new = [SimpleNamespace(kind="new", priority=100 - n) for n in range(OFFERS_PER_ACCOUNT)]
-    overdue = SimpleNamespace(kind="lapsed", priority=priority)
-    assert _best_of_each_kind([*new, overdue]) == ([*new[:-1], overdue] if shown else new)
+def test_a_card_leads_with_the_focus_product_and_names_no_product_twice():
+    def signal(kind, product):
+        return SimpleNamespace(kind=kind, product_id=product, lapse="")
+
+    new = [signal("new", product) for product in "ABCD"]
+    assert leading_signals(new) == new[:3]
+    assert leading_signals([*new, signal("focus", "A")]) == [signal("focus", "A"), *new[1:3]]
+
+
+@pytest.mark.parametrize(
+    ("link", "text", "address"),
+    [
+        (phone_link, "(515) 555-0142 ext. 7", "tel:5155550142"),
+        (phone_link, "+49 (0)30 / 555 0142", "tel:+49305550142"),
+        (phone_link, "515-555-0142 / 515-555-0143", "tel:5155550142"),
+        (phone_link, "javascript:alert(1)", None),
+        (email_link, "Ann <ann@example.com>; bob@example.com", "mailto:ann@example.com"),
+        (email_link, "ann@example.com?bcc=x", "mailto:ann@example.com"),
+        (email_link, "none", None),
+    ],
+)
+def test_a_contact_is_a_link_to_the_number_or_address_alone(link, text, address):
+    assert getattr(link(text), "href", None) == address
 
 
 @pytest.fixture
@@ -30,7 +49,8 @@ def sold_out(database, tmp_path):
 def test_an_empty_call_list_blames_filters_only_where_there_are_some(sold_out):
     assert "Nothing to offer" in sold_out.page("/recommendations").text
     assert "Clear the filters" in sold_out.page("/recommendations?kind=new").text
-    assert "Nothing is overdue" in sold_out.page("/recommendations?kind=lapsed").text
+    assert "Nothing is overdue" in sold_out.page("/recommendations/keep").text
+    assert "Accounts to keep" in sold_out.page("/recommendations?kind=lapsed").text
 
 
 def test_an_account_shows_its_facts_in_words_and_no_internal_keys(sold_out):

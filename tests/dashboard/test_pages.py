@@ -8,7 +8,7 @@ import pytest
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
-from analytics.reports.offers import RECOMMENDATIONS
+from analytics.reports.signals import RECOMMENDATIONS
 from dashboard import links
 from dashboard.app import create_app
 from dashboard.background import DIED, Background

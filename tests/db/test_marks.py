@@ -10,7 +10,7 @@ from db.edits import outbox
 from db.edits.marks import new_mark
 from db.intake.storing.store import undo_load
 from db.opening import open_database
-from db.queries.offers import offers
+from db.queries.signals import offers
 from db.queries.snapshot import take_snapshot
 from db.schema.follow_up import marks
 from db.schema.sales import loads

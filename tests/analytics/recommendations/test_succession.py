@@ -7,7 +7,7 @@ from analytics.pipeline.run import analyze
 from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import find_exclusions
 from dashboard.app import create_app
-from db.queries.evidence import find_offer, purchase_days
+from db.queries.evidence import find_signal, purchase_days
 from db.queries.snapshot import take_snapshot
 from tests.analytics.recommendations.companies import history_of
 from tests.support import load_sales, report, write_csv
@@ -63,7 +63,7 @@ def test_a_habit_and_its_evidence_carry_over_to_the_new_code(database, tmp_path)
     (offer,) = report(database, "recommendations")
     assert (offer.customer_id, offer.product_id, offer.kind) == ("late", "new", "lapsed")
     with take_snapshot(database) as snapshot:
-        stored = find_offer(snapshot, {"customer": "late", "product": "new", "kind": "lapsed"})
+        stored = find_signal(snapshot, {"customer": "late", "product": "new", "kind": "lapsed"})
         assert len(snapshot.rows(purchase_days(snapshot, stored))) == stored.purchases == 7
     page = Visitor(create_app(database).server.test_client()).page("/products/old")
     assert "/products/new" in [props.get("href") for props in components(page.json)]

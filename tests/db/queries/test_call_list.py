@@ -5,12 +5,13 @@ import sqlalchemy as sa
 
 from analytics.reports import all_reports
 from db.edits import outbox
+from db.edits.closed_accounts import choose_account
 from db.edits.marks import new_mark
 from db.edits.settings import set_setting
 from db.queries.call_list import calls, open_worth
 from db.queries.evidence import peers_of, purchase_days
-from db.queries.offers import offers
 from db.queries.ranking import DEFAULTS, SETTING, Ranking
+from db.queries.signals import offers
 from db.queries.snapshot import take_snapshot
 from db.queries.viewer import EVERYONE, Viewer
 from db.schema.recommendations import product_choices
@@ -19,7 +20,7 @@ from tests.support import report
 
 @pytest.fixture
 def worked(demo):
-    """The best offers are dismissed and one product is excluded, so the stored sums overstate."""
+    """Offers are dismissed, and a product and an account excluded, so stored sums overstate."""
     with take_snapshot(demo) as snapshot:
         best = sorted(snapshot.rows(offers(snapshot, {})), key=lambda offer: -offer.priority)
         made = [new_mark(snapshot, offer, "dismissed") for offer in best[:25]]
@@ -29,32 +30,39 @@ def worked(demo):
         connection.execute(
             product_choices.insert().values(product_id=best[3].product_id, excluded=True)
         )
+        choose_account(connection, best[30].customer_id, True, author=None)
     return demo
 
 
 def test_the_order_of_accounts_equals_adding_up_everything(worked):
     sample = report(worked, "recommendations")[0]
-    for params in (
-        {},
-        {"weight_turnover": "100", "weight_revenue": "0", "weight_influence": "100"},
-        {"category": sample.category},
-        {"owner": sample.owner, "kind": "new"},
-        {"segment": str(sample.segment)},
-        {"status": "dismissed"},
-        {"view": "paper"},
-        {"view": "paper", "weight_turnover": "100", "weight_revenue": "0"},
+    weighted = {"weight_turnover": "100", "weight_revenue": "0", "weight_influence": "100"}
+    for name, params in (
+        ("grow", {}),
+        ("grow", weighted),
+        ("grow", {"category": sample.category}),
+        ("grow", {"owner": sample.owner, "kind": "new"}),
+        ("grow", {"segment": str(sample.segment)}),
+        ("grow", {"status": "dismissed"}),
+        ("grow", {"least": "40"}),
+        ("grow", {"view": "paper"}),
+        ("grow", {"view": "paper", "weight_turnover": "100", "weight_revenue": "0"}),
+        ("keep", {}),
+        ("keep", weighted),
+        ("keep", {"kind": "risk"}),
+        ("keep", {"kind": "lapsed"}),
+        ("keep", {"owner": sample.owner}),
     ):
         priorities = defaultdict(list)
-        for offer in report(worked, "recommendations", **params):
-            priorities[offer.customer_id].append(offer.priority)
+        for signal in report(worked, name, **params):
+            priorities[signal.customer_id].append(signal.priority)
         combine = max if "view" in params else sum
         expected = sorted(priorities, key=lambda key: (-round(combine(priorities[key]), 9), key))
         with take_snapshot(worked) as snapshot:
-            found = calls(snapshot, params, start=0, size=3) + calls(
-                snapshot, params, start=3, size=4
-            )
-        assert expected
-        assert [call.offers[0].customer_id for call in found] == expected[:7], params
+            found = calls(snapshot, name, params, start=0, size=3)
+            found += calls(snapshot, name, params, start=3, size=4)
+        assert expected, params
+        assert [call.signals[0].customer_id for call in found] == expected[:7], params
 
 
 def viewers(database):
@@ -65,7 +73,7 @@ def viewers(database):
 def test_open_worth_leaves_out_what_is_closed(worked):
     for viewer in viewers(worked):
         with take_snapshot(worked, viewer) as snapshot:
-            to_do = snapshot.rows(offers(snapshot, {}))
+            to_do = snapshot.rows(offers(snapshot, {"kind": "new"}))
             assert open_worth(snapshot) == pytest.approx(sum(offer.worth for offer in to_do))
 
 

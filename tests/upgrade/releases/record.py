@@ -25,7 +25,7 @@ from db.database import Database
 from db.lists import save_list
 from db.marks import new_mark, store_mark
 from db.queries.exclusions import set_choice
-from db.queries.offers import offers
+from db.queries.signals import offers
 from db.settings import set_setting
 from db.snapshot import take_snapshot
 from whitespot.cli import app

@@ -1,4 +1,4 @@
-"""The dialog in which an offer's evidence is shown and its outcome is marked."""
+"""The dialog in which a signal's evidence is shown and its outcome is marked."""
 
 from typing import Any
 
@@ -7,17 +7,19 @@ import sqlalchemy as sa
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, remount, set_props
 
 from analytics import formats
-from analytics.reports.offers import PEERS, RHYTHM
+from analytics.reports import all_reports
+from analytics.reports.evidence import TITLES
 from dashboard.actions import notify
+from dashboard.components.accounts import account_title
 from dashboard.components.blocks import button, icon, stat, stats
 from dashboard.components.controls import field, select
 from dashboard.components.grid import table_card
-from dashboard.components.offers import account_title, follow_up, follow_up_id, offer_key
+from dashboard.components.signals import follow_up, follow_up_id, signal_key, subject_of
 from dashboard.site import Site
 from db.edits import outbox
 from db.edits.marks import NOTE_LENGTH, SNOOZE_DAYS, new_mark
-from db.queries.evidence import find_offer
-from db.queries.offers import OFFERS
+from db.queries.evidence import find_signal
+from db.queries.kinds import KINDS
 from db.queries.products import catalogue
 from db.queries.snapshot import Snapshot
 from db.schema.runs import product_totals
@@ -32,8 +34,8 @@ LATER = "It is saved, and lists will show it once the load or analysis under way
 SNOOZES = {"7": "a week", str(SNOOZE_DAYS): "a month", "91": "three months"}
 
 
-def offer_dialog() -> html.Div:
-    """Any page that shows offers holds this once."""
+def signal_dialog() -> html.Div:
+    """Any page that shows signals holds this once."""
     dialog = dbc.Modal(id="offer-dialog", centered=True, labelledby="offer-title")
     return html.Div([dialog, dcc.Store(id="offer-request")])
 
@@ -50,16 +52,16 @@ def register(site: Site) -> None:
         if not request:
             return no_update
         with site.read() as snapshot:
-            offer = find_offer(snapshot, request)
+            signal = find_signal(snapshot, request)
             if request["action"] == "evidence":
-                return _dialog(offer, _evidence(snapshot, offer)), "lg", True
+                return _dialog(signal, _evidence(snapshot, signal)), "lg", True
         if request["action"] == "mark":
-            return _dialog(offer, _mark_form()), "md", True
-        undone = {"customer_id": offer.customer_id, "token": str(request["token"])}
+            return _dialog(signal, _mark_form()), "md", True
+        undone = {"customer_id": signal.customer_id, "token": str(request["token"])}
         if not outbox.submit(site.database, "undo", undone):
             notify(f"The mark is undone. {LATER}")
         with site.read() as snapshot:
-            _show_status(request, dict(find_offer(snapshot, request)._mapping))
+            _show_status(request, dict(find_signal(snapshot, request)._mapping))
         return no_update
 
     @site.callback(
@@ -74,20 +76,23 @@ def register(site: Site) -> None:
             return
         status = ctx.triggered_id["outcome"]
         with site.read() as snapshot:
-            offer = find_offer(snapshot, request)
-            made = new_mark(snapshot, offer, status, note=note, snooze_days=int(days))
+            signal = find_signal(snapshot, request)
+            made = new_mark(snapshot, signal, status, note=note, snooze_days=int(days))
         at_once = outbox.submit(site.database, "mark", made)
-        _show_status(request, dict(offer._mapping) | made)
+        _show_status(request, dict(signal._mapping) | made)
         set_props("offer-dialog", {"is_open": False})
-        notify(f"{offer.product_name} is marked {status}. {'' if at_once else LATER}")
+        notify(
+            f"{signal.product_label or 'The alert'} is marked {status}. {'' if at_once else LATER}"
+        )
 
 
-def _show_status(key: dict[str, str], offer: dict[str, Any]) -> None:
-    set_props(follow_up_id(key), {"children": follow_up(offer)})
+def _show_status(key: dict[str, str], signal: dict[str, Any]) -> None:
+    set_props(follow_up_id(key), {"children": follow_up(signal)})
 
 
-def _dialog(offer: sa.Row, body: list[Any]) -> list[Any]:
-    title = f"{offer.product_name} for {account_title(offer.customer_name, offer.customer_id)}"
+def _dialog(signal: sa.Row, body: list[Any]) -> list[Any]:
+    account = account_title(signal.customer_name, signal.customer_id)
+    title = f"{subject_of(signal._mapping)}{' for' if signal.product_id else ':'} {account}"
     return [dbc.ModalHeader(html.H2(title, id="offer-title")), remount(dbc.ModalBody(body))]
 
 
@@ -100,38 +105,33 @@ def _mark_form() -> list[Any]:
     return [
         field("Note (optional)", note),
         html.Div(choices, className="outcomes"),
-        select("A snoozed offer comes back in", SNOOZES, SNOOZE_DAYS, id="offer-snooze"),
+        select("If snoozed, it comes back in", SNOOZES, SNOOZE_DAYS, id="offer-snooze"),
     ]
 
 
-def _evidence(snapshot: Snapshot, offer: sa.Row) -> list[Any]:
-    run, currency = snapshot.require(OFFERS), snapshot.currency
-    figures = [
-        stat(
-            "If bought",
-            formats.money(offer.typical_spend, currency),
-            f"typical spend in {run.summary['horizon']} days",
-        )
-    ]
-    if offer.propensity is not None:
+def _evidence(snapshot: Snapshot, signal: sa.Row) -> list[Any]:
+    kind, currency = KINDS[signal.kind], snapshot.currency
+    days = f"in {snapshot.require(kind.part).options['horizon']} days"
+    figures = []
+    if signal.typical_spend is not None:
+        spend = formats.money(signal.typical_spend, currency)
+        figures.append(stat(kind.spend.capitalize(), spend, days))
+    if signal.propensity is not None:
+        odds, worth = formats.chance(signal.propensity), formats.money(signal.worth, currency)
         figures += [
-            stat("Chance", formats.chance(offer.propensity), "learned from your past sales"),
-            stat("Expected value", formats.money(offer.expected_value, currency), "spend × chance"),
+            stat(kind.odds.capitalize(), odds, "learned from your past sales"),
+            stat(kind.stake.capitalize(), worth, kind.formula),
         ]
-    if offer.basis == "rhythm":
-        overdue = (
-            f"Last bought {formats.counted((run.as_of - offer.last_purchase).days, 'day')} ago."
-        )
-        table = table_card("Its purchases", RHYTHM, offer_key(offer), subtitle=overdue, rows=6)
-    else:
-        mine = " Only your own are listed." if snapshot.viewer.owner is not None else ""
-        about = _comparison(snapshot, offer) + mine
-        table = table_card("The accounts counted", PEERS, offer_key(offer), subtitle=about, rows=6)
-    return [html.P(offer.reason, className="reason"), stats(*figures), table]
+    about = _comparison(snapshot, signal) if signal.peers else None
+    if about and snapshot.viewer.owner is not None:
+        about += " Only your own are listed."
+    report, key = all_reports()[kind.evidence], signal_key(signal._mapping)
+    table = table_card(TITLES[report.name], report, key, subtitle=about, rows=6)
+    return [html.P(signal.reason, className="reason"), stats(*figures) if figures else None, table]
 
 
 def _comparison(snapshot: Snapshot, offer: sa.Row) -> str:
-    share = formats.percent(offer.peer_buyers / offer.peers if offer.peers else None)
+    share = formats.percent(offer.peer_buyers / offer.peers)
     if offer.basis == "popular":
         return f"{share} of all buying accounts buy it."
     product = snapshot.rows(

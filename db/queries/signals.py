@@ -1,0 +1,151 @@
+"""Signals as reps see them: named, prioritised, filtered and marked."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import sqlalchemy as sa
+
+from db.common.errors import InputError
+from db.queries.closed_accounts import is_closed
+from db.queries.coclusters import join_cocluster
+from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
+from db.queries.kinds import NEW, OFFER_KINDS, Kind
+from db.queries.marks import STATUSES, TO_DO, latest_mark, status_of
+from db.queries.offers import as_signals
+from db.queries.ranking import DEFAULTS, TERMS, current_ranking, least_value
+from db.queries.snapshot import Snapshot
+from db.schema.follow_up import marks
+
+CHOICES = {"view": ("value", "paper"), "status": ("todo", "all", "open", "bought", *STATUSES)}
+SIGNAL_FILTERS = (
+    *ACCOUNT_FILTERS,
+    *CHOICES,
+    "kind",
+    "product",
+    "category",
+    "least",
+    *(f"weight_{name}" for name in DEFAULTS),
+)
+EVERYTHING = {"status": "all", "least": "0"}
+
+
+def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
+    """The `signals` of the report `recommendations`."""
+    return signals(snapshot, params, OFFER_KINDS)
+
+
+def chosen_kinds(params: Mapping[str, str], kinds: Sequence[Kind]) -> Sequence[Kind]:
+    """Those of `kinds` that the parameter `kind` leaves."""
+    if not params.get("kind"):
+        return kinds
+    chosen = [kind for kind in kinds if kind.name == params["kind"]]
+    if not chosen:
+        names = ", ".join(kind.name for kind in kinds)
+        raise InputError(f"kind is one of {names}, not {params['kind']!r}.")
+    return chosen
+
+
+def signals(
+    snapshot: Snapshot,
+    params: Mapping[str, str],
+    kinds: Sequence[Kind],
+    *,
+    among: Collection[str] | None = None,
+) -> sa.Select:
+    """The signals that match `params` (see SIGNAL_FILTERS); by default, those still to do.
+
+    With `view=paper` they are the white spots of dense co-clusters, and their priority is PaCo's:
+    the firmographic score times the co-cluster's importance. `among` are the only accounts wanted.
+    """
+    for name, allowed in CHOICES.items():
+        if params.get(name) and params[name] not in allowed:
+            raise InputError(f"{name} is one of {', '.join(allowed)}, not {params[name]!r}.")
+    if among is None and params.get("customer"):
+        among = [params["customer"]]
+    source = rows_of(snapshot, chosen_kinds(params, kinds), among)
+    account, ranking, mark = accounts(snapshot), current_ranking(snapshot, params), marks.alias()
+    rows, paper = source.c, params.get("view") == "paper"
+
+    joined: sa.FromClause = source.join(account, account.c.customer_id == rows.customer_id)
+    joined, cocluster = join_cocluster(
+        joined.outerjoin(mark, latest_mark(mark, rows.customer_id, rows.product_id, rows.lapse)),
+        snapshot.run_of("coclusters"),
+        rows.customer_id,
+        rows.product_id,
+    )
+    score, status = ranking.score(account), status_of(mark)
+    priority = score * cocluster.c.importance if paper else rows.worth * ranking.factor(account)
+
+    conditions = [
+        *_listed(snapshot, source, params),
+        *account_conditions(snapshot, account, params),
+    ]
+    exact = {"product": rows.product_id, "category": rows.category}
+    conditions += [column == params[name] for name, column in exact.items() if params.get(name)]
+    if paper:
+        conditions += [rows.kind == NEW.name, cocluster.c.cocluster.is_not(None)]
+    wanted = params.get("status") or "todo"
+    if wanted != "all":
+        conditions.append(status.in_(TO_DO if wanted == "todo" else [wanted]))
+
+    return (
+        sa.select(
+            source,
+            *account.c["customer_name", "owner", "industry", "region", "last_date", "revenue"],
+            *account.c[
+                "segment", "segment_name", "segment_colour", "contact", "phone", "email", "parent"
+            ],
+            account.c.status.label("account_status"),
+            score.label("firmographic_score"),
+            *(ranking.effect(account, term).label(f"{term}_effect") for term in TERMS),
+            priority.label("priority"),
+            cocluster.c.cocluster,
+            cocluster.c.name.label("cocluster_name"),
+            cocluster.c.density.label("cocluster_density"),
+            status.label("status"),
+            *mark.c["token", "note", "snoozed_until", "made_at", "author"],
+        )
+        .select_from(joined)
+        .where(*conditions)
+    )
+
+
+def open_offers_of(snapshot: Snapshot, product_id: str) -> sa.Select:
+    """The `expected_value` of one product's new offers still to do: `offers` without its joins."""
+    source, mark = rows_of(snapshot, [NEW]), marks.alias()
+    rows = source.c
+    return (
+        sa.select(rows.expected_value)
+        .outerjoin_from(
+            source, mark, latest_mark(mark, *rows["customer_id", "product_id", "lapse"])
+        )
+        .where(rows.product_id == product_id, status_of(mark).in_(TO_DO))
+        .where(*_listed(snapshot, source, {}))
+    )
+
+
+def rows_of(
+    snapshot: Snapshot, kinds: Sequence[Kind], among: Collection[str] | None = None
+) -> sa.Subquery:
+    """The sources of these kinds as one table, or `NoResult` if no run has made any."""
+    queries = []
+    for source in dict.fromkeys(kind.source for kind in kinds):
+        if (query := source(snapshot)) is None:
+            continue
+        rows = query.selected_columns
+        query = query.where(rows.kind.in_([kind.name for kind in kinds]))
+        queries.append(query if among is None else query.where(rows.customer_id.in_(among)))
+    if queries:
+        return (queries[0] if len(queries) == 1 else sa.union_all(*queries)).subquery()
+    for kind in kinds:
+        snapshot.require(kind.part)
+    return as_signals().where(sa.false()).subquery()
+
+
+def _listed(
+    snapshot: Snapshot, source: sa.Subquery, params: Mapping[str, str]
+) -> list[sa.ColumnElement[bool]]:
+    """What holds on every list: the account is open, and a value is not under the least."""
+    rows, conditions = source.c, [~is_closed(source.c.customer_id)]
+    if least := least_value(snapshot, params):
+        conditions.append(sa.func.coalesce(rows.expected_value, rows.typical_spend, least) >= least)
+    return conditions
