@@ -1,5 +1,6 @@
 """A real Dask scheduler and two worker processes on loopback."""
 
+import asyncio
 import re
 import socket
 import subprocess
@@ -18,6 +19,7 @@ from analytics.pipeline.run import analyze
 from analytics.recommendations import offers, reasons
 from analytics.segments import affinity, measures
 from db.common.errors import InputError
+from tests.databases import contents
 from tests.support import report
 
 REPORTS = ("segments", "profiles", "groups", "coclusters", "white-spots", "recommendations")
@@ -82,6 +84,44 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_dies(
     assert methods == {"segments", "coclusters", "recommendations"}
     for name in REPORTS:
         assert report(spread, name) == report(local, name), name
+
+
+@pytest.fixture
+def small_cluster():
+    """A scheduler and a worker in this process: its address, and a function that closes either."""
+    loop, members = asyncio.new_event_loop(), {}
+    threading.Thread(target=loop.run_forever, daemon=True).start()
+
+    async def start():
+        options = {"host": "127.0.0.1", "dashboard_address": None, "dashboard": False}
+        members["scheduler"] = scheduler = await distributed.Scheduler(port=0, **options)
+        members["last worker"] = await distributed.Worker(scheduler.address, nthreads=1, **options)
+
+    def close(name):
+        asyncio.run_coroutine_threadsafe(members[name].close(), loop).result()
+
+    asyncio.run_coroutine_threadsafe(start(), loop).result()
+    yield members["scheduler"].address, close
+    for name in reversed(members):
+        close(name)
+    loop.call_soon_threadsafe(loop.stop)
+
+
+@pytest.mark.parametrize("lost", ["last worker", "scheduler"])
+def test_a_lost_cluster_ends_the_run_plainly_and_leaves_the_last_one(
+    demo, small_cluster, small_blocks, monkeypatch, lost
+):
+    (address, close), before = small_cluster, contents(demo)
+    monkeypatch.setattr(dask_workers, "WATCH_SECONDS", 0.05)
+    with pytest.raises(InputError, match=f"lost its {lost}"), on_cluster(address):
+        assert list(map_blocks(abs, [-1, -2])) == [1, 2]
+        monkeypatch.setattr(dask_workers, "WORKER_SECONDS", 0)
+        if lost == "scheduler":
+            monkeypatch.setattr(dask_workers, "CONNECT_SECONDS", 0.2)
+        close(lost)
+        analyze(demo)
+    assert contents(demo) == before
+    assert f"lost its {lost}" in report(demo, "jobs")[0].message
 
 
 def test_a_missing_scheduler_is_explained_and_the_work_stays_local(monkeypatch):
