@@ -7,3 +7,7 @@ class InputError(Exception):
 
 class Busy(InputError):
     """Another writer holds the database."""
+
+
+class Unavailable(InputError):
+    """The database's server cannot be reached."""

@@ -8,13 +8,21 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from db.common.errors import Busy, InputError
+from db.common.errors import InputError
+from db.connection.faults import explain
+from db.connection.sql import fold_case
 
 BUSY_SECONDS = 60.0
 BRIEF_SECONDS = 0.5
 # PostgreSQL advisory locks. Any numbers will do, so long as all writers agree on them.
 WRITER_LOCK, BRIEF_LOCK = 0x5753, 0x5754
-DISK_FAULTS = ("disk is full", "disk I/O error", "No space left on device")
+# Cloud networks drop a connection that is silent for a few minutes, as a job's lock is.
+KEEPALIVE_SECONDS = "60"
+# Hosted services end idle sessions. Ours are not idle then: they compute between two statements.
+NO_IDLE_TIMEOUTS = (
+    "SELECT set_config(name, '0', false) FROM pg_settings "
+    "WHERE name IN ('idle_in_transaction_session_timeout', 'idle_session_timeout')"
+)
 
 
 class Database:
@@ -23,11 +31,13 @@ class Database:
     def __init__(self, url: str) -> None:
         self.url = url
         self.engine = _create_engine(url)
+        sa.event.listen(self.engine, "handle_error", self._explain)
 
     @property
     def name(self) -> str:
         """The address without its password, for messages."""
-        return self.engine.url.render_as_string(hide_password=True)
+        url = self.engine.url.difference_update_query(["password", "sslpassword"])
+        return url.render_as_string(hide_password=True)
 
     @property
     def file(self) -> Path | None:
@@ -59,17 +69,9 @@ class Database:
                         lock = BRIEF_LOCK if brief else WRITER_LOCK
                         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(lock)))
                     yield connection
-        except (sa.exc.OperationalError, sqlite3.OperationalError) as error:
-            cause = str(getattr(error, "orig", error))
-            if "database is locked" in cause:
-                raise Busy(
-                    "The database is busy with a load or an analysis. Try again when it ends."
-                ) from error
-            if any(fault in cause for fault in DISK_FAULTS):
-                raise InputError(
-                    f"Cannot write to {self.name}: {cause}. Nothing was changed. Free some disk "
-                    "space and try again."
-                ) from error
+        except self.engine.dialect.loaded_dbapi.Error as error:  # COPY goes past SQLAlchemy
+            if explained := explain(error, self.name):
+                raise explained from error
             raise
 
     def execute_outside_transaction(self, statement: str) -> None:
@@ -78,6 +80,9 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+    def _explain(self, context: sa.engine.ExceptionContext) -> InputError | None:
+        return None if context.is_pre_ping else explain(context.original_exception, self.name)
 
 
 def _create_engine(url: str) -> sa.Engine:
@@ -89,15 +94,10 @@ def _create_engine(url: str) -> sa.Engine:
     except (sa.exc.ArgumentError, ValueError) as error:
         raise InputError("--db must be a file name or a URL such as sqlite:///sales.db.") from error
     backend = address.get_backend_name()
-    if backend not in ("sqlite", "postgresql"):
+    if backend in ("postgresql", "postgres"):
+        return _postgresql_engine(address)
+    if backend != "sqlite":
         raise InputError(f"Whitespot keeps its data in SQLite or PostgreSQL, not in {backend}.")
-    if backend == "postgresql":
-        try:
-            return sa.create_engine(address, pool_pre_ping=True, max_overflow=20)
-        except ModuleNotFoundError as error:
-            raise InputError(
-                "PostgreSQL needs its driver: install Whitespot with the extra [postgresql]."
-            ) from error
     if address.database in (None, "", ":memory:"):
         raise InputError("A database in memory would keep nothing. Give --db a file name.")
     # A connection reads the planner's statistics only when it opens, so none is kept for long.
@@ -109,6 +109,28 @@ def _create_engine(url: str) -> sa.Engine:
     return engine
 
 
+def _postgresql_engine(address: sa.URL) -> sa.Engine:
+    keepalive = address.query.get("keepalives_idle", KEEPALIVE_SECONDS)
+    try:
+        engine = sa.create_engine(
+            address.set(drivername="postgresql+psycopg"),
+            connect_args={"client_encoding": "utf8", "keepalives_idle": keepalive},
+            pool_pre_ping=True,
+            max_overflow=20,
+        )
+    except ModuleNotFoundError as error:
+        raise InputError(
+            "PostgreSQL needs its driver: install Whitespot with the extra [postgresql]."
+        ) from error
+    sa.event.listen(engine, "connect", _prepare_postgresql)
+    return engine
+
+
+def _prepare_postgresql(connection: Any, _record: Any) -> None:
+    connection.execute(NO_IDLE_TIMEOUTS)
+    connection.commit()
+
+
 def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
     # The driver's own transactions skip DDL and reads, so `_begin_sqlite` opens them instead.
     connection.isolation_level = None
@@ -116,11 +138,11 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
     connection.execute("PRAGMA cache_size = -64000")
     connection.execute("PRAGMA journal_size_limit = 67108864")  # or the log stays load-sized
     # SQLite's lower() knows only ASCII, and a search for "müller" must find "MÜLLER".
-    connection.create_function("lower", 1, _lower, deterministic=True)
+    connection.create_function("lower", 1, _fold_case, deterministic=True)
 
 
-def _lower(value: Any) -> Any:
-    return value.lower() if isinstance(value, str) else value
+def _fold_case(value: Any) -> Any:
+    return fold_case(value) if isinstance(value, str) else value
 
 
 def _begin_sqlite(connection: sa.Connection) -> None:

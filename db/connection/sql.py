@@ -1,5 +1,6 @@
 """SQL expressions that SQLite and PostgreSQL spell differently, or that need care."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -23,22 +24,41 @@ class month_of(FunctionElement[str]):
     inherit_cache = True
 
 
-class _ascii_lower(FunctionElement[str]):
+class _ascii_folded(FunctionElement[str]):
     """Text made ready for a LIKE with a lower-case ASCII pattern."""
 
     type = sa.Text()
     inherit_cache = True
 
 
-@compiles(_ascii_lower, "sqlite")
-def _ascii_lower_sqlite(element: _ascii_lower, compiler: SQLCompiler, **options: Any) -> str:
+class _folded(FunctionElement[str]):
+    """`fold_case` of the first argument, at least for the letters paired in the other two."""
+
+    type = sa.Text()
+    inherit_cache = True
+
+
+@compiles(_ascii_folded, "sqlite")
+def _ascii_folded_sqlite(element: _ascii_folded, compiler: SQLCompiler, **options: Any) -> str:
     # SQLite's LIKE ignores the case of ASCII anyway, and our lower() calls Python for each row.
     return compiler.process(element.clauses, **options)
 
 
-@compiles(_ascii_lower)
-def _ascii_lower_elsewhere(element: _ascii_lower, compiler: SQLCompiler, **options: Any) -> str:
-    return f"lower({compiler.process(element.clauses, **options)})"
+@compiles(_ascii_folded)
+def _ascii_folded_elsewhere(element: _ascii_folded, compiler: SQLCompiler, **options: Any) -> str:
+    return f'lower({compiler.process(element.clauses, **options)} COLLATE "C")'
+
+
+@compiles(_folded, "sqlite")
+def _folded_sqlite(element: _folded, compiler: SQLCompiler, **options: Any) -> str:
+    return f"lower({compiler.process(next(iter(element.clauses)), **options)})"
+
+
+@compiles(_folded)
+def _folded_elsewhere(element: _folded, compiler: SQLCompiler, **options: Any) -> str:
+    # What lower() does beyond ASCII depends on the database's locale: in "C", nothing.
+    text, capitals, smalls = (compiler.process(part, **options) for part in element.clauses)
+    return f'translate(lower({text} COLLATE "C"), {capitals}, {smalls})'
 
 
 @compiles(epoch_day, "sqlite")
@@ -61,10 +81,31 @@ def _month(element: month_of, compiler: SQLCompiler, **options: Any) -> str:
     return f"to_char({compiler.process(element.clauses, **options)}, 'YYYY-MM')"
 
 
+def fold_case(text: str) -> str:
+    """Lower case, letter for letter: İ stays, and a final sigma is like any other."""
+    return text.lower().replace("i\N{COMBINING DOT ABOVE}", "İ").replace("ς", "σ")
+
+
 def contains_text(column: sa.ColumnElement, text: str) -> sa.ColumnElement[bool]:
     """Whether the column holds `text`, in any case; % and _ are ordinary characters."""
-    lower = _ascii_lower if text.isascii() else sa.func.lower
-    return lower(sa.cast(column, sa.Text)).contains(text.lower(), autoescape=True)
+    values, sought = _for_comparison(column, text)
+    return values.contains(sought, autoescape=True)
+
+
+def equals_text(column: sa.ColumnElement, text: str) -> sa.ColumnElement[bool]:
+    """Whether the column is `text`, in any case."""
+    values, sought = _for_comparison(column, text)
+    return values.like(re.sub("[/%_]", r"/\g<0>", sought), escape="/")
+
+
+def _for_comparison(column: sa.ColumnElement, text: str) -> tuple[sa.ColumnElement[str], str]:
+    text = text.replace("\0", "")  # PostgreSQL refuses it, and SQLite ends the pattern there
+    values, sought = sa.cast(column, sa.Text), fold_case(text)
+    if sought.isascii():
+        return _ascii_folded(values), sought
+    spellings = set(text + sought.upper() + sought.replace("σ", "ς"))
+    others = "".join(sorted(letter for letter in spellings if not letter.isascii()))
+    return _folded(values, others, "".join(map(fold_case, others))), sought
 
 
 def literal_table(

@@ -5,13 +5,13 @@ The lock dies with its process, so a job logged as running while the lock is fre
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 
 import filelock
 import sqlalchemy as sa
 
 from db.common.clock import utc_now
-from db.common.errors import InputError
+from db.common.errors import InputError, Unavailable
 from db.connection.database import Database
 from db.edits import outbox
 from db.edits.audit import audit_entry
@@ -81,20 +81,33 @@ def _finish(database: Database, job_id: int, state: str, message: str | None) ->
         connection.execute(jobs.update().filter_by(id=job_id).values(ended))
 
 
+def _job_lock(database: Database, seconds: float) -> AbstractContextManager[bool]:
+    if database.file:
+        return _file_lock(f"{database.file}-job", seconds)
+    return _session_lock(database.engine, seconds)
+
+
 @contextmanager
-def _job_lock(database: Database, seconds: float) -> Iterator[bool]:
-    if database.file is None:
-        deadline = time.monotonic() + seconds
-        attempt = sa.select(sa.func.pg_try_advisory_xact_lock(JOB_LOCK))
-        with database.engine.begin() as connection:
-            while not (held := connection.scalar(attempt)) and time.monotonic() < deadline:
-                time.sleep(0.1)
-            yield bool(held)
-        return
-    lock = filelock.FileLock(f"{database.file}-job")
+def _file_lock(path: str, seconds: float) -> Iterator[bool]:
+    lock = filelock.FileLock(path)
     with suppress(filelock.Timeout):
         lock.acquire(timeout=seconds)
     try:
         yield lock.is_locked
     finally:
         lock.release()
+
+
+@contextmanager
+def _session_lock(engine: sa.Engine, seconds: float) -> Iterator[bool]:
+    """Held by a connection outside any transaction, since servers end those that last."""
+    deadline = time.monotonic() + seconds
+    attempt = sa.select(sa.func.pg_try_advisory_lock(JOB_LOCK))
+    with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+        while not (held := connection.scalar(attempt)) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        try:
+            yield bool(held)
+        finally:
+            with suppress(Unavailable):  # then the lock has gone with the connection
+                connection.execute(sa.select(sa.func.pg_advisory_unlock_all()))
