@@ -10,6 +10,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from db.common.errors import InputError
 
 OIDC_SETTINGS = ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")
+THIS_COMPUTER = ("127.0.0.1", "::1")
 
 
 @dataclass(frozen=True)
@@ -19,13 +20,14 @@ class Provider:
     issuer: str
     client_id: str
     client_secret: str
-    claim: str = "email"  # the one that holds the user's name
+    claim: str | None = None  # trusted to name a user at first; by default a verified address
 
 
 @dataclass(frozen=True)
 class Hosting:
     public_url: str | None = None  # what users type, when a reverse proxy stands in front
     provider: Provider | None = None
+    proxies: tuple[str, ...] = ()  # addresses, ranges or host names
 
     def __post_init__(self) -> None:
         parts = urlsplit(self.public_url or "http://localhost")
@@ -40,6 +42,10 @@ class Hosting:
         return urlsplit(self.public_url or "").path.rstrip("/")
 
     @property
+    def trusted_proxies(self) -> tuple[str, ...]:
+        return self.proxies or (THIS_COMPUTER if self.public_url else ())
+
+    @property
     def secure(self) -> bool:
         return urlsplit(self.public_url or "").scheme == "https"
 
@@ -50,7 +56,7 @@ def provider_from_environment() -> Provider | None:
         return None
     if missing := [f"WHITESPOT_OIDC_{name}" for name, value in values.items() if not value]:
         raise InputError(f"Single sign-on also needs {' and '.join(missing)} to be set.")
-    claim = os.environ.get("WHITESPOT_OIDC_CLAIM") or Provider.claim
+    claim = os.environ.get("WHITESPOT_OIDC_CLAIM") or None
     return Provider(values["ISSUER"], values["CLIENT_ID"], values["CLIENT_SECRET"], claim)
 
 

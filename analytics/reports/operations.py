@@ -22,10 +22,17 @@ def _runs(snapshot: Snapshot, params: Params) -> sa.Select:
 
 def _users(snapshot: Snapshot, params: Params) -> sa.Select:
     owned = sa.select(sa.func.count()).where(customers.c.owner == users.c.owner).scalar_subquery()
+    password, linked = users.c.password_hash.is_not(None), users.c.subject.is_not(None)
+    way = sa.case(
+        (password & linked, "password or single sign-on"),
+        (password, "password"),
+        (linked, "single sign-on"),
+        else_="single sign-on, not linked yet",
+    )
     return sa.select(
-        *users.c["key", "name", "role", "owner", "created_at"],
+        *users.c["key", "name", "role", "owner", "created_at", "email"],
         sa.case((users.c.owner.is_not(None), owned)).label("accounts"),
-        sa.case((users.c.password_hash.is_(None), "single sign-on"), else_="password").label("way"),
+        way.label("way"),
     )
 
 
@@ -60,8 +67,9 @@ USERS = Report(
         Column("role", "Role"),
         Column("owner", "Sees the accounts of", width=1.6),
         Column("accounts", "Accounts", "count"),
-        Column("way", "Signs in by"),
+        Column("way", "Signs in by", width=2),
         Column("created_at", "Added", "time", width=1.6),
+        Column("email", "Email", width=2),
     ),
     _users,
     ("key",),

@@ -2,9 +2,10 @@
 
 import os
 import secrets
+import string
 from dataclasses import dataclass
 from datetime import timedelta
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import flask
 import flask_login
@@ -116,8 +117,8 @@ def _from_this_computer(request: flask.Request, hosting: Hosting) -> bool:
 
 def _ask_to_sign_in(request: flask.Request) -> flask.typing.ResponseReturnValue:
     if request.method == "GET" and "text/html" in request.headers.get("Accept", ""):
-        wanted = urlsplit(request.url)
-        path = wanted.path + (f"?{wanted.query}" if wanted.query else "")
+        query = quote(request.query_string, safe=string.punctuation)  # its escapes stay
+        path = quote(request.script_root + request.path) + (f"?{query}" if query else "")
         return flask.redirect(href("/sign-in", {"next": path}))
     return flask.Response("Sign in first.\n", 401, mimetype="text/plain")
 

@@ -2,6 +2,8 @@
 
 import logging
 import re
+import string
+from urllib.parse import quote
 
 import flask
 import flask_login
@@ -54,7 +56,7 @@ def install(server: flask.Flask, database: Database, hosting: Hosting) -> None:
 
 
 def form(hosting: Hosting, problem: str | None = None, status: int = 200) -> ResponseReturnValue:
-    wanted = {"next": flask.request.args.get("next", "")}
+    wanted = {"next": flask.request.args.get("next") or flask.session.get("next") or ""}
     page = flask.render_template(
         "sign_in.html",
         href=href,
@@ -75,4 +77,5 @@ def welcome(database: Database, user: sa.Row, target: str | None) -> ResponseRet
 
 def safe_target(target: str | None) -> str:
     """Only a path of this site: browsers read //host and /\\host as another one."""
-    return target if target and re.fullmatch(r"/(?![/\\])[!-~]*", target) else href("/")
+    escaped = quote(target or "", safe=string.punctuation)
+    return escaped if re.match(r"/(?![/\\])", escaped) else href("/")

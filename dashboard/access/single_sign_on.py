@@ -1,15 +1,19 @@
 """Signing in through an OpenID Connect provider. It says who someone is; roles are kept here."""
 
 import logging
+from typing import Any
 
 import flask
+import sqlalchemy as sa
 from authlib.integrations.flask_client import OAuth
 from flask.typing import ResponseReturnValue
 
+from dashboard.access.identity import Claims, vouched_name
 from dashboard.access.sign_in import form, welcome
 from dashboard.hosting import Hosting, Provider
+from db.common.errors import InputError, Unavailable
 from db.connection.database import Database
-from db.edits.users import find_user
+from db.edits.users import Identity, link_user, user_of_identity
 
 FAILED = "Single sign-on did not work. Try again, or ask your admin to look at the server's log."
 
@@ -42,18 +46,28 @@ def install(server: flask.Flask, database: Database, hosting: Hosting, provider:
     @server.get("/sign-in/sso/return")
     def come_back() -> ResponseReturnValue:
         try:
-            token = client.authorize_access_token()
-            claims = token["userinfo"]  # from the signed ID token
-            if provider.claim not in claims:
-                claims = client.userinfo(token=token)
+            user = user_of(client.authorize_access_token())
+        except Unavailable:
+            raise
+        except InputError as error:
+            log.warning("Single sign-on was refused: %r", str(error))
+            return form(hosting, str(error), 403)
         except Exception as error:  # from Authlib, its JOSE library or requests
             log.warning("Single sign-on failed: %r", error)
             return form(hosting, FAILED, 401)
-        name = str(claims.get(provider.claim, ""))
-        if provider.claim == "email" and claims.get("email_verified") in (False, "false"):
-            return form(hosting, f"The provider has not verified the address {name}.", 403)
-        with database.read() as connection:
-            user = find_user(connection, name)
-        if user is None:
-            return form(hosting, f"{name or 'You'}: no such user here. Ask your admin.", 403)
         return welcome(database, user, flask.session.get("next"))
+
+    def user_of(token: dict[str, Any]) -> sa.Row:
+        claims = token["userinfo"]  # from the signed ID token
+        identity = Identity(claims["iss"], str(claims["sub"]))
+        with database.read() as connection:
+            if user := user_of_identity(connection, identity):
+                return user
+
+        def fetch_userinfo() -> Claims:
+            offered = "userinfo_endpoint" in client.load_server_metadata()
+            return client.userinfo(token=token) if offered else {}
+
+        name = vouched_name(claims, fetch_userinfo, provider.claim)
+        with database.write(brief=True) as connection:
+            return link_user(connection, name, identity)

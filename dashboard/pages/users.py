@@ -22,6 +22,7 @@ ROLES = {
     "manager": "Manager: all accounts",
     "admin": "Admin: also data and users",
 }
+FORM = ("name", "role", "owner", "password", "email")
 FIRST = "Nobody needs to sign in yet. Once you add the first user, an admin, everybody does."
 
 
@@ -42,7 +43,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 
 def register(site: Site) -> None:
     def form(name: str) -> list[State]:
-        return [State(f"{name}-{part}", "value") for part in ("name", "role", "owner", "password")]
+        return [State(f"{name}-{part}", "value") for part in FORM]
 
     def someone_else(name: str | None) -> str:
         # So that the last admin cannot lock everyone out of this page.
@@ -51,7 +52,9 @@ def register(site: Site) -> None:
         return name
 
     @site.callback(Input("add-user", "n_clicks"), *form("add"), prevent_initial_call=True)
-    def add(clicks: int | None, name: str, role: str, owner: str, password: str) -> None:
+    def add(
+        clicks: int | None, name: str, role: str, owner: str, password: str, email: str
+    ) -> None:
         if not clicks:
             return
         if not password and not site.hosting.provider:
@@ -60,7 +63,7 @@ def register(site: Site) -> None:
             if role != "admin" and not users.has_users(connection):
                 raise InputError("The first user must be an admin, or nobody could open this page.")
             user = users.add_user(
-                connection, name or "", role, owner=owner, password=password or None
+                connection, name or "", role, owner=owner, password=password or None, email=email
             )
         notify(f"Added {users.describe(user)}.")
         if site.viewer.name:
@@ -69,15 +72,19 @@ def register(site: Site) -> None:
             reload()  # from now on there is a sign-in
 
     @site.callback(Input("change-user", "n_clicks"), *form("change"), prevent_initial_call=True)
-    def change(clicks: int | None, name: str, role: str, owner: str, password: str) -> None:
+    def change(
+        clicks: int | None, name: str, role: str, owner: str, password: str, email: str
+    ) -> None:
         if not clicks:
             return
         name = someone_else(name)
-        if not (role or owner or password):
-            raise InputError("Choose a role, accounts or a password to change.")
+        if not (role or owner or password or email):
+            raise InputError("Choose a role, accounts, an address or a password to change.")
         with site.database.write() as connection:
             if role or owner:
                 users.change_role(connection, name, role or None, owner=owner)
+            if email:
+                users.change_email(connection, name, email)
             if password:
                 users.change_password(connection, name, password)
         notify(f"{name} is changed.")
@@ -102,12 +109,19 @@ def _password(form: str, label: str) -> html.Label:
     return field(label, box, f"At least {users.SHORTEST_PASSWORD} characters")
 
 
+def _email(form: str, label: str) -> html.Label:
+    return field(
+        label, dbc.Input(id=f"{form}-email", inputmode="email", autocomplete="off", size="sm")
+    )
+
+
 def _add(owners: list[str], *, first: bool) -> html.Section:
     return card(
         "Add a user",
         filter_bar(
             field("Name", dbc.Input(id="add-name", autocomplete="off", size="sm")),
             select("Role", ROLES, "admin" if first else "rep", id="add-role"),
+            _email("add", "Email (optional)"),
         ),
         filter_bar(
             select("A rep sees the accounts of", owners, "", id="add-owner", blank="The same name"),
@@ -126,6 +140,7 @@ def _change(names: list[str], owners: list[str]) -> html.Section:
         filter_bar(
             select("User", names, "", id="change-name", blank="Choose"),
             select("New role", ROLES, "", id="change-role", blank="As it is"),
+            _email("change", "New email"),
         ),
         filter_bar(
             select("Accounts of", owners, "", id="change-owner", blank="As it is"),

@@ -1,7 +1,9 @@
-"""Adding, changing and removing users, and checking their passwords."""
+"""Adding, changing and removing users, and telling who signs in."""
 
+import re
 import secrets
 from functools import cache
+from typing import NamedTuple
 
 import sqlalchemy as sa
 from werkzeug.security import check_password_hash, generate_password_hash
@@ -15,6 +17,14 @@ from db.schema.sales import customers
 
 NAME_LENGTH = 200
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 1000
+ADDRESS = re.compile(r'[^\s@<>,;"]{1,64}@[^\s@<>,;"]{1,189}')  # one, without a display name
+
+
+class Identity(NamedTuple):
+    """A person at an OpenID Connect provider. Unlike an address, it is never given to another."""
+
+    issuer: str
+    subject: str
 
 
 def has_users(connection: sa.Connection) -> bool:
@@ -31,6 +41,10 @@ def user_of_token(connection: sa.Connection, token: str) -> sa.Row | None:
     return connection.execute(users.select().filter_by(token=token)).first()
 
 
+def user_of_identity(connection: sa.Connection, identity: Identity) -> sa.Row | None:
+    return connection.execute(users.select().filter_by(**identity._asdict())).first()
+
+
 def password_matches(user: sa.Row | None, password: str) -> bool:
     """Takes as long for an unknown user, so that the time does not tell which names exist."""
     stored = user.password_hash if user else None
@@ -38,7 +52,13 @@ def password_matches(user: sa.Row | None, password: str) -> bool:
 
 
 def add_user(
-    connection: sa.Connection, name: str, role: str, *, owner: str | None, password: str | None
+    connection: sa.Connection,
+    name: str,
+    role: str,
+    *,
+    owner: str | None,
+    password: str | None,
+    email: str | None = None,
 ) -> sa.Row:
     """Without a password the user can only use single sign-on."""
     name = name.strip()
@@ -49,6 +69,7 @@ def add_user(
             f"There is already a user {name}. Choose another name, or change that one."
         )
     values = _role_values(connection, name, role, owner) | _password_values(password)
+    values["email"] = _address(email)
     added = users.insert().values(key=name.casefold(), name=name, created_at=utc_now(), **values)
     user = connection.execute(added.returning(users)).one()
     _log(connection, "user added", describe(user))
@@ -60,8 +81,7 @@ def change_role(
 ) -> sa.Row:
     user = _existing(connection, name)
     values = _role_values(connection, user.name, role or user.role, owner or user.owner)
-    change = users.update().filter_by(key=user.key).values(values)
-    user = connection.execute(change.returning(users)).one()
+    user = _update(connection, user, **values)
     _log(connection, "user changed", describe(user))
     return user
 
@@ -69,9 +89,41 @@ def change_role(
 def change_password(connection: sa.Connection, name: str, password: str) -> sa.Row:
     """This ends the user's sign-ins."""
     user = _existing(connection, name)
-    change = users.update().filter_by(key=user.key).values(_password_values(password))
     _log(connection, "password changed", user.name)
-    return connection.execute(change.returning(users)).one()
+    return _update(connection, user, **_password_values(password))
+
+
+def change_email(connection: sa.Connection, name: str, email: str) -> sa.Row:
+    """An empty one removes the address."""
+    user = _update(connection, _existing(connection, name), email=_address(email))
+    _log(connection, "user changed", describe(user))
+    return user
+
+
+def link_user(connection: sa.Connection, name: str, identity: Identity) -> sa.Row:
+    """Tie the user with this name, or else with this address, to a person at the provider."""
+    everyone = connection.execute(users.select()).all()
+    found = [user for user in everyone if _same_name(user.name, name)] or [
+        user for user in everyone if _same_name(user.email or "", name)
+    ]
+    if len(found) != 1:
+        problem = "several users have this address" if found else "no such user here"
+        raise InputError(f"{name}: {problem}. Ask your admin.")
+    (user,) = found
+    if user.subject and (user.issuer, user.subject) != identity:
+        raise InputError(
+            f"The user {user.name} is linked to another company account. If that has changed, "
+            "your admin can run: whitespot user change NAME --unlink-sso"
+        )
+    _log(connection, "user linked", f"{user.name} is {identity.subject} at {identity.issuer}")
+    return _update(connection, user, **identity._asdict())
+
+
+def unlink_user(connection: sa.Connection, name: str) -> sa.Row:
+    """This ends the user's sign-ins. Their next single sign-on counts as a first one."""
+    user = _existing(connection, name)
+    _log(connection, "user unlinked", user.name)
+    return _update(connection, user, issuer=None, subject=None, token=_new_token())
 
 
 def remove_user(connection: sa.Connection, name: str) -> None:
@@ -82,9 +134,9 @@ def remove_user(connection: sa.Connection, name: str) -> None:
 
 
 def describe(user: sa.Row) -> str:
-    return f"{user.name}, {user.role}" + (
-        f" for the accounts of {user.owner}" if user.owner else ""
-    )
+    address = f" ({user.email})" if user.email else ""
+    accounts = f" for the accounts of {user.owner}" if user.owner else ""
+    return f"{user.name}{address}, {user.role}{accounts}"
 
 
 def account_owners(connection: sa.Connection) -> list[str]:
@@ -97,6 +149,23 @@ def _existing(connection: sa.Connection, name: str) -> sa.Row:
     if user is None:
         raise InputError(f"There is no user {name}. `whitespot user list` shows who there is.")
     return user
+
+
+def _update(connection: sa.Connection, user: sa.Row, **values: str | None) -> sa.Row:
+    change = users.update().filter_by(key=user.key).values(values)
+    return connection.execute(change.returning(users)).one()
+
+
+def _same_name(ours: str, theirs: str) -> bool:
+    """In any ASCII case only: folded further, straße@ would pass for strasse@."""
+    return ours.encode().lower() == theirs.encode().lower()
+
+
+def _address(email: str | None) -> str | None:
+    address = (email or "").strip()
+    if address and not (ADDRESS.fullmatch(address) and address.isprintable()):
+        raise InputError(f"An email address looks like ann@example.com, not {address!r}.")
+    return address or None
 
 
 def _role_values(
@@ -118,7 +187,11 @@ def _password_values(password: str | None) -> dict[str, str | None]:
             f"has {len(password)}."
         )
     hashed = None if password is None else generate_password_hash(password)
-    return {"password_hash": hashed, "token": secrets.token_urlsafe(32)}
+    return {"password_hash": hashed, "token": _new_token()}
+
+
+def _new_token() -> str:
+    return secrets.token_urlsafe(32)
 
 
 def _log(connection: sa.Connection, action: str, detail: str) -> None:

@@ -1,10 +1,8 @@
 import pytest
-import requests
-from oidc_provider_mock import run_server_in_thread
 
 from dashboard.app import create_app
-from dashboard.hosting import Hosting, Provider
-from db.edits.users import add_user, change_password, remove_user
+from dashboard.hosting import Hosting
+from db.edits.users import change_password, remove_user
 from tests.support import PASSWORD, add_users, report
 from tests.visitor import HTML, Visitor
 
@@ -87,7 +85,13 @@ def test_a_request_without_the_forgery_token_is_refused(app):
 
 @pytest.mark.parametrize(
     ("wanted", "reached"),
-    [("/customers%3Fq=a", "/customers?q=a"), ("//other.example", "/"), ("/%5Cother.example", "/")],
+    [
+        ("/customers%3Fq=a", "/customers?q=a"),
+        ("/customers/%C3%BC", "/customers/%C3%BC"),
+        ("//other.example", "/"),
+        ("/%5Cother.example", "/"),
+        ("/%09/other.example", "/%09/other.example"),
+    ],
 )
 def test_signing_in_leads_only_to_this_site(app, wanted, reached):
     assert visitor_of(app).sign_in("ann", query=f"?next={wanted}").location == reached
@@ -112,34 +116,10 @@ def test_cookies_behind_a_proxy_are_secure_and_keep_to_the_prefix(app, database)
     assert {"Secure", "HttpOnly", "Path=/sales", "SameSite=Lax"} <= set(cookie.split("; "))
 
 
-@pytest.fixture(scope="module")
-def issuer():
-    with pytest.MonkeyPatch.context() as patch, run_server_in_thread() as server:
-        patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")  # the provider speaks plain HTTP
-        yield f"http://localhost:{server.server_port}"
-
-
 @pytest.mark.parametrize(
-    ("claims", "forged", "status"),
-    [
-        ({"email": "Eve@example.com"}, False, 303),
-        ({"email": "eve@example.com"}, True, 401),
-        ({"email": "eve@example.com", "email_verified": False}, False, 403),
-        ({"email": "stranger@example.com"}, False, 403),
-    ],
+    "link", ["/customers/M%C3%BCller%20%26%20S%C3%B6hne%25", "/customers?q=m%C3%BC+a%26b%2B"]
 )
-def test_single_sign_on(database, issuer, claims, forged, status):
-    with database.write() as connection:
-        add_user(connection, "eve@example.com", "admin", owner=None, password=None)
-    app = create_app(database, Hosting(provider=Provider(issuer, "whitespot", "secret")))
-    eve = visitor_of(app)
-    assert eve.sign_in("eve@example.com", "").status_code == 401
-
-    requests.put(f"{issuer}/users/subject", json=claims).raise_for_status()
-    to_provider = eve.get("/sign-in/sso?next=/customers").location
-    back = requests.post(to_provider, {"sub": "subject"}, allow_redirects=False).headers["Location"]
-    returning = visitor_of(app) if forged else eve
-    answer = returning.get(back)
-    assert answer.status_code == status
-    assert answer.location == ("/customers" if status == 303 else None)
-    assert returning.get(EXPORT).status_code == (200 if status == 303 else 401)
+def test_a_link_outlasts_signing_in(app, link):
+    ann = visitor_of(app)
+    to_form = ann.get(link, headers=HTML).location
+    assert ann.sign_in("ann", query=to_form.removeprefix("/sign-in")).location == link

@@ -131,6 +131,17 @@ def test_a_rep_is_added_with_the_stored_spelling_of_their_owner(demo):
     assert password_matches(user, "long enough")
 
 
+def test_an_address_is_added_changed_and_checked(database, run):
+    added = run(
+        database, "user", "add", "ann", "--role", "admin", "--sso", "--email", "a@b.example"
+    )
+    assert added[1] == "Added ann (a@b.example), admin.\n"
+    assert "looks like" in run(database, "user", "change", "ann", "--email", "Ann <a@b>")[2]
+    changed = run(database, "user", "change", "ann", "--email", "", "--unlink-sso")
+    assert changed[1] == "Now ann, admin.\n"
+    assert report(database, "audit")[0].action == "user unlinked"
+
+
 def test_the_real_server_answers_and_explains_a_taken_port(demo, run):
     words = command(demo.url, "serve", "--port", 0)
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as server:

@@ -19,6 +19,10 @@ Owner = Annotated[
     str | None,
     typer.Option("--owner", metavar="OWNER", help="Whose accounts a rep sees. Default: NAME."),
 ]
+Email = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Their address, by which single sign-on finds them too."),
+]
 FromStdin = Annotated[
     bool, typer.Option("--password-stdin", help="Read the password from standard input.")
 ]
@@ -30,6 +34,7 @@ def add(
     name: Name,
     role: Annotated[str, ROLE_OPTION],
     owner: Owner = None,
+    email: Email = None,
     password_stdin: FromStdin = False,
     sso: Annotated[bool, typer.Option("--sso", help="No password: single sign-on only.")] = False,
     db: DatabaseUrl = DEFAULT_DATABASE,
@@ -40,7 +45,7 @@ def add(
 
     password = None if sso else _password(password_stdin)
     with open_database(db).write() as connection:
-        user = users.add_user(connection, name, role, owner=owner, password=password)
+        user = users.add_user(connection, name, role, owner=owner, password=password, email=email)
         _check_territory(connection, user)
     print(f"Added {users.describe(user)}.")
 
@@ -50,15 +55,24 @@ def change(
     name: Name,
     role: Annotated[str | None, ROLE_OPTION] = None,
     owner: Owner = None,
+    email: Email = None,
+    unlink_sso: Annotated[
+        bool, typer.Option("--unlink-sso", help="Forget their account at the sign-on provider.")
+    ] = False,
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
-    """Change a user's role, or whose accounts they see."""
+    """Change a user's role, their address, or whose accounts they see."""
     from db.edits import users
     from db.opening import open_database
 
     with open_database(db).write() as connection:
-        user = users.change_role(connection, name, role, owner=owner)
-        _check_territory(connection, user)
+        if email is not None:
+            user = users.change_email(connection, name, email)
+        if unlink_sso:
+            user = users.unlink_user(connection, name)
+        if role or owner or (email is None and not unlink_sso):
+            user = users.change_role(connection, name, role, owner=owner)
+            _check_territory(connection, user)
     print(f"Now {users.describe(user)}.")
 
 
