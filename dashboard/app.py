@@ -16,8 +16,9 @@ from dashboard.background import Background
 from dashboard.components import grid, task
 from dashboard.hosting import Hosting, under_prefix
 from dashboard.pages import all_pages
+from dashboard.proxies import behind_proxies
 from dashboard.site import Site
-from db.common.errors import InputError
+from db.common.errors import InputError, Unavailable
 from db.connection.database import Database
 
 INDEX = """<!DOCTYPE html>
@@ -40,7 +41,8 @@ def create_app(database: Database, hosting: Hosting | None = None) -> dash.Dash:
         template_folder="access/templates",
     )
     server.config["PATH_PREFIX"] = prefix
-    server.wsgi_app = under_prefix(server.wsgi_app, prefix)  # type: ignore[assignment,method-assign]
+    routed = behind_proxies(under_prefix(server.wsgi_app, prefix), hosting.trusted_proxies)
+    server.wsgi_app = routed  # type: ignore[assignment,method-assign]
     gate.install(server, database, hosting)
     sign_in.install(server, database, hosting)
     if hosting.provider:
@@ -74,6 +76,11 @@ def create_app(database: Database, hosting: Hosting | None = None) -> dash.Dash:
     @server.errorhandler(InputError)
     def bad_input(error: InputError) -> flask.Response:
         return flask.Response(f"{error}\n", 400, mimetype="text/plain")
+
+    @server.errorhandler(Unavailable)
+    def no_database(error: Unavailable) -> flask.Response:
+        log.error("%s", error)  # it names the server, which is not for everybody to see
+        return flask.Response("The database cannot be reached.\n", 503, mimetype="text/plain")
 
     pages = all_pages()
     shell.register(site.requiring("rep"), pages)

@@ -1,13 +1,25 @@
-"""What is added to every response: safety headers, and a line in the log."""
+"""What is added to every response: safety headers, its type, and a line in the log."""
 
 import logging
 import time
+from pathlib import Path
 
 import dash
 import flask
 
 SLOW_SECONDS = 2.0
 QUIET_PATHS = ("/_dash", "/assets/", "/vendor/", "/healthz")
+# Python asks the system, and Windows may answer text/plain, which browsers then refuse to run.
+STATIC_TYPES = {
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".map": "application/json",
+    ".svg": "image/svg+xml",
+    ".png": "image/png",
+    ".woff": "font/woff",
+    ".woff2": "font/woff2",
+}
 
 log = logging.getLogger("whitespot.requests")
 
@@ -35,6 +47,8 @@ def install(app: dash.Dash) -> None:
         response.headers.update(headers)
         if "shared" in flask.g:  # not a static file
             response.headers["Cache-Control"] = "no-store"
+        elif response.status_code < 400 and (suffix := Path(request.path).suffix) in STATIC_TYPES:
+            response.mimetype = STATIC_TYPES[suffix]
         routine = request.path.startswith(QUIET_PATHS) and response.status_code < 400
         level = logging.DEBUG if routine and seconds < SLOW_SECONDS else logging.INFO
         who = flask.g.viewer.name if "viewer" in flask.g else None

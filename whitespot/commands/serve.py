@@ -2,9 +2,8 @@
 
 import gc
 import logging
-import signal
 import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,8 +15,6 @@ if TYPE_CHECKING:
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8050
-THREADS = 6
-CONNECTIONS = 500  # a browser keeps about six open
 
 Port = Annotated[
     int, typer.Option(min=0, max=65535, metavar="P", help="The port; 0 takes any free one.")
@@ -36,15 +33,20 @@ def serve(
         ),
     ] = None,
     proxy: Annotated[
-        str,
-        typer.Option(metavar="ADDRESS", help="With --public-url: where the proxy connects from."),
-    ] = LOOPBACK,
+        list[str] | None,
+        typer.Option(
+            metavar="ADDRESS",
+            help="Where a proxy connects from: an address, range or host name; may repeat. "
+            "With --public-url the default is this computer.",
+        ),
+    ] = None,
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Serve the dashboard."""
     from db.opening import open_database
 
-    run_server(open_database(db), host, port, public_url=public_url, proxy=proxy)
+    proxies = tuple(word for given in proxy or () for word in given.replace(",", " ").split())
+    run_server(open_database(db), host, port, public_url=public_url, proxies=proxies)
 
 
 def run_server(
@@ -53,13 +55,13 @@ def run_server(
     port: int,
     *,
     public_url: str | None = None,
-    proxy: str = LOOPBACK,
+    proxies: tuple[str, ...] = (),
 ) -> None:
     from dashboard.hosting import Hosting, is_loopback, provider_from_environment
     from db.edits.users import has_users
     from db.upkeep.jobs import settle_dead_jobs
 
-    hosting = Hosting(public_url, provider_from_environment())
+    hosting = Hosting(public_url, provider_from_environment(), proxies)
     with database.read() as connection:
         if (public_url or not is_loopback(host)) and not has_users(connection):
             raise InputError(
@@ -68,30 +70,15 @@ def run_server(
             )
     settle_dead_jobs(database)
 
-    import waitress
-
     from dashboard.app import create_app
+    from whitespot.server import Server
 
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    # Without a proxy the header is kept, not believed, so that the gate can see an undeclared one.
-    forwarding: dict[str, Any] = {"clear_untrusted_proxy_headers": False}
-    if public_url:
-        forwarding = {"trusted_proxy": proxy, "trusted_proxy_headers": "x-forwarded-for"}
-    app = create_app(database, hosting).server
-    try:
-        server = waitress.create_server(
-            app, host=host, port=port, threads=THREADS, connection_limit=CONNECTIONS, **forwarding
-        )
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot listen on {host}:{port}: {error}. Choose another --host or --port."
-        ) from error
-    local = (
-        f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
-    )
+    server = Server(create_app(database, hosting).server, host, port)
+    server.stop_on_signals()
+    local = f"http://{f'[{host}]' if ':' in host else host}:{server.port}/"
     where = f"{local}, for {public_url}" if public_url else local
     print(f"Whitespot is at {where}  (Ctrl+C stops it)", file=sys.stderr, flush=True)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # lets requests under way finish
     gc.freeze()  # or each full collection stalls a request to walk all that was imported
     server.run()
