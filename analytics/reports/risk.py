@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from analytics.reports.customers import CONTACT_COLUMNS, CUSTOMER_COLUMNS, PRODUCT_COLUMNS
 from analytics.reports.report import Column, Params, Report
-from analytics.risk.evaluation import OVERDUE_METHODS, RISK_METHODS
+from analytics.risk.verdict import SUBJECTS
 from db.connection.sql import literal_table
 from db.queries.customers import ACCOUNT_FILTERS
 from db.queries.kinds import AT_RISK
@@ -17,16 +17,13 @@ from db.queries.signals import EVERYTHING, signals
 from db.queries.snapshot import Snapshot
 from db.schema.risk import account_risk, due_products
 
-# For each thing foreseen: the part whose summary holds its test, the key there, and its methods.
-TESTS = {
-    "risk": (RISK, "evaluation", RISK_METHODS),
-    "overdue": (OFFERS, "overdue_evaluation", OVERDUE_METHODS),
-}
+# For each subject, the part whose summary holds its test, and the key there.
+TESTS = {"risk": (RISK, "evaluation"), "overdue": (OFFERS, "overdue_evaluation")}
 
 
 def stored_test(snapshot: Snapshot, subject: str) -> dict | None:
     """An `Evaluation` as a dict, or None where the history was too short for one."""
-    part, key, _ = TESTS[subject]
+    part, key = TESTS[subject]
     run = snapshot.part(part)
     return run.summary.get(key) if run else None
 
@@ -47,7 +44,7 @@ def _due(snapshot: Snapshot, params: Params) -> sa.Select:
 def _scores(snapshot: Snapshot, params: Params) -> sa.Select:
     rows = [
         (subject, method, names[method], test["cases"], test["actual"], *scores, place)
-        for subject, (_, _, names) in TESTS.items()
+        for subject, (_, _, names) in SUBJECTS.items()
         if params.get("subject") in (None, subject) and (test := stored_test(snapshot, subject))
         for place, (method, scores) in enumerate((name, test["scores"][name]) for name in names)
     ]

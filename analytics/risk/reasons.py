@@ -33,6 +33,8 @@ def risk_reasons(
             parts.append(f"One order of {order} makes most of its usual spend.")
         elif account.sign == Sign.FALLING:
             parts += [_orders(account, currency), losses.get(account.Index, ""), _company(account)]
+            if account.is_new:
+                parts.append("It is a new account, so the earlier days include its first stock.")
         reasons.append(" ".join(filter(None, parts)))
     return reasons
 

@@ -63,11 +63,13 @@ def find_signs(standing: Standing) -> pd.DataFrame:
         [Sign.SEASON, Sign.ONE_OFF, Sign.SILENT, Sign.FALLING],
         Sign.NONE,
     )
+    known_days = standing.day - activity.start
     figures = ("silence", "interval", "longest_pause")
     return table.assign(
         sign=sign,
         silent=silent,
         largest=largest,
+        is_new=standing.tenure[regular] < min(2 * standing.horizon, known_days - standing.horizon),
         **{name: getattr(standing, name)[regular] for name in figures},
     )
 

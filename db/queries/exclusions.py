@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from db.connection.sql import contains_text
+from db.connection.sql import contains_text, equals_text
 from db.queries.items import of_item
 from db.queries.offers import OFFERS
 from db.queries.snapshot import Snapshot
@@ -56,7 +56,7 @@ def search_rulings(snapshot: Snapshot, text: str) -> sa.Select:
     rows = product_rulings(snapshot).subquery()
     if text:
         wanted = contains_text(rows.c.product_name, text) | contains_text(rows.c.product_id, text)
-        exact = sa.func.lower(rows.c.product_id) == text.lower()
+        exact = equals_text(rows.c.product_id, text)
         first = sa.case((exact, 0), else_=1)
     else:
         wanted = rows.c.cause.is_not(None) | rows.c.choice.is_not(None)

@@ -39,6 +39,12 @@ def alerts(snapshot: Snapshot) -> sa.Select | None:
     return None if every is None else every.where(account_risk.c.alert == sa.true())
 
 
+def alerted_among(snapshot: Snapshot, customer_ids: list[str]) -> set[str]:
+    stored = sa.select(account_risk.c.customer_id).filter_by(run_id=snapshot.run_of(RISK))
+    alerted = stored.where(account_risk.c.alert, account_risk.c.customer_id.in_(customer_ids))
+    return set(snapshot.connection.scalars(alerted))
+
+
 def order_days(snapshot: Snapshot, customer_id: str) -> sa.Select:
     """An account's `spend` and `lines` on each `date` of its usual period."""
     run = snapshot.require(RISK)

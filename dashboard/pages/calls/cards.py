@@ -10,6 +10,7 @@ from dashboard.components.accounts import account_facts, account_link
 from dashboard.components.blocks import link_to
 from dashboard.components.signals import by_kind, signal_list, stake_of
 from db.queries.call_list import Call
+from db.queries.kinds import AT_RISK
 from db.queries.ranking import TERMS
 from db.queries.snapshot import Snapshot
 
@@ -18,15 +19,22 @@ NOTICEABLE = 0.005
 
 
 def account_card(
-    snapshot: Snapshot, call: Call, place: int, *, paper: bool, doubtful: list[str]
+    snapshot: Snapshot,
+    call: Call,
+    place: int,
+    *,
+    paper: bool,
+    doubtful: list[str],
+    at_risk: set[str],
 ) -> html.Article:
     """`doubtful` are the status codes that may mean a closed account."""
     first, shown = call.signals[0], leading_signals(call.signals)
     last_order = first.last_date and f"Last order {formats.day(first.last_date)}"
-    status = None
-    if first.account_status in doubtful:
-        status = html.Span(f"Status {first.account_status}", className="tag tag-warning")
-    who = [html.H2([account_link(first), status]), account_facts(snapshot, first, last_order)]
+    warnings = [f"Status {first.account_status}"] if first.account_status in doubtful else []
+    if first.customer_id in at_risk:
+        warnings.append(AT_RISK.label)
+    tags = (html.Span(text, className="tag tag-warning") for text in warnings)
+    who = [html.H2([account_link(first), *tags]), account_facts(snapshot, first, last_order)]
 
     kind, stake, _ = stake_of(call.signals)
     worth: list[Any] = []

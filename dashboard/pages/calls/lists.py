@@ -31,7 +31,7 @@ from db.queries.kinds import FOCUSED, KINDS, LAPSED, NEW, Kind, ListName, kinds_
 from db.queries.offers import OFFERS
 from db.queries.products import find_item
 from db.queries.ranking import current_ranking, least_value
-from db.queries.risk import RISK
+from db.queries.risk import RISK, alerted_among
 from db.queries.snapshot import TOTALS, Snapshot
 
 ACCOUNTS_PER_PAGE = 10
@@ -148,8 +148,11 @@ def _results(shown: CallList, snapshot: Snapshot, params: Params) -> tuple[list[
     start = (number - 1) * ACCOUNTS_PER_PAGE
     found = calls(snapshot, shown.name, filters, start=start, size=ACCOUNTS_PER_PAGE + 1)
     paper, doubtful = params.get("view") == "paper", notices.doubtful_statuses(snapshot)
+    # A rep who is about to offer something has to know that the account is slipping away.
+    ids = [call.signals[0].customer_id for call in found]
+    at_risk = alerted_among(snapshot, ids) if shown is GROW else set()
     cards = [
-        account_card(snapshot, call, place, paper=paper, doubtful=doubtful)
+        account_card(snapshot, call, place, paper=paper, doubtful=doubtful, at_risk=at_risk)
         for place, call in enumerate(found[:ACCOUNTS_PER_PAGE], start + 1)
     ]
     for_crm = filters | {"kind": filters.get("kind") or shown.crm_kind.name}
@@ -160,7 +163,7 @@ def _results(shown: CallList, snapshot: Snapshot, params: Params) -> tuple[list[
     ]
     if shown is KEEP and snapshot.part(RISK):
         of_accounts = {k: v for k, v in filters.items() if k not in ("kind", "status", "category")}
-        downloads.append(download_link("risk", of_accounts, label="Risk of all"))
+        downloads.append(download_link("risk", of_accounts, label="All accounts"))
     if not cards and not any(params.values()):
         return downloads, [empty_state(*shown.nothing)]
     if not cards:

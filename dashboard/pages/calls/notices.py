@@ -32,7 +32,8 @@ def doubtful_statuses(snapshot: Snapshot) -> list[str]:
 def status_question(snapshot: Snapshot) -> Any:
     if not snapshot.viewer.may("manager") or not (codes := doubtful_statuses(snapshot)):
         return None
-    question = f"Does the status {' or '.join(codes)} mean that an account is closed? "
+    named = " or ".join(f"“{code}”" for code in codes)
+    question = f"Does the status {named} in the customer table mean closed? "
     answer = html.A("Say which accounts to leave out", href=href("/data/accounts"))
     return notice(question, answer, tone="warning")
 

@@ -1,6 +1,7 @@
 """Alerts, focus products, closed accounts and the least value, from the lines to the files."""
 
 import json
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
@@ -17,7 +18,8 @@ from db.edits.closed_accounts import choose_account, choose_statuses
 from db.edits.marks import new_mark
 from db.edits.settings import set_setting
 from db.queries.evidence import find_signal
-from db.queries.kinds import KINDS
+from db.queries.kinds import AT_RISK, KINDS
+from db.queries.offers import as_signals
 from db.queries.ranking import LEAST_VALUE
 from db.queries.snapshot import take_snapshot
 from db.queries.viewer import Viewer
@@ -81,7 +83,7 @@ def test_a_silent_account_is_one_alert_whose_mark_outlasts_runs_until_it_is_kept
 
 def test_closed_accounts_leave_every_list_once_the_status_is_explained(shop):
     visitor = Visitor(create_app(shop).server.test_client())
-    assert "Does the status I mean" in visitor.page("/recommendations/keep").text
+    assert "Does the status" in visitor.page("/recommendations/keep").text
     assert "tel:5550142" in visitor.page("/recommendations/keep").text
     with shop.write() as connection:
         with pytest.raises(InputError, match="It has: A, I"):
@@ -158,3 +160,20 @@ def test_nothing_under_the_least_value_is_listed_or_exported(demo):
 
 def test_every_kind_names_a_report_of_evidence():
     assert {kind.evidence for kind in KINDS.values()} <= set(all_reports())
+
+
+def test_a_new_kind_needs_nothing_but_its_definition(shop, monkeypatch):
+    def unreachable(snapshot):
+        about = {"kind": "visit", "product_id": "", "lapse": "visit", "reason": "Not seen lately."}
+        rows = as_signals(customer_id=customers.c.id, worth=sa.literal(1e6, sa.Double), **about)
+        return rows.where(customers.c.id == "c0")
+
+    visit = replace(AT_RISK, name="visit", label="Visit", source=unreachable, spend="", odds="")
+    monkeypatch.setitem(KINDS, "visit", visit)
+    visitor = Visitor(create_app(shop).server.test_client())
+    assert "Not seen lately." in visitor.page("/recommendations/keep").text
+    assert "Not seen lately." in visitor.page("/customers/c0").text
+    visitor.get("/")
+    visitor.mark({"customer": "c0", "product": "", "kind": "visit"}, "dismissed")
+    assert "Not seen lately." not in visitor.page("/recommendations/keep").text
+    assert [(row.kind, row.product_label) for row in report(shop, "marks")] == [("visit", "Visit")]
