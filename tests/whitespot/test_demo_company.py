@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
 
+from tests.support import report
 from whitespot.demo import write_company
+from whitespot.demo.team import work_the_lists
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +23,8 @@ def test_the_seed_decides_the_files(tmp_path):
 def test_the_tables_fit_together(company):
     sales, customers, products = company
     assert customers["customer_id"].is_unique and customers["name"].is_unique
-    assert products["product_id"].is_unique and products["name"].is_unique
+    assert products["product_id"].is_unique
+    assert not products.duplicated(["name", "pack_size"]).any()
     assert set(sales["product_id"]) == set(products["product_id"])
     assert set(sales["customer_id"]) < set(customers["customer_id"])  # the rest are prospects
     assert (sales.groupby("order_id")[["customer_id", "date"]].nunique() == 1).all(axis=None)
@@ -41,3 +44,12 @@ def test_it_is_as_untidy_as_a_real_company(company):
     dropped = products.loc[products["discontinued"] == "yes", "product_id"]
     assert (dates.max()[dropped] < "2025-07").all()
     assert (dates.min() > "2024").sum() >= 5
+
+
+def test_the_demo_has_chains_pack_sizes_alerts_marks_and_a_launch(demo):
+    work_the_lists(demo)
+    assert len(report(demo, "parents")) >= 3
+    assert "Packing tape, case of 6" in {row.product_label for row in report(demo, "products")}
+    assert {row.kind for row in report(demo, "keep")} == {"risk", "lapsed"}
+    assert {row.kind for row in report(demo, "grow")} == {"new", "focus"}
+    assert {"won", "dismissed"} < {row.status for row in report(demo, "marks")}

@@ -29,6 +29,7 @@ def demo(
     from db.opening import open_database
     from db.queries.settings import GENERATED, get_setting
     from db.queries.snapshot import TOTALS, take_snapshot
+    from whitespot.demo.team import work_the_lists
 
     database = open_database(db)
     with take_snapshot(database) as snapshot:
@@ -40,6 +41,7 @@ def demo(
             load_demo(database, progress=progress)
     if not (loaded and analysed):
         run_analysis(database)
+        work_the_lists(database)
     run_server(database, LOOPBACK, port)
 
 

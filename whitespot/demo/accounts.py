@@ -134,6 +134,7 @@ def make_accounts(rng: np.random.Generator, count: int) -> Accounts:
             "channel": np.where(size * rng.lognormal(0, 0.7, count) > 1, "Field sales", "Web shop"),
         }
     )
+    table["email"] = "purchasing@" + table["customer_id"].str.lower() + ".example"
     table.loc[rng.random(count) < 0.015, ["industry", "industry_growth"]] = np.nan
     return Accounts(table=table, size=size, growth=growth, needs=needs)
 

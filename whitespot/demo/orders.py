@@ -11,6 +11,8 @@ STRAY_PURCHASE = 0.022
 FREE_FREIGHT_FROM = 150
 FREIGHT_PRICE = 12.5
 RETURNED = 0.006
+LEAVING = 0.14
+FADING_DAYS = 150
 PRICE_RISE = 0.03  # a year
 
 
@@ -56,7 +58,7 @@ def _habits(rng: np.random.Generator, accounts: Accounts, catalogue: Catalogue) 
     habits = len(account)
 
     joined = np.where(rng.random(count) < 0.86, 0, rng.uniform(0, DAYS - 30, count))
-    left = np.where(rng.random(count) < 0.08, rng.uniform(joined + 120, DAYS + 120), DAYS)
+    left = np.where(rng.random(count) < LEAVING, rng.uniform(joined + 120, DAYS + 120), DAYS)
     rhythm = catalogue.reorder_days[product] * rng.lognormal(0, 0.25, habits)
     rhythm /= accounts.size[account] ** 0.2
     at_once = needed[account, product] & (rng.random(habits) < 0.7)
@@ -64,7 +66,10 @@ def _habits(rng: np.random.Generator, accounts: Accounts, catalogue: Catalogue) 
     start = np.maximum(joined[account], catalogue.first_day[product]) + wait
     lapse = np.where(rng.random(habits) < 0.14, start + rng.uniform(200, 900, habits), DAYS)
     tried_once = ~needed[account, product] & (rng.random(habits) < 0.7)
-    stop = np.minimum.reduce([left[account], catalogue.last_day[product], lapse])
+    # Most accounts that leave take their products elsewhere one by one.
+    fades = (left != DAYS) & (np.arange(count) % 3 > 0)
+    moved = left[account] - fades[account] * rng.spawn(1)[0].uniform(0, FADING_DAYS, habits)
+    stop = np.minimum.reduce([moved, catalogue.last_day[product], lapse])
     table = pd.DataFrame(
         {
             "account": account,
