@@ -13,6 +13,7 @@ from db.common.days import to_day
 from db.common.errors import InputError
 from db.queries import history as stored
 from db.queries.items import PRODUCT_LEVEL, UNCLASSIFIED
+from db.queries.line_blocks import read_lines
 from db.schema.sales import lines as lines_table
 
 FIRMOGRAPHICS = [
@@ -33,11 +34,9 @@ def resolve_level(connection: sa.Connection, name: str) -> str:
 def read_history(
     connection: sa.Connection, *, level: str = PRODUCT_LEVEL, as_of: date | None = None
 ) -> History:
-    chunks = list(stored.read_lines(connection, as_of))
-    if not chunks:
+    raw = read_lines(connection, as_of)
+    if not len(raw["day"]):
         raise InputError(_why_no_lines(connection, as_of))
-    raw = pd.concat(chunks, ignore_index=True)
-    del chunks
 
     customers = stored.read_customers(connection).sort_values("id", ignore_index=True)
     customers["name"] = customers["name"].fillna(customers["id"])
@@ -45,16 +44,10 @@ def read_history(
     attributes = _as_columns(customers["attributes"])
     products, hierarchy, position_of_key = _products_at(connection, level)
 
-    customer = pd.Index(customers["key"]).get_indexer(raw["customer_key"]).astype(np.int32)
-    product = position_of_key.to_numpy(np.int32)[
-        position_of_key.index.get_indexer(raw["product_key"])
-    ]
-    lines = raw[["day", "revenue", "quantity", "cost"]].assign(
-        customer=customer, product=product, order=_order_codes(raw, customer)
-    )
-    del raw
-    if not lines["day"].is_monotonic_increasing:
-        lines = lines.sort_values("day", kind="stable", na_position="first", ignore_index=True)
+    customer = _look_up(raw.pop("customer_key"), pd.Series(customers.index, customers["key"]))
+    product = _look_up(raw.pop("product_key"), position_of_key)
+    raw["day"] = raw["day"].astype(float)
+    lines = pd.DataFrame(raw | {"customer": customer, "product": product}, copy=False)
 
     _tell_namesakes_apart(products, sold=np.bincount(product, minlength=len(products)) > 0)
 
@@ -108,9 +101,7 @@ def _as_columns(attributes: pd.Series) -> pd.DataFrame:
     return pd.DataFrame([found if isinstance(found, dict) else {} for found in attributes])
 
 
-def _order_codes(raw: pd.DataFrame, customer: np.ndarray) -> np.ndarray:
-    """A code per customer and order, or per customer and day where a line names no order."""
-    named, names = pd.factorize(raw["order_id"])
-    days, _ = pd.factorize(raw["day"], use_na_sentinel=False)
-    visit = np.where(named >= 0, named, len(names) + days).astype(np.int64)
-    return pd.factorize(visit * (int(customer.max()) + 1) + customer)[0].astype(np.int32)
+def _look_up(keys: np.ndarray, position_of_key: pd.Series) -> np.ndarray:
+    table = np.zeros(position_of_key.index.max() + 1, np.int32)
+    table[position_of_key.index] = position_of_key
+    return table[keys]

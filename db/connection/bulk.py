@@ -1,8 +1,7 @@
 """Moving whole tables between pandas and the database, past SQLAlchemy's per-row work."""
 
 import json
-from collections.abc import Iterator
-from itertools import chain, groupby
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ import pandas as pd
 import sqlalchemy as sa
 
 CHUNK_ROWS = 50_000
-FETCHED_ROWS = 250  # so few that they are freed before the garbage collector walks them
 MOST_PARAMETERS = 999  # what every SQLite allows in one statement
 
 
@@ -57,20 +55,6 @@ def read_frame(connection: sa.Connection, query: sa.Select | sa.CompoundSelect) 
         elif isinstance(column.type, sa.Float):
             frame[name] = frame[name].astype(float)
     return frame
-
-
-def read_columns(connection: sa.Connection, query: sa.Select) -> Iterator[list[list[Any]]]:
-    """Stream a query's result as one list per column, a chunk of rows at a time."""
-    width = len(query.selected_columns)
-    with connection.execute(query, execution_options={"yield_per": FETCHED_ROWS}) as result:
-        flat: list[Any] = []
-        for rows in result.partitions():
-            flat.extend(chain.from_iterable(rows))
-            if len(flat) >= width * CHUNK_ROWS:
-                yield [flat[position::width] for position in range(width)]
-                flat = []
-        if flat:
-            yield [flat[position::width] for position in range(width)]
 
 
 def _plain_values(column: pd.Series, kind: sa.types.TypeEngine) -> list[Any]:

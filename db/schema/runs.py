@@ -80,6 +80,8 @@ product_totals = sa.Table(
     sa.Column("first_date", sa.Date),
     sa.Column("last_date", sa.Date),
     sa.Column("label", sa.Text),  # the name, told apart from its namesakes; never null
+    sa.Column("revenue_last_year", sa.Double),
+    sa.Column("revenue_year_before", sa.Double),
 )
 
 monthly_revenue = sa.Table(

@@ -111,3 +111,12 @@ corrected_lines = sa.Table(
     metadata,
     *(sa.Column(c.name, c.type, primary_key=c.primary_key, nullable=c.nullable) for c in lines.c),
 )
+
+# A copy of `lines` for reading them all at once; `db.queries.line_blocks` has its format.
+line_blocks = sa.Table(
+    "line_blocks",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("lines", sa.Integer, nullable=False),
+    sa.Column("data", sa.LargeBinary, nullable=False),
+)

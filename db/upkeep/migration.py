@@ -59,5 +59,9 @@ def migrate(database: Database, revision: str) -> None:
                 from db.upkeep.account_columns import fill_account_columns
 
                 fill_account_columns(connection)
+            if newest and found:
+                from db.intake.storing.line_blocks import pack_if_missing
+
+                pack_if_missing(connection)
     finally:
         database.close()

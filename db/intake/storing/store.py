@@ -17,7 +17,7 @@ from db.intake.interpreting.choices import PARTIES
 from db.intake.interpreting.findings import Findings
 from db.intake.interpreting.lines import Lines
 from db.intake.interpreting.parties import facts
-from db.intake.storing import archive, stored_lines, writer
+from db.intake.storing import archive, line_blocks, stored_lines, writer
 from db.intake.storing.directory import Directory, read_known
 from db.intake.storing.overlap import Fingerprints, corrected, pair
 from db.queries.settings import GENERATED, get_setting
@@ -179,6 +179,9 @@ def write_load(
                 connection, new, keys, load_id=load_id, first_id=first_id, progress=progress
             )
             progress("Finishing the load")
+            line_blocks.append(connection, new, keys, first_id)
+            if plan.stored and plan.live is not None:
+                line_blocks.renew(connection, plan.stored.ids[plan.live != plan.stored.live])
         for name, data in parts.items():
             connection.execute(load_parts.insert().values(load_id=load_id, name=name, data=data))
         if batch.currency:
@@ -189,6 +192,7 @@ def write_load(
 def _clear(connection: sa.Connection, *, keep: int, was_loaded: bool) -> None:
     connection.execute(lines.delete())
     connection.execute(corrected_lines.delete())
+    line_blocks.clear(connection)
     gone = loads.delete().where(loads.c.id != keep).returning(loads.c.currency)
     if get_setting(connection, "currency") in connection.scalars(gone).all():
         set_setting(connection, "currency", None)
@@ -228,6 +232,10 @@ def undo_load(database: Database, load_id: int, *, progress: Progress = silent) 
                 connection.execute(loads.update().filter_by(id=heir).values(new_lines=gained))
         for table in (lines, corrected_lines):
             connection.execute(table.delete().filter_by(load_id=load_id))
+        if stored:
+            line_blocks.renew(connection, stored.ids[live != stored.live])
+        elif not others:
+            line_blocks.clear(connection)
         directory.write(connection)
         connection.execute(loads.delete().filter_by(id=load_id))
         if undone.currency == get_setting(connection, "currency"):

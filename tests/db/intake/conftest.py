@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 import sqlalchemy as sa
 
-from db.common.days import to_date
+from db.common.days import to_date, to_day
 from db.intake.interpreting.batch import Batch, Known, prepare
 from db.intake.interpreting.choices import parse_choices
 from db.intake.interpreting.findings import Findings
 from db.intake.interpreting.headers.meanings import GLOSSARY
 from db.intake.load import load_files
 from db.intake.reading.files import read_file
+from db.queries import line_blocks
 from db.schema.sales import customers, lines, products
 
 KINDS = ("customers", "products", "orders")
@@ -93,6 +94,17 @@ def load(database, write):
     return run
 
 
+def assert_blocks_hold_the_lines(connection):
+    rows = connection.execute(lines.select().order_by(lines.c.date.nulls_first(), lines.c.id)).all()
+    packed = line_blocks.read_lines(connection)
+    for name in line_blocks.NUMBERS:
+        values = [r.date and to_day(r.date) if name == "day" else getattr(r, name) for r in rows]
+        np.testing.assert_array_equal(packed[name], np.array(values, float))
+    orders = [(row.customer_key, row.order_id or row.date) for row in rows]
+    codes = packed["order"].tolist()
+    assert len(set(orders)) == len(set(codes)) == len(set(zip(orders, codes, strict=True)))
+
+
 @pytest.fixture
 def stored(database):
     """The stored lines: customer, product, ISO date, revenue, order, quantity and cost."""
@@ -105,6 +117,7 @@ def stored(database):
         query = sa.select(customers.c.id, products.c.id, *figures).select_from(joined)
         with database.read() as connection:
             found = connection.execute(query.order_by(lines.c.id)).all()
+            assert_blocks_hold_the_lines(connection)
         return [(c, p, day and str(day), *rest) for c, p, day, *rest in found]
 
     return rows

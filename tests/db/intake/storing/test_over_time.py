@@ -19,6 +19,12 @@ FEBRUARY = "3,2024-02-15,B,x,30\n4,2024-02-20,C,z,40\n"
 MARCH = "5,2024-03-15,A,y,50\n"
 
 
+@pytest.fixture(autouse=True)
+def small_blocks(monkeypatch):
+    """So that loads and undos cross the edges of blocks, which `stored` holds against the table."""
+    monkeypatch.setattr("db.intake.storing.line_blocks.BLOCK_LINES", 3)
+
+
 def revenue(rows):
     return sum(row[3] for row in rows)
 

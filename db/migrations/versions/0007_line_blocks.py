@@ -1,0 +1,19 @@
+"""The packed copy of the lines, which `migrate` fills, and each product's last two years."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0007"
+down_revision = "0006"
+
+
+def upgrade() -> None:
+    op.create_table(
+        "line_blocks",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("lines", sa.Integer(), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("number", name=op.f("pk_line_blocks")),
+    )
+    for name in ("revenue_last_year", "revenue_year_before"):
+        op.add_column("product_totals", sa.Column(name, sa.Double()))
