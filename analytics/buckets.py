@@ -8,6 +8,7 @@ import pandas as pd
 from analytics.formats import money
 from analytics.headers import heading, is_key
 
+NO_PARENT = "(none)"
 NAMED = {"industry": "Industry", "region": "Region", "owner": "Rep"}
 MEASURED = {"turnover": "Turnover", "employees": "Employees"}
 FEW_VALUES = 12  # a numeric column with more is cut into quarters
@@ -18,6 +19,7 @@ ROUNDING = 0.1  # of the distance between the outer quartiles, by which a cut ma
 def bucketed(customers: pd.DataFrame, attributes: pd.DataFrame) -> dict[str, pd.Series]:
     """A column of texts for each heading. Bands of numbers are categories, in rising order."""
     columns = {label: customers[name] for name, label in NAMED.items()}
+    columns["Parent"] = parents_or_none(customers)
     columns |= {label: _buckets(customers[name]) for name, label in MEASURED.items()}
     for header, values in attributes.items():
         if is_key(str(header)) and values.nunique() > FEW_VALUES:
@@ -25,6 +27,12 @@ def bucketed(customers: pd.DataFrame, attributes: pd.DataFrame) -> dict[str, pd.
         label = heading(str(header))
         columns[f"{header} (column)" if label in columns else label] = _buckets(values)
     return columns
+
+
+def parents_or_none(customers: pd.DataFrame) -> pd.Series:
+    """Where some accounts have a parent, having none is a value too, and not a missing one."""
+    parents = customers.get("parent", pd.Series(None, customers.index, dtype=object))
+    return parents.fillna(NO_PARENT) if parents.notna().any() else parents
 
 
 def _buckets(values: pd.Series) -> pd.Series:

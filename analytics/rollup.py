@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+UNCLASSIFIED = "(unclassified)"  # as db.queries.items has it
+
 
 def level_matrix(values: pd.Series) -> tuple[np.ndarray, sp.csr_array]:
     """A level's distinct values, and (products, values) with a one where a product belongs."""

@@ -24,8 +24,8 @@ from sklearn.model_selection import StratifiedKFold, cross_val_score
 from analytics.explore.density import DensityModel
 from analytics.explore.dusc import search, without_redundant
 from analytics.explore.separation import cross_validated_error
+from analytics.explore.settings import EFFORTS, Setting
 from analytics.explore.space import SEARCHED_ROWS, reaches
-from analytics.reports.explore.subspace_searches import EFFORTS, Setting
 
 DUSC_PAPER = {"pendigits": (86, 74), "glass": (60, 87), "vowel": (82, 70)}
 RADII, FACTORS = (0.04, 0.07, 0.1, 0.15, 0.2), (1, 2)

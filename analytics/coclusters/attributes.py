@@ -3,12 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from analytics.buckets import NAMED, bucketed
+from analytics.buckets import bucketed
 
 MOST_SHOWN = 20
-MARKING_CUSTOMERS = 8
-MARKING_SHARE = 0.6
-MARKING_LIFT = 1.5
 
 
 class AttributeBuckets:
@@ -38,16 +35,3 @@ class AttributeBuckets:
         rows = [(rank, *bucket) for rank, bucket in enumerate(found, start=1)]
         columns = ["rank", "attribute", "value", "customers", "share", "overall_share"]
         return pd.DataFrame(rows, columns=columns)
-
-
-def marking_value(buckets: pd.DataFrame, *, besides: str | None) -> str | None:
-    """The industry or region that most of the customers are in, and unusually many."""
-    for bucket in buckets.itertuples():
-        if (
-            bucket.attribute in (NAMED["industry"], NAMED["region"])
-            and bucket.value != besides
-            and bucket.customers >= MARKING_CUSTOMERS
-            and bucket.share >= max(MARKING_SHARE, MARKING_LIFT * bucket.overall_share)
-        ):
-            return str(bucket.value)
-    return None

@@ -6,16 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy.sparse as sp
+from sklearn.preprocessing import normalize
 
+from analytics.coclusters.counting import group_totals
 from analytics.coclusters.fit import Coclustering
 from analytics.phrases import calm, is_catch_all, phrases
 
 PRODUCTS_READ = 60
 REPEAT = 3  # a theme's further co-clusters come after the vaguest first one
 MAX_PARTS = 3
-MAX_LENGTH = 48
+MAX_LENGTH = 56
 MIN_PART_COVER = 0.12
-MIN_COVER = 0.4
+MIN_COVER, ENOUGH_COVER = 0.4, 0.45  # a name that covers enough gets no further part
 BROAD_COVER = 0.55
 LONGEST_PHRASE = 4
 FURTHER_WORD = 0.25  # what each word after the first adds to a phrase's merit
@@ -35,16 +38,19 @@ class Namer:
         self.hierarchy = hierarchy.apply(_without_catch_alls)
         self.uses = Counter(phrase for name in self.names for phrase in _phrases(name))
 
-    def theme(self, products: np.ndarray, buyers: np.ndarray) -> Theme:
-        """`products` are positions, the most bought first, and `buyers` their weights."""
-        products, weights = products[:PRODUCTS_READ], buyers[:PRODUCTS_READ] + 1e-9
-        weights = weights / weights.sum()
+    def theme(self, products: np.ndarray, weights: np.ndarray) -> Theme:
+        """`products` are positions, the weightiest first. A name covers much of all the weight."""
+        weights = (weights + 1e-9) / (weights + 1e-9).sum()
         levels = [
             pd.Series(weights).groupby(values.to_numpy()[products]).sum().nlargest(MAX_PARTS)
             for _, values in self.hierarchy.items()
         ]
-        if levels and (narrowest := levels[-1][levels[-1] >= MIN_PART_COVER]).sum() >= MIN_COVER:
-            return Theme(_join(list(narrowest.index)), vagueness=0)
+        if levels:
+            large = levels[-1][levels[-1] >= MIN_PART_COVER]
+            large = large[large.cumsum() - large < ENOUGH_COVER]
+            if large.iloc[: len(_fitting(list(large.index)))].sum() >= MIN_COVER:
+                return Theme(_join(list(large.index)), vagueness=0)
+        products, weights = products[:PRODUCTS_READ], weights[:PRODUCTS_READ]
         examples = _examples(list(dict.fromkeys(self.names[products])))
         for shares in reversed(levels):
             if shares.max() >= BROAD_COVER:
@@ -76,7 +82,7 @@ class Namer:
             merit = {p: m for p, m in merit.items() if not said.issuperset(p.split())}
         if len(chosen) == 1 and " " not in chosen[0]:
             chosen = [self._qualified(chosen[0], holders, products, weights)]
-        return chosen if left.sum() <= 1 - MIN_COVER else []
+        return chosen if weights.sum() - left.sum() >= MIN_COVER else []
 
     def _rarity(self, phrase: str) -> float:
         """The inverse document frequency, over the catalogue's names."""
@@ -95,8 +101,16 @@ class Namer:
         return " ".join(sorted((word, other), key=in_order.index))
 
 
-def name_themes(result: Coclustering, namer: Namer) -> tuple[Coclustering, dict[int, str]]:
-    """Name the listed product groups, and list the most telling names first."""
+def name_themes(
+    result: Coclustering, namer: Namer, spend: sp.csr_array
+) -> tuple[Coclustering, dict[int, str]]:
+    """Name the listed product groups, and list the most telling names first.
+
+    A product weighs by its share of the co-cluster's purchases and of its spend, so that a name
+    rests neither on trifles nor on one large order.
+    """
+    # A customer without a group has no spend to add, so any group will do.
+    totals = group_totals(spend, np.maximum(result.customer_group, 0), len(result.buyers))
     themes: dict[int, Theme] = {}
     lateness = []
     for number, (customers, group) in enumerate(result.listed):
@@ -104,26 +118,29 @@ def name_themes(result: Coclustering, namer: Namer) -> tuple[Coclustering, dict[
             lateness.append(REPEAT)
             continue
         products = result.products_of(number)
-        themes[group] = namer.theme(products, result.buyers[customers, products])
+        both = np.array([result.buyers[customers, products], totals[customers, products]])
+        weights = normalize(both, "l1").sum(axis=0)
+        order = np.argsort(-weights, kind="stable")
+        themes[group] = namer.theme(products[order], weights[order])
         lateness.append(themes[group].vagueness)
     listed = result.listed[np.argsort(lateness, kind="stable")]
     return replace(result, listed=listed), {group: theme.name for group, theme in themes.items()}
 
 
 def name_coclusters(
-    result: Coclustering, themes: dict[int, str], traits: list[str | None]
+    result: Coclustering, themes: dict[int, str], who: list[str | None]
 ) -> list[str]:
-    """A distinct name for each co-cluster; `traits` says what marks each one's customers, if any.
+    """A distinct name for each co-cluster; `who` says who each one's customers are, if known.
 
-    Co-clusters with one theme are told apart by their customers: by the trait, then by what else
-    they buy, then by a number.
+    Co-clusters with the same name are told apart by what else their customers buy, then by a
+    number.
     """
     buys = defaultdict(list)
     for customers, group in result.listed:
         buys[customers].append(themes[group].split(", ")[0])
     named: dict[str, int] = {}  # each name with its customer group
-    for (customers, group), trait in zip(result.listed, traits, strict=True):
-        base = f"{themes[group]} · {trait}" if trait else themes[group]
+    for (customers, group), label in zip(result.listed, who, strict=True):
+        base = f"{label} · {themes[group]}" if label else themes[group]
         own, theirs = buys[customers], buys[named.get(base, customers)]
         choices = [
             base,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from analytics.buckets import parents_or_none
 from analytics.coclusters import cocluster
 from analytics.coclusters.names import Namer
 from analytics.errors import NotEnoughData
@@ -14,6 +15,7 @@ from analytics.explore.attributes import Attribute, Unit, categorical, numeric
 from analytics.explore.table import FeatureTable, build_table
 from analytics.headers import header_words, heading, is_key
 from analytics.history import History
+from analytics.phrases import calm
 from db.common.days import YEAR
 
 MOST_SHARES = 15
@@ -25,17 +27,22 @@ THEME_CUSTOMERS = 20_000
 CODES = {"code", "zip", "zipcode", "postcode", "postal", "plz", "phone", "telephone", "fax", "type"}
 
 
-def customer_features(history: History, *, seed: int = 0) -> FeatureTable:
+def customer_features(
+    history: History, span: pd.DataFrame | None = None, *, seed: int = 0
+) -> FeatureTable:
+    """`span` is the `order_span` of the whole history, where this one is only a window of it."""
+    span = history.order_span if span is None else span
     buyers = np.flatnonzero(np.diff(history.spend.indptr))
     firms = history.customers.iloc[buyers]
     columns = [
         numeric(name, values[buyers], unit=unit)
-        for name, values, unit in (*_behaviour(history), *_shares(history, seed))
+        for name, values, unit in (*_behaviour(history, span), *_shares(history, seed))
     ]
     columns += [
         numeric("Turnover", firms["turnover"], unit="money"),
         numeric("Employees", firms["employees"]),
         numeric("Industry growth", firms["industry_growth"], unit="percent"),
+        categorical("Parent", parents_or_none(firms)),
         categorical("Industry", firms["industry"]),
         categorical("Region", firms["region"]),
         categorical("Rep", firms["owner"]),
@@ -50,7 +57,7 @@ def customer_features(history: History, *, seed: int = 0) -> FeatureTable:
     return build_table(firms["id"].to_numpy(), filled, seed=seed)
 
 
-def _behaviour(history: History) -> Iterator[tuple[str, np.ndarray, Unit]]:
+def _behaviour(history: History, span: pd.DataFrame) -> Iterator[tuple[str, np.ndarray, Unit]]:
     lines, size = history.lines, len(history.customers)
     customer, revenue, day = (lines[name].to_numpy() for name in ("customer", "revenue", "day"))
     sold = revenue > 0
@@ -71,11 +78,8 @@ def _behaviour(history: History) -> Iterator[tuple[str, np.ndarray, Unit]]:
         yield "Order value", over(spend, orders), "money"
     yield "Products bought", np.diff(history.spend.indptr), "number"
     if history.today is not None:
-        first, last = np.full(size, np.nan), np.full(size, np.nan)
-        np.fmin.at(first, customer[sold], day[sold])
-        np.fmax.at(last, customer[sold], day[sold])
-        yield "Days since last order", history.today - last, "days"
-        yield "Days as customer", history.today - first, "days"
+        yield "Days since last order", history.today - span["max"].to_numpy(), "days"
+        yield "Days as customer", history.today - span["min"].to_numpy(), "days"
         if np.nanmin(day) < history.today - YEAR / 2:
             recent = total(revenue, sold & (day > history.today - RECENT_DAYS))
             yield f"Share in last {RECENT_DAYS} days", over(recent, gross), "percent"
@@ -97,7 +101,7 @@ def _shares(history: History, seed: int) -> Iterator[tuple[str, np.ndarray, Unit
     spend = (history.spend @ belongs[:, largest]).toarray()
     shares = spend / np.maximum(history.spend.sum(axis=1), 0.01)[:, None]
     for code, share in zip(largest, shares.T, strict=True):
-        yield f"{names[code]} share", share, "percent"
+        yield f"{calm(names[code])} share", share, "percent"
 
 
 def _categories(history: History, seed: int) -> pd.Series:

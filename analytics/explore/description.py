@@ -1,6 +1,7 @@
 """A group of rows in words: the attributes in which it differs most from all rows."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,15 @@ def median(values: np.ndarray) -> float:
     return float(np.quantile(known, 0.5, method="lower")) if len(known) else np.nan
 
 
+class Difference(NamedTuple):
+    """How a group differs from all rows in one attribute."""
+
+    strength: float  # in standard deviations
+    column: int
+    brief: str  # "Revenue high (€12k)", with the group's median
+    plain: str  # "Revenue: high, typically €12k against €3k overall"
+
+
 def describe_rows(
     table: FeatureTable,
     rows: np.ndarray,
@@ -48,36 +58,53 @@ def describe_rows(
     among: Sequence[int] | None = None,
     most: int = 3,
 ) -> str:
-    """Such as "Revenue high (€12k) · Industry: Retail (80%)", with the group's medians."""
+    """Such as "Revenue high (€12k) · Industry: Retail (80%)"."""
+    found = differences(table, rows, currency, among=among)
+    return " · ".join(each.brief for each in found[:most]) or "Much like the rest"
+
+
+def differences(
+    table: FeatureTable,
+    rows: np.ndarray,
+    currency: str | None,
+    *,
+    among: Sequence[int] | None = None,
+) -> list[Difference]:
+    """The notable ones, the strongest first; of the columns `among`, also middling numbers."""
     columns = list(table.features if among is None else among)
     rows = rows[:DESCRIBED_ROWS]
-    everyone = table.scaled[:DESCRIBED_ROWS, columns]
-    overall, spread = moments(everyone)
+    overall, spread = moments(table.scaled[:DESCRIBED_ROWS, columns])
     means = moments(table.scaled[rows][:, columns])[0]
     gaps = np.nan_to_num((means - overall) / np.maximum(spread, 1e-6))
     found = []
     for column, gap in zip(columns, gaps, strict=True):
-        attribute, values = table.attributes[column], table.values[rows, column]
+        attribute = table.attributes[column]
+        both = table.values[rows, column], table.values[:DESCRIBED_ROWS, column]
         if attribute.categories:
-            found.append(_commonest(attribute, values, table.values[:DESCRIBED_ROWS, column]))
+            found += _commonest(column, attribute, *both)
         elif abs(gap) >= NOTABLE or among is not None:
             level = "middling" if abs(gap) < NOTABLE else "high" if gap > 0 else "low"
-            typical = value_text(attribute, median(values), currency)
-            found.append((abs(gap), f"{attribute.name} {level} ({typical})"))
-    telling = [text for _, text in sorted(found, reverse=True) if text]
-    return " · ".join(telling[:most]) or "Much like the rest"
+            ours, usual = (value_text(attribute, median(values), currency) for values in both)
+            brief = f"{attribute.name} {level} ({ours})"
+            plain = f"{attribute.name}: {level}, typically {ours} against {usual} overall"
+            found.append(Difference(abs(gap), column, brief, plain))
+    return sorted(found, key=lambda each: (each.strength, each.brief), reverse=True)
 
 
-def _commonest(attribute: Attribute, ours: np.ndarray, everyone: np.ndarray) -> tuple[float, str]:
+def _commonest(
+    column: int, attribute: Attribute, ours: np.ndarray, everyone: np.ndarray
+) -> list[Difference]:
     """The category whose share most exceeds its share of all rows, if it is a large one."""
-    share, overall = (
+    shares, overall = (
         np.bincount(codes[codes >= 0].astype(int), minlength=len(attribute.categories))
         / max(len(codes), 1)
         for codes in (ours, everyone)
     )
-    best = int(np.argmax(share - overall))
-    gap = (share[best] - overall[best]) / max(
-        np.sqrt(overall[best] * (1 - overall[best])), LEAST_SPREAD
-    )
-    text = f"{attribute.name}: {attribute.categories[best]} ({formats.percent(share[best])})"
-    return (gap, text) if gap >= NOTABLE and share[best] >= LARGE_SHARE else (0, "")
+    best = int(np.argmax(shares - overall))
+    share, usual = shares[best], overall[best]
+    gap = (share - usual) / max(np.sqrt(usual * (1 - usual)), LEAST_SPREAD)
+    if gap < NOTABLE or share < LARGE_SHARE:
+        return []
+    named, percent = f"{attribute.name}: {attribute.categories[best]}", formats.percent(share)
+    plain = f"{named} for {percent}, against {formats.percent(usual)} overall"
+    return [Difference(gap, column, f"{named} ({percent})", plain)]

@@ -39,6 +39,7 @@ PLACEHOLDERS = frozenset((  # what numbered or anonymised accounts are called
     "user", "guest", "visitor", "dealer", "reseller", "retailer", "partner", "firm", "business",
     "test", "unknown", "anonymous", "cash", "kunde", "firma", "debitor", "cliente", "klant", "kund",
 ))
+EMPTY_WORDS = ENDINGS | PLACEHOLDERS | {"the", "der", "die", "das", "und", "les", "mrs"}
 # fmt: on
 
 Brand = tuple[str, ...]  # its words, folded
@@ -98,6 +99,12 @@ def read_site(name: str, account_id: str) -> Site:
     if number and number.re is BARE_NUMBER and digits == re.sub(r"\D", "", account_id).lstrip("0"):
         digits = None  # the account's own number, which says nothing of a chain
     return Site(tuple(brand), spelling, digits, place)
+
+
+def trade_words(name: str) -> list[str]:
+    """The words of a name that may say what the account is, such as "Dental"; once each."""
+    words = re.findall(r"[^\W\d_]{3,}", read_site(name, "").spelling)
+    return list(dict.fromkeys(w.capitalize() for w in words if w.casefold() not in EMPTY_WORDS))
 
 
 def _words(text: str) -> list[str]:

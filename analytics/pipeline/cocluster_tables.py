@@ -9,11 +9,13 @@ import scipy.sparse as sp
 import sqlalchemy as sa
 
 from analytics.coclusters import Coclustering
-from analytics.coclusters.attributes import AttributeBuckets, marking_value
+from analytics.coclusters.attributes import AttributeBuckets
 from analytics.coclusters.counting import group_totals, pool
 from analytics.coclusters.gaps import count_white_spots
 from analytics.coclusters.names import name_coclusters
 from analytics.coclusters.picture import cut_strips, picture_order, places
+from analytics.composition import TYPICAL_SIZE, AccountLabels, Who
+from analytics.formats import counted, ratio
 from analytics.history import History
 from db.schema import coclusters as schema
 
@@ -25,7 +27,8 @@ class Scope:
     number: int
     industry: str | None
     rows: np.ndarray  # its customers' positions in the history
-    spend: sp.csr_array  # of those customers
+    spend: sp.csr_array  # of those customers, in the window
+    purchases: sp.csr_array  # the same, `with_earlier_purchases`
     popularity: np.ndarray  # each product's buyers among all customers
     result: Coclustering
     themes: dict[int, str]
@@ -49,7 +52,7 @@ class ScopeWriter:
         ).T.round(2)
 
     def tables(
-        self, buckets: AttributeBuckets, offerable: np.ndarray
+        self, buckets: AttributeBuckets, labels: AccountLabels, offerable: np.ndarray
     ) -> Iterator[tuple[sa.Table, pd.DataFrame]]:
         scope, result = self.scope, self.result
         summary = {
@@ -88,8 +91,7 @@ class ScopeWriter:
             group: buckets.of(scope.rows[result.customer_group == group])
             for group in set(result.listed[:, 0])
         }
-        marks = [marking_value(shared[g], besides=scope.industry) for g in result.listed[:, 0]]
-        yield schema.coclusters, self._coclusters(marks, offerable)
+        yield schema.coclusters, self._coclusters(self._who(labels), offerable)
         yield schema.white_spots, self._white_spots()
         for index, (group, _) in enumerate(result.listed):
             yield schema.cocluster_products, self._products(index)
@@ -117,9 +119,33 @@ class ScopeWriter:
         arrays.update(enumerate(cut_strips(spend, self.rows, self.columns)))
         return {schema.array_name(self.scope.number, key): data for key, data in arrays.items()}
 
-    def _coclusters(self, marks: list[str | None], offerable: np.ndarray) -> pd.DataFrame:
+    def _who(self, labels: AccountLabels) -> list[Who | None]:
+        """For each co-cluster, against the other customers of this scope."""
+        groups, count = self.result.customer_group[self.rows], len(self.result.blocks.customers)
+        composition = labels.count(self.scope.rows[self.rows], groups, count)
+
+        def who(group: list[int]) -> Who | None:
+            words = composition.size_words(group)
+            by_size = Who(f"{words} accounts", composition.size_evidence(group))
+            return composition.who(group) or (None if words == TYPICAL_SIZE else by_size)
+
+        return [who([group]) for group in self.result.listed[:, 0]]
+
+    def _coclusters(self, who: list[Who | None], offerable: np.ndarray) -> pd.DataFrame:
         result, blocks = self.result, self.result.blocks
         customer_group, product_group = result.listed.T
+        marks = [each.name if each else None for each in who]
+        descriptions = [
+            f"{f'{each.evidence}; they' if each else counted(customers, 'account')} buy these "
+            f"{counted(products, 'product')} at {ratio(lift)} the usual rate."
+            for each, customers, products, lift in zip(
+                who,
+                blocks.customers[customer_group],
+                blocks.products[product_group],
+                result.of_listed(blocks.lift),
+                strict=True,
+            )
+        ]
         return pd.DataFrame(
             {
                 "cocluster": self.numbers,
@@ -129,12 +155,13 @@ class ScopeWriter:
                 "name": name_coclusters(result, self.scope.themes, marks),
                 "theme": [self.scope.themes[group] for group in product_group],
                 "trait": marks,
+                "description": descriptions,
                 "customers": blocks.customers[customer_group],
                 "products": blocks.products[product_group],
                 "density": result.of_listed(blocks.density),
                 "lift": result.of_listed(blocks.lift),
                 "revenue": result.of_listed(self.block_revenue),
-                "white_spots": count_white_spots(result, offerable),
+                "white_spots": count_white_spots(self.scope.purchases, result, offerable),
                 "importance": result.importance,
             }
         )

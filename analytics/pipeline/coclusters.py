@@ -8,14 +8,16 @@ import sqlalchemy as sa
 
 from analytics.coclusters import cocluster, white_spots
 from analytics.coclusters.attributes import AttributeBuckets
-from analytics.coclusters.gaps import on_offer_first
+from analytics.coclusters.gaps import on_offer_first, with_earlier_purchases
 from analytics.coclusters.names import Namer, name_themes
+from analytics.composition import AccountLabels
 from analytics.errors import NotEnoughData
 from analytics.firmographics import firmographic_terms, percentile
 from analytics.formats import counted
 from analytics.options import COCLUSTER_METHODS, MOST_GROUPS, Options
 from analytics.pipeline.cocluster_tables import Scope, ScopeWriter
 from analytics.pipeline.context import RunContext
+from analytics.pipeline.window import window_start
 from db.common.errors import InputError
 from db.results.runs import Part
 from db.schema.coclusters import cocluster_scopes
@@ -27,15 +29,15 @@ SPOTS_BUDGET = 150_000
 
 
 def compute(context: RunContext) -> Part:
-    history, options = context.history, context.options
+    history, options = context.window, context.options
     _check(options)
     # Charges and discontinued products shape the groups, but a gap in them is no white spot.
-    offerable, owned = context.exclusions.offerable, context.sales.merged.spend
+    offerable = context.exclusions.offerable
     scopes, failed = _find(context, offerable)
     everyone = scopes[0]
 
     best = white_spots(
-        history.spend, everyone.result, per_customer=SPOTS_HANDED_ON, offerable=offerable
+        everyone.purchases, everyone.result, per_customer=SPOTS_HANDED_ON, offerable=offerable
     )
     context.white_spots = best[["customer", "product"]].to_numpy(dtype=np.int64)
 
@@ -46,35 +48,40 @@ def compute(context: RunContext) -> Part:
     buckets = AttributeBuckets(
         history.customers, history.attributes, np.diff(history.spend.indptr) > 0
     )
-    score = firmographic_terms(history).apply(percentile).mean(axis=1).to_numpy()
+    labels = AccountLabels(history.customers, history.spend.sum(axis=1))
+    score = firmographic_terms(context.history).apply(percentile).mean(axis=1).to_numpy()
     frames: dict[sa.Table, list[pd.DataFrame]] = defaultdict(list)
     arrays: dict[str, np.ndarray] = {}
     first = 1
     for done, scope in enumerate(scopes):
         context.progress("Finding white spots", done / len(scopes))
-        spots = white_spots(scope.spend, scope.result, per_member=per_member, offerable=offerable)
-        if owned is not history.spend and len(spots):  # bought under an earlier id is no gap
-            spots = spots[owned[scope.rows[spots["customer"]], spots["product"].to_numpy()] == 0]
+        spots = white_spots(
+            scope.purchases, scope.result, per_member=per_member, offerable=offerable
+        )
         writer = ScopeWriter(history, scope, spots, first)
-        for table, frame in writer.tables(buckets, offerable):
+        for table, frame in writer.tables(buckets, labels, offerable):
             frames[table].append(frame)
         arrays |= writer.arrays(score)
         first += len(scope.result.listed)
     frames[cocluster_scopes] += failed
 
     tables = {table: pd.concat(parts, ignore_index=True) for table, parts in frames.items()}
-    unknown = [name for name in ("industry", "owner") if history.customers[name].isna().all()]
-    summary = {"spots_per_member": per_member, "unknown": unknown}
+    summary = {"spots_per_member": per_member, "window_start": window_start(context)}
     return Part("coclusters", summary, tables, arrays, headline=_headline(scopes))
 
 
 def _find(context: RunContext, offerable: np.ndarray) -> tuple[list[Scope], list[pd.DataFrame]]:
     """The scopes with a result, all customers first, and a row for each industry without."""
-    history, options = context.history, context.options
+    history, options = context.window, context.options
     namer = Namer(history.products["name"], history.hierarchy)
     popularity = np.bincount(history.spend.indices, minlength=history.shape[1])
     industries = history.customers.groupby("industry").indices
     wanted = [(None, np.arange(history.shape[0])), *sorted(industries.items())]
+
+    # What was bought before the window, or under an earlier id, is no gap.
+    whole, merged = context.history, context.sales.merged
+    ever = whole.spend if merged is whole else whole.spend + merged.spend
+    purchases = with_earlier_purchases(history.spend, ever)
 
     scopes, failed = [], []
     for number, (industry, rows) in enumerate(wanted):
@@ -96,9 +103,10 @@ def _find(context: RunContext, offerable: np.ndarray) -> tuple[list[Scope], list
             row = {"scope": number, "industry": industry, "problem": str(error), **counts}
             failed.append(pd.DataFrame([row]))
         else:
-            result, themes = name_themes(result, namer)
+            result, themes = name_themes(result, namer, spend)
             result = on_offer_first(result, offerable)
-            scopes.append(Scope(number, industry, rows, spend, popularity, result, themes))
+            own = purchases if industry is None else purchases[rows]
+            scopes.append(Scope(number, industry, rows, spend, own, popularity, result, themes))
     return scopes, failed
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from analytics.explore.relations import relate
+from analytics.explore.relations import Relations, relate
 from analytics.explore.table import SAMPLE_ROWS, FeatureTable
 from db.common.clock import utc_now
 from db.connection.arrays import pack_array
@@ -21,15 +21,17 @@ class PackedTable:
     """Compressed beforehand, so that the write holds up no one."""
 
     id: str
+    relations: Relations
     record: dict[str, Any]
     blocks: list[dict[str, Any]]
 
 
 def pack_table(table: FeatureTable, *, block_rows: int = SAMPLE_ROWS) -> PackedTable:
+    relations = relate(table)
     record = {
         "row_count": len(table),
         "attributes": [asdict(attribute) for attribute in table.attributes],
-        "relations": pack_array(np.array(astuple(relate(table)))),
+        "relations": pack_array(np.array(astuple(relations))),
     }
     blocks = [
         {
@@ -39,7 +41,7 @@ def pack_table(table: FeatureTable, *, block_rows: int = SAMPLE_ROWS) -> PackedT
         }
         for block in table.blocks(block_rows)
     ]
-    return PackedTable(secrets.token_hex(6), record, blocks)
+    return PackedTable(secrets.token_hex(6), relations, record, blocks)
 
 
 def write_table(

@@ -46,7 +46,7 @@ def apply_edits(stored: StoredSegments, edits: list[Edit]) -> Layout:
     for edit in edits:
         layout = _apply(stored, layout, edit)
         if not all(segment.name for segment in layout):
-            layout = layouts.with_names(layout, stored.cells, stored.themes)
+            layout = stored.namer.with_names(layout)
     return layout
 
 

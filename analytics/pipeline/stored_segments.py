@@ -1,7 +1,7 @@
 """A run's stored segments: statistics per cell, the published layout, the run before."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -9,14 +9,17 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
+from analytics.composition import Composition
 from analytics.segments import layout as layouts
 from analytics.segments.attributes import Attributes
 from analytics.segments.behaviour import Behaviour
 from analytics.segments.clusion import Picture
 from analytics.segments.continuity import Moves
 from analytics.segments.layout import CellTotals, Layout, Segment
-from analytics.segments.naming import Terms
+from analytics.segments.naming import Namer
 from analytics.segments.profiles import GroupSpend, profile
+from analytics.segments.terms import Terms
+from db.common.errors import InputError
 from db.connection.arrays import unpack_array
 from db.edits.segments import publish_layout
 from db.queries import segments as queries
@@ -26,6 +29,8 @@ from db.schema.segments import segment_cells, segment_profiles, segments
 
 PART = "segments"
 CUSTOMER_IDS, CUSTOMER_CELLS = "segments/customer_ids", "segments/customer_cells"
+CUSTOMER_WEIGHTS = "segments/customer_weights"
+SPEND = "baskets"  # the record of `GroupSpend`, by the name that stored runs have
 
 Record = TypeVar("Record")
 
@@ -81,13 +86,32 @@ class StoredSegments:
     def cells(self) -> CellTotals:
         return self._read("cells", CellTotals)
 
-    @cached_property
-    def baskets(self) -> GroupSpend:
-        return self._read("baskets", GroupSpend)
+    @property
+    def levels(self) -> list[str]:
+        """Those at which spend is stored: the broadest first, down to the run's own."""
+        return [*self.summary.get("levels", ()), self.part.level]
+
+    def spend(self, level: str | None = None) -> GroupSpend:
+        return self._read(self.spend_record(level), GroupSpend)
+
+    def spend_record(self, level: str | None) -> str:
+        level = level or self.part.level
+        if level not in self.levels:
+            raise InputError(f"level is one of {', '.join(self.levels)}, not {level!r}.")
+        return SPEND if level == self.part.level else f"{SPEND}/{self.levels.index(level)}"
 
     @cached_property
-    def themes(self) -> Terms:
-        return self._read("themes", Terms)
+    def namer(self) -> Namer:
+        cells = self.cells
+        if not self.knows_fit:
+            composition = Composition.unknown(cells.sizes, cells.revenue)
+            return Namer(cells, composition, Terms.unknown(len(cells.sizes)))
+        return Namer(cells, self._read("composition", Composition), self._read("terms", Terms))
+
+    @property
+    def knows_fit(self) -> bool:
+        """False for a run of the first release, which stored less."""
+        return "levels" in self.summary
 
     @cached_property
     def behaviour(self) -> Behaviour:
@@ -112,21 +136,22 @@ class StoredSegments:
         publish_layout(
             self.snapshot.connection,
             self.run_id,
-            tables=layout_tables(layout, self.cells, self.baskets),
+            tables=layout_tables(layout, self.namer, self.spend()),
             names={segment.number: segment.typed for segment in layout},
             layout={"settings": self.summary["settings"], "segments": list(map(asdict, layout))},
             arrays=(CUSTOMER_IDS, CUSTOMER_CELLS),
         )
 
     def _read(self, name: str, kind: type[Record]) -> Record:
-        names = (field.name for field in fields(kind))  # type: ignore[arg-type]
-        return kind(*(self.array(f"{PART}/{name}/{field}") for field in names))
+        # A field with a default was added after the first release.
+        stored = (f for f in fields(kind) if self.knows_fit or f.default is MISSING)  # type: ignore[arg-type]
+        return kind(*(self.array(f"{PART}/{name}/{field.name}") for field in stored))
 
 
-def layout_tables(
-    layout: Layout, cells: CellTotals, baskets: GroupSpend
-) -> dict[sa.Table, pd.DataFrame]:
+def layout_tables(layout: Layout, namer: Namer, spend: GroupSpend) -> dict[sa.Table, pd.DataFrame]:
     """The rows that pages, reports and reps read."""
+    cells = namer.cells
+    all_time = cells.revenue if cells.all_time is None else cells.all_time
     listed = pd.DataFrame(
         {
             "segment": segment.number,
@@ -134,13 +159,15 @@ def layout_tables(
             "name": segment.name,
             "colour": segment.colour,
             "customers": cells.sizes[segment.cells].sum(),
-            "revenue": cells.revenue[segment.cells].sum().round(2),
+            "revenue": all_time[segment.cells].sum().round(2),
+            "window_revenue": cells.revenue[segment.cells].sum().round(2),
+            "description": namer.describe(segment),
             "key_account": layouts.is_key_account(segment.cells, cells),
         }
         for position, segment in enumerate(layout)
     )
     members = [(cell, segment.number) for segment in layout for cell in segment.cells]
-    profiles = [profile(baskets, each.cells).assign(segment=each.number) for each in layout]
+    profiles = [profile(spend, each.cells).assign(segment=each.number) for each in layout]
     return {
         segments: listed.assign(share=layouts.shares(layout, cells)),
         segment_cells: pd.DataFrame(members, columns=["cell", "segment"]),

@@ -4,28 +4,32 @@ from collections.abc import Callable
 
 import sqlalchemy as sa
 
-from analytics.reports.customers import CUSTOMER_COLUMNS
+from analytics.reports.customers import CUSTOMER_COLUMNS, PARENT_COLUMN
 from analytics.reports.report import Column, Params, Report
 from db.common.errors import InputError
 from db.common.params import whole_number
 from db.queries import coclusters as queries
+from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
 from db.queries.ranking import TERMS, current_ranking
 from db.queries.snapshot import Snapshot
 from db.schema.coclusters import coclusters, white_spots
 
 PRODUCT_COLUMNS = (
     Column("product_id"),
-    Column("product_name", "Product", link=("product", "product_id"), width=1.6),
+    Column("product_name"),
+    Column("product_label", "Product", link=("product", "product_id"), width=1.6, since=2),
 )
 SHARE_HELP = "The share of the co-cluster's accounts that bought it."
 SPOT_COLUMNS = (
     Column("customer_id"),
-    Column("customer_name", "Account", link=("customer", "customer_id"), width=1.6),
+    Column("customer_name", "Account", link=("customer", "customer_id"), width=2),
+    PARENT_COLUMN,
     Column("industry", "Industry", width=1.2),
     Column("region"),
     Column("owner", "Rep", width=1.2),
     Column("product_id"),
-    Column("product_name", "Offer", link=("product", "product_id"), width=1.75),
+    Column("product_name"),
+    Column("product_label", "Offer", link=("product", "product_id"), width=2, since=2),
     Column("share", "Peers who buy it", "percent", help=SHARE_HELP),
     Column("bought", "Already buys", "count", help="Of the co-cluster's products."),
     Column("rank", kind="count"),
@@ -40,6 +44,7 @@ SPOT_COLUMNS = (
     ),
     Column("cocluster", kind="count"),
     Column("cocluster_name"),
+    Column("activity", since=2),
 )
 SPOT_ORDER = ("-priority", "customer_id", "cocluster", "rank")
 
@@ -62,6 +67,21 @@ def _of_cocluster(
     return lambda snapshot, params: query(snapshot, _cocluster(snapshot, params))
 
 
+def _of_accounts(snapshot: Snapshot, query: sa.Select, params: Params) -> sa.Select:
+    """Narrowed by the filters on accounts. Here `industry` names a scope instead."""
+    account = accounts(snapshot)
+    filters = {name: value for name, value in params.items() if name != "industry"}
+    if not (conditions := account_conditions(snapshot, account, filters)):
+        return query
+    matching = sa.select(account.c.customer_id).where(*conditions)
+    return query.where(query.selected_columns.customer_id.in_(matching))
+
+
+def _customers(snapshot: Snapshot, params: Params) -> sa.Select:
+    members = queries.customers_in(snapshot, _cocluster(snapshot, params))
+    return _of_accounts(snapshot, members, params)
+
+
 def _groups(snapshot: Snapshot, params: Params) -> sa.Select:
     axes = queries.group_members(snapshot, _scope(snapshot, params))
     return sa.select(sa.union_all(*axes.values()).subquery())
@@ -69,6 +89,7 @@ def _groups(snapshot: Snapshot, params: Params) -> sa.Select:
 
 def _white_spots(snapshot: Snapshot, params: Params) -> sa.Select:
     query = queries.ranked_white_spots(snapshot, current_ranking(snapshot, params))
+    query = _of_accounts(snapshot, query, params)
     if params.get("cocluster"):
         return query.where(white_spots.c.cocluster == _cocluster(snapshot, params).cocluster)
     return query.where(coclusters.c.scope == _scope(snapshot, params))
@@ -96,6 +117,7 @@ COCLUSTERS = Report(
         Column("revenue", kind="money"),
         Column("white_spots", kind="count"),
         Column("importance", kind="number"),
+        Column("description", since=2),
     ),
     lambda snapshot, params: queries.coclusters_of(snapshot, _scope(snapshot, params)),
     ("cocluster",),
@@ -108,7 +130,7 @@ WHITE_SPOTS = Report(
     _white_spots,
     SPOT_ORDER,
     help="The best gaps in the co-clusters, by firmographic score, area and density.",
-    parameters=("cocluster", "industry", *(f"weight_{name}" for name in TERMS)),
+    parameters=("cocluster", *ACCOUNT_FILTERS, *(f"weight_{name}" for name in TERMS)),
 )
 CAMPAIGN = Report(
     "cocluster-campaign",
@@ -123,9 +145,11 @@ CUSTOMERS = Report(
         Column("industry"),
         Column("region"),
         Column("owner"),
+        Column("parent", since=2),
+        Column("activity", since=2),
         Column("revenue", "Total revenue", "money", width=1.1),
     ),
-    _of_cocluster(queries.customers_in),
+    _customers,
     ("-revenue", "customer_id"),
 )
 PRODUCTS = Report(

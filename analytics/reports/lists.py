@@ -4,16 +4,15 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from analytics.reports.customers import PRODUCT_COLUMNS
 from analytics.reports.explore.cache import Recent
 from analytics.reports.report import Column, Params, Report
-from analytics.reports.segments import FEW_BUYERS, PROFILE_COLUMNS
+from analytics.reports.segments import FEW_BUYERS, PRODUCT_COLUMNS, PROFILE_COLUMNS
 from analytics.segments.profiles import GroupSpend, profile
 from db.common.params import whole_number
 from db.connection.bulk import read_frame
 from db.connection.sql import literal_table
 from db.queries.explore import EXPLORE
-from db.queries.lists import find_list, spend_cells
+from db.queries.lists import find_list, members_of, spend_cells
 from db.queries.snapshot import Snapshot, StoredPart
 from db.schema.explore import explore_product_spend
 from db.schema.lists import customer_lists
@@ -25,6 +24,8 @@ PROFILE_TYPES: dict[str, type[sa.types.TypeEngine]] = {
     "product_id": sa.Text,
     "average_spend": sa.Double,
     "lift": sa.Double,
+    "spend_share": sa.Double,
+    "share_lift": sa.Double,
     "buyers": sa.Integer,
     "few_buyers": sa.Boolean,
 }
@@ -55,7 +56,7 @@ def _profile(snapshot: Snapshot, params: Params) -> sa.Select:
 
 def _profile_rows(snapshot: Snapshot, run: StoredPart, list_id: int) -> list[list[object]]:
     """The database adds up the members' spend, so no matrix is read."""
-    cells, everyone = spend_cells(run, list_id).cte(), explore_product_spend.c
+    cells, everyone = spend_cells(run, members_of(list_id)).cte(), explore_product_spend.c
     spenders = sa.select(sa.func.count(cells.c.customer_key.distinct())).correlate(None)
     query = (
         sa.select(
@@ -77,10 +78,10 @@ def _profile_rows(snapshot: Snapshot, run: StoredPart, list_id: int) -> list[lis
     spend = np.array([ours["spend"], ours["overall"] - ours["spend"]])
     buyers, largest = (np.array([ours[name], 0 * ours[name]]) for name in ("buyers", "largest"))
     sizes = np.array([size, run.summary["customers"] - size])
-    baskets = GroupSpend(
-        ours["product_id"].to_numpy(), spend, buyers, largest, sizes, spend.sum(axis=1)
-    )
-    table: pd.DataFrame = profile(baskets, [0]).rename(columns={"product": "product_id"})
+    total = snapshot.scalar(sa.select(sa.func.sum(everyone.spend)).filter_by(run_id=run.run_id))
+    revenue = np.array([ours["spend"].sum(), total - ours["spend"].sum()])
+    totals = GroupSpend(ours["product_id"].to_numpy(), spend, buyers, largest, sizes, revenue)
+    table: pd.DataFrame = profile(totals, [0]).rename(columns={"product": "product_id"})
     return table[list(PROFILE_TYPES)].astype(object).to_numpy().tolist()
 
 
@@ -103,7 +104,7 @@ LIST_PROFILE = Report(
     (Column("kind"), Column("rank", kind="count"), *PRODUCT_COLUMNS, *PROFILE_COLUMNS),
     _profile,
     ("kind", "rank"),
-    help="A saved list's products with the highest average spend, and with the highest lift.",
+    help="A saved list's products with the highest average spend, and that set it apart.",
     parameters=("list", "kind"),
 )
 REPORTS = (LISTS, LIST_PROFILE)

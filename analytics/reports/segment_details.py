@@ -9,11 +9,18 @@ import sqlalchemy as sa
 from analytics.pipeline.segment_drafts import apply_edits, find, read_draft
 from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Column, Params, Report
-from analytics.reports.segments import FEW_BUYERS, PRODUCT_COLUMNS, PROFILE_COLUMNS, SEGMENT_COLUMNS
+from analytics.reports.segments import (
+    BUYER_COLUMNS,
+    FEW_BUYERS,
+    PRODUCT_COLUMNS,
+    PROFILE_COLUMNS,
+    SEGMENT_COLUMNS,
+)
 from analytics.segments import quality
 from analytics.segments.attributes import FALSE_DISCOVERIES, enrichment
 from analytics.segments.layout import grouping
-from analytics.segments.profiles import contrast, profile
+from analytics.segments.profiles import DISCRIMINATIVE, KINDS, contrast, profile
+from db.common.errors import InputError
 from db.common.params import whole_number
 from db.connection.sql import literal_table
 from db.queries.snapshot import Snapshot
@@ -96,25 +103,34 @@ def _moves(snapshot: Snapshot, params: Params) -> sa.Select:
     return _as_query(table[(table["previous_segment"] != table["segment"]).fillna(True)])
 
 
-def _draft_profile(snapshot: Snapshot, params: Params) -> sa.Select:
-    stored = StoredSegments(snapshot)
+def _profile(snapshot: Snapshot, params: Params) -> sa.Select:
+    stored, kind = StoredSegments(snapshot), params.get("kind") or DISCRIMINATIVE
+    if kind not in KINDS:
+        raise InputError(f"kind is one of {', '.join(KINDS)}, not {kind!r}.")
     layout = apply_edits(stored, read_draft(stored, params.get("draft")))
-    table = profile(stored.baskets, find(layout, params.get("segment")).cells)
-    return _with_products(stored, table[table["kind"] == params.get("kind")])
+    cells = find(layout, whole_number(params, "segment")).cells
+    table = profile(stored.spend(params.get("level")), cells, kinds=[kind])
+    return _with_products(stored, table, params.get("level"))
 
 
 def _contrast(snapshot: Snapshot, params: Params) -> sa.Select:
-    stored = StoredSegments(snapshot)
+    stored, level = StoredSegments(snapshot), params.get("level")
     ours, theirs = (find(stored.layout, params.get(name)).cells for name in ("segment", "other"))
-    return _with_products(stored, contrast(stored.baskets, ours, theirs))
+    return _with_products(stored, contrast(stored.spend(level), ours, theirs), level)
 
 
-def _with_products(stored: StoredSegments, table: pd.DataFrame) -> sa.Select:
+def _with_products(stored: StoredSegments, table: pd.DataFrame, level: str | None) -> sa.Select:
+    """Above the run's own level a row is a category, which has a name but no id."""
     caution = np.where(table["few_buyers"], FEW_BUYERS, "")
-    table = table.drop(columns="few_buyers").rename(columns={"product": "product_id"})
-    rows, product = _as_query(table.assign(caution=caution)).subquery(), product_totals.c
-    its_row = (product.run_id == stored.run_id) & (product.product_id == rows.c.product_id)
-    return sa.select(rows, product.name.label("product_name")).join(product_totals, its_row)
+    rows = _as_query(table.drop(columns="few_buyers").assign(caution=caution)).subquery()
+    names = ("product_id", "product_name", "product_label")
+    if level and level != stored.part.level:
+        values = sa.cast(sa.null(), sa.Text), rows.c.product, rows.c.product
+        return sa.select(rows, *map(sa.label, names, values))
+    product = product_totals.c
+    its_row = (product.run_id == stored.run_id) & (product.product_id == rows.c.product)
+    named = map(sa.label, names, product["product_id", "name", "label"])
+    return sa.select(rows, *named).join(product_totals, its_row)
 
 
 def _as_query(table: pd.DataFrame) -> sa.Select:
@@ -170,11 +186,13 @@ MOVES = Report(
     _moves,
     ("-customers", "segment", "previous_segment"),
 )
-DRAFT_PROFILE = Report(
-    "segment-draft",
+PROFILE = Report(
+    "segment-profile",
     (Column("rank", kind="count"), *PRODUCT_COLUMNS, *PROFILE_COLUMNS),
-    _draft_profile,
+    _profile,
     ("rank",),
+    help="One segment's profile at any level; `kind=lift` ranks it by lift, as the paper does.",
+    parameters=("segment", "kind", "level"),
 )
 CONTRAST = Report(
     "segment-contrast",
@@ -182,9 +200,9 @@ CONTRAST = Report(
         *PRODUCT_COLUMNS,
         Column("share", "Here", "percent", help="The product's share of revenue.", width=0.8),
         Column("other_share", "There", "percent", help="Its share in the other.", width=0.8),
-        *PROFILE_COLUMNS[2:],
+        *BUYER_COLUMNS,
     ),
     _contrast,
     ("rank",),
 )
-REPORTS = (OVER_REPRESENTED, CONFUSION, PURITY, MOVES, DRAFT_PROFILE, CONTRAST)
+REPORTS = (OVER_REPRESENTED, CONFUSION, PURITY, MOVES, PROFILE, CONTRAST)

@@ -10,7 +10,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from analytics.blocks import map_blocks
-from analytics.segments.quality import membership
 from analytics.segments.sampling import stratified_sample
 from analytics.segments.similarity import Similarity, VectorSimilarity, all_pairs
 
@@ -20,12 +19,13 @@ SIZE_CLASSES, CLASSED_QUANTILES = 12, (0.002, 0.9995)  # the outermost join the 
 CENTROID_ENTRIES = 8_000_000  # size classes × segments × products; rarer products are left out
 LANDMARKS, MOST_LANDMARKS_EACH = 400, 50
 
-Labelled = tuple[sp.csr_array, np.ndarray]  # a block of customers' rows, and their labels
+Members = tuple[sp.csr_array, np.ndarray, np.ndarray]  # a block's rows, labels and importance
 
 
 class Affinity(Protocol):
-    def __call__(self, labels: np.ndarray, count: int) -> np.ndarray:
-        """(customers, count), leaving out each customer's similarity to itself."""
+    def __call__(self, labels: np.ndarray, count: int, importance: np.ndarray) -> np.ndarray:
+        """(2, customers, count): the plain sums, and those with each member weighted by its
+        `importance`. A customer's similarity to itself is left out."""
 
     def take(self, rows: np.ndarray) -> "Affinity":
         """The same for some of the customers alone; `rows` rise."""
@@ -46,10 +46,9 @@ class PairAffinity:
     def __init__(self, matrix: np.ndarray) -> None:
         self.matrix = matrix
 
-    def __call__(self, labels: np.ndarray, count: int) -> np.ndarray:
-        members = membership(np.maximum(labels, 0), count, np.float32)
-        members.data[labels == UNKNOWN] = 0
-        return np.ascontiguousarray((members @ self.matrix).T)
+    def __call__(self, labels: np.ndarray, count: int, importance: np.ndarray) -> np.ndarray:
+        members = sp.csc_array(_indicators(labels, count, importance).T)
+        return _unstacked((members @ self.matrix).T)
 
     def take(self, rows: np.ndarray) -> "PairAffinity":
         return PairAffinity(self.pairs(rows))
@@ -69,14 +68,17 @@ class CentroidAffinity:
         self.similarity = similarity
         self.prepared: dict[int, tuple[np.ndarray, list[sp.csr_array]]] = {}
 
-    def __call__(self, labels: np.ndarray, count: int) -> np.ndarray:
+    def __call__(self, labels: np.ndarray, count: int, importance: np.ndarray) -> np.ndarray:
         if count not in self.prepared:
             self.prepared[count] = self._prepare(count)
         factors, rows = self.prepared[count]
-        blocks = [(block, labels[part]) for block, part in zip(rows, _parts(labels), strict=True)]
+        blocks = [
+            (block, labels[part], importance[part])
+            for block, part in zip(rows, _parts(labels), strict=True)
+        ]
         sums = np.asarray(sum(map_blocks(sum_block, blocks, count)))
         centroids = (factors @ sums.reshape(len(factors), -1)).reshape(sums.shape)
-        return np.concatenate(list(map_blocks(score_block, blocks, centroids, factors[0, 0])))
+        return np.hstack(list(map_blocks(score_block, blocks, centroids, factors[0, 0])))
 
     def take(self, rows: np.ndarray) -> "CentroidAffinity":
         return CentroidAffinity(self.similarity.take(rows))
@@ -102,20 +104,19 @@ class CentroidAffinity:
         return factors.astype(np.float32), [spread[part] for part in _parts(logs)]
 
 
-def sum_block(block: Labelled, count: int) -> np.ndarray:
-    """(columns, count): the block's rows summed by segment."""
-    rows, labels = block
-    return rows.T @ (labels[:, None] == np.arange(count)).astype(np.float32)
+def sum_block(block: Members, count: int) -> np.ndarray:
+    """(columns, 2 · count): the block's rows summed by segment, plainly and by importance."""
+    rows, labels, importance = block
+    return rows.T @ _indicators(labels, count, importance)
 
 
-def score_block(block: Labelled, centroids: np.ndarray, own: float) -> np.ndarray:
-    """(rows, count): the rows times the centroids, less each row's own part in its centroid."""
-    rows, labels = block
-    scores = rows @ centroids
+def score_block(block: Members, centroids: np.ndarray, own: float) -> np.ndarray:
+    """(2, rows, count): the rows times the centroids, less each row's own part in its centroid."""
+    rows, labels, importance = block
     squares = np.diff(np.r_[0, np.cumsum(rows.data**2, dtype=float)][rows.indptr])
-    placed = np.flatnonzero(labels != UNKNOWN)
-    scores[placed, labels[placed]] -= own * squares[placed]
-    return np.maximum(scores, 0, out=scores)
+    itself = (own * squares).astype(np.float32)[:, None]
+    scores = rows @ centroids - itself * _indicators(labels, centroids.shape[1] // 2, importance)
+    return _unstacked(np.maximum(scores, 0, out=scores))
 
 
 class LandmarkAffinity:
@@ -128,7 +129,7 @@ class LandmarkAffinity:
         self.similarity = similarity
         self.means: np.ndarray | None = None
 
-    def __call__(self, labels: np.ndarray, count: int) -> np.ndarray:
+    def __call__(self, labels: np.ndarray, count: int, importance: np.ndarray) -> np.ndarray:
         placed = np.flatnonzero(labels != UNKNOWN)
         if self.means is None:
             each = min(LANDMARKS // count + 1, MOST_LANDMARKS_EACH)
@@ -138,7 +139,8 @@ class LandmarkAffinity:
             blocks = (self.similarity.take(part) for part in _parts(labels))
             means = map_blocks(compare_block, blocks, self.similarity.take(chosen), shares)
             self.means = np.concatenate(list(means))
-        return self.means * np.bincount(labels[placed], minlength=count).astype(np.float32)
+        totals = _indicators(labels, count, importance).sum(axis=0)
+        return self.means * totals.reshape(2, 1, count)
 
     def take(self, rows: np.ndarray) -> "LandmarkAffinity":
         return LandmarkAffinity(self.similarity.take(rows))
@@ -150,6 +152,20 @@ class LandmarkAffinity:
 def compare_block(block: Similarity, landmarks: Similarity, shares: np.ndarray) -> np.ndarray:
     """(rows, count): the mean similarity to each segment's landmarks."""
     return block.between(landmarks) @ shares
+
+
+def _indicators(labels: np.ndarray, count: int, importance: np.ndarray) -> np.ndarray:
+    """(customers, 2 · count): a one in each customer's segment, then its importance there."""
+    indicators = np.zeros((len(labels), 2 * count), dtype=np.float32)
+    placed = np.flatnonzero(labels != UNKNOWN)
+    indicators[placed, labels[placed]] = 1
+    indicators[placed, count + labels[placed]] = importance[placed]
+    return indicators
+
+
+def _unstacked(scores: np.ndarray) -> np.ndarray:
+    """(customers, 2 · count) as (2, customers, count)."""
+    return np.stack(np.hsplit(scores, 2))
 
 
 def _parts(customers: np.ndarray) -> list[slice]:

@@ -28,6 +28,10 @@ class Limits:
         """How far each load lies outside."""
         return np.maximum(loads - self.high, 0) + np.maximum(self.low - loads, 0)
 
+    def total_excess(self, loads: np.ndarray) -> float:
+        """The weight outside, over the upper limit."""
+        return float(self.excess(loads).sum() / self.high)
+
 
 def key_accounts(weights: np.ndarray, count: int) -> np.ndarray:
     """The customers, largest first, that each outweigh an equal share of what is left."""
@@ -35,6 +39,16 @@ def key_accounts(weights: np.ndarray, count: int) -> np.ndarray:
     left = weights.sum() - np.cumsum(weights[largest]) + weights[largest]
     outweighs = weights[largest] > left / (count - np.arange(len(largest))) * (1 + 1e-9)
     return largest[np.logical_and.accumulate(outweighs)]
+
+
+def limits_beside(weights: np.ndarray, keys: np.ndarray, count: int) -> Limits:
+    """Around an equal share of what the key accounts leave, and where they leave enough, also
+    around an equal share of the whole."""
+    share = (weights.sum() - weights[keys].sum()) / (count - len(keys))
+    whole, limits = weights.sum() / count, Limits.around(share)
+    if whole * (SMALLEST + 1) / 2 < share:
+        return Limits(Limits.around(whole).low, limits.high)
+    return limits
 
 
 def priced_choice(
@@ -80,7 +94,7 @@ def _clearing_price(bids: np.ndarray, weights: np.ndarray, limits: Limits) -> fl
 def repair(
     labels: np.ndarray, gains: np.ndarray, weights: np.ndarray, limits: Limits
 ) -> np.ndarray:
-    """Move customers until each segment is within the limits, or as near as can be, none empty."""
+    """Move customers until each segment is within the limits, or as near as can be."""
     count = gains.shape[1]
     labels = labels.copy()
     for _ in range(REPAIRS_PER_SEGMENT * count):
@@ -93,9 +107,16 @@ def repair(
             for segment in outside
         ):
             break
+    return labels
+
+
+def fill_empty(
+    labels: np.ndarray, weights: np.ndarray, count: int, pinned: np.ndarray
+) -> np.ndarray:
+    """Give each empty segment the lightest customer that can be spared, a pinned one last."""
     for segment in np.flatnonzero(np.bincount(labels, minlength=count) == 0):
         spare = np.flatnonzero(np.bincount(labels)[labels] > 1)
-        labels[spare[weights[spare].argmin()]] = segment
+        labels[spare[np.lexsort((weights[spare], np.isin(spare, pinned)))[0]]] = segment
     return labels
 
 

@@ -17,20 +17,36 @@ class Behaviour:
     known: np.ndarray  # the customers behind each sum; some have no dated line
     months: np.ndarray  # datetime64[M], rising
     revenue: np.ndarray  # (cells, months), net of returns
+    # The same over the customers that are not dormant; None in a run that knew no dormancy.
+    active_sums: np.ndarray | None = None
+    active_known: np.ndarray | None = None
 
-    def averages(self, cells: list[int] | slice) -> np.ndarray:
+    def averages(self, cells: list[int] | slice, *, active: bool = False) -> np.ndarray:
         """One per measure; NaN where no customer has it."""
-        known = self.known[cells].sum(axis=0)
-        return self.sums[cells].sum(axis=0) / np.where(known > 0, known, np.nan)
+        sums, known = self.sums, self.known
+        if active and self.active_sums is not None and self.active_known is not None:
+            sums, known = self.active_sums, self.active_known
+        counts = known[cells].sum(axis=0)
+        return sums[cells].sum(axis=0) / np.where(counts > 0, counts, np.nan)
+
+    def dormant(self, cells: list[int] | slice) -> int:
+        if self.active_known is None:
+            return 0
+        return int((self.known - self.active_known)[cells, MEASURES.index("monetary")].sum())
 
 
 def sum_behaviour(
-    history: History, customers: np.ndarray, cells: np.ndarray, count: int
+    history: History,
+    span: pd.DataFrame,
+    dormant: np.ndarray,
+    customers: np.ndarray,
+    cells: np.ndarray,
+    count: int,
 ) -> Behaviour:
-    """`cells` holds the cell of each of `customers`."""
+    """`cells` holds the cell of each of `customers`. `span` and `dormant` are of the whole history,
+    which may be longer than this one."""
     lines, size = history.lines, history.shape[0]
-    sold = lines.loc[lines["revenue"] > 0, ["customer", "day", "order"]]
-    span = sold.groupby("customer")["day"].agg(["min", "max"]).reindex(range(size))
+    sold = lines.loc[lines["revenue"] > 0, ["customer", "order"]]
     today = np.nan if history.today is None else history.today
     values = np.column_stack(
         [
@@ -41,7 +57,7 @@ def sum_behaviour(
             today - span["min"],
         ]
     )[customers]
-    members = membership(cells, count)
+    members, active = membership(cells, count), ~dormant[customers, None]
 
     cell_of = np.full(size, -1)
     cell_of[customers] = cells
@@ -61,4 +77,6 @@ def sum_behaviour(
         members @ np.isfinite(values),
         months,
         revenue.reshape(count, len(months)),
+        members @ np.where(active, np.nan_to_num(values), 0),
+        members @ (active & np.isfinite(values)),
     )

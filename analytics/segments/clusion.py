@@ -6,7 +6,7 @@ import numpy as np
 
 from analytics.segments.affinity import PairAffinity
 from analytics.segments.balance import LOOSE_LIMITS, Limits
-from analytics.segments.opossum import partition
+from analytics.segments.partition import best_fit
 from analytics.segments.similarity import Similarity, all_pairs
 
 SHOWN_CUSTOMERS = 400
@@ -28,7 +28,7 @@ def take_picture(
 ) -> Picture:
     pairs, size = all_pairs(similarity), len(cells)
     limits = Limits.around(size / count, *LOOSE_LIMITS)
-    groups = partition(PairAffinity(pairs), np.ones(size), limits, count, rng, starts=1).labels
+    groups = best_fit(PairAffinity(pairs), np.ones(size), limits, count, rng, starts=1).labels
     np.fill_diagonal(pairs, 1)
     return Picture(cells, np.rint(pairs * LEVELS).astype(np.uint16), groups)
 

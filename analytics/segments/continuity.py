@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.segments import naming
 from analytics.segments.affinity import UNKNOWN
-from analytics.segments.layout import CellTotals, Layout, Segment, seriate, unused, with_names
+from analytics.segments.layout import CellTotals, Layout, Segment, positions, seriate, unused
+from analytics.segments.naming import Namer
 from analytics.segments.opossum import CELLS
 
 CONTINUES_FROM = 0.45  # Dice's overlap of an earlier segment with a new one
@@ -23,10 +23,7 @@ class Earlier:
     @property
     def positions(self) -> np.ndarray:
         """Each customer's segment as an index into `layout`, or UNKNOWN."""
-        lookup = np.full(max(max(segment.cells) for segment in self.layout) + 2, UNKNOWN)
-        for position, segment in enumerate(self.layout):
-            lookup[segment.cells] = position
-        return lookup[self.cells]
+        return positions(self.layout, self.cells)
 
     @property
     def edited(self) -> bool:
@@ -51,24 +48,25 @@ def follow(
     earlier: Earlier | None,
     labels: np.ndarray,
     revenue: np.ndarray,
-    cells: CellTotals,
-    themes: naming.Terms,
-    typed: Mapping[int, str],
+    namer: Namer,
+    typed: Mapping[int, str | None],
     *,
     edited: bool,
 ) -> tuple[Layout, Moves | None]:
     """A run's segments in order, with numbers, colours and names; and who came from where.
 
-    `labels` and `revenue` are each customer's new cell and spend, and `typed` is every name typed
-    so far. With `edited`, the cells are grouped as the earlier segments were.
+    `labels` and `revenue` are each customer's new cell and spend, and `typed` has every number
+    that people have used so far, with any name typed for it. With `edited`, the cells are grouped
+    as the earlier segments were.
     """
+    cells = namer.cells
     groups = _group_by(np.arange(len(cells.sizes)) // CELLS, cells)
     if earlier is None:
-        return _lay_out(groups, cells, themes, typed, None), None
+        return _lay_out(groups, namer, typed, None), None
     moves = _count_moves(labels, revenue, len(cells.sizes), earlier)
     if edited:
         groups = _edited_groups(cells, moves, earlier)
-    return _lay_out(groups, cells, themes, typed, (earlier.layout, moves)), moves
+    return _lay_out(groups, namer, typed, (earlier.layout, moves)), moves
 
 
 def _count_moves(labels: np.ndarray, revenue: np.ndarray, count: int, earlier: Earlier) -> Moves:
@@ -98,29 +96,26 @@ def _edited_groups(cells: CellTotals, moves: Moves, earlier: Earlier) -> list[li
 
 def _lay_out(
     groups: list[list[int]],
-    cells: CellTotals,
-    themes: naming.Terms,
-    typed: Mapping[int, str],
+    namer: Namer,
+    typed: Mapping[int, str | None],
     before: tuple[Layout, Moves] | None,
 ) -> Layout:
-    groups = seriate(groups, cells)
+    groups = seriate(groups, namer.cells)
     old = before[0] if before else []
     heirs = _heirs(groups, before[1]) if before else {}
-    # A number that meant something else, or has a typed name, is not given out again at once.
+    # A number that meant something else, or that people used, is not given out again at once.
     numbers = unused([*typed, *(segment.number for segment in old)], start=1)
     colours = unused(old[position].colour for position in heirs.values())
     layout = []
     for index, group in enumerate(groups):
         if index in heirs:
             was = old[heirs[index]]
-            fits = len(groups) > 1 and naming.still_fits(themes, group, was.name)
-            name = was.name if fits and not cells.key_account[group].all() else ""
-            layout.append(Segment(was.number, group, was.colour, name, typed.get(was.number)))
+            layout.append(Segment(was.number, group, was.colour, was.name, typed.get(was.number)))
         else:
             layout.append(Segment(next(numbers), group, next(colours)))
     if len(heirs) == len(groups):
         layout = [layout[index] for index in sorted(heirs, key=heirs.__getitem__)]
-    return with_names(layout, cells, themes)
+    return namer.with_names(layout, keep=False)
 
 
 def _heirs(groups: list[list[int]], moves: Moves) -> dict[int, int]:

@@ -38,19 +38,21 @@ def cut(graph: sp.csr_array, weights: np.ndarray, count: int, seed: int) -> np.n
     """Labels below `count`, of roughly equal weight. Some may be unused: the caller repairs."""
     # Given few customers for a part, METIS prints complaints on standard output.
     if has_metis() and graph.nnz and len(weights) >= 4 * count:
-        return _metis(graph, weights, count, seed)
+        # It also complains of, and leaves parts empty beside, a vertex that nearly fills a part.
+        return metis(graph, np.minimum(weights / weights.sum(), 0.5 / count), count, seed)
     return spectral_bisection(graph, weights, count, np.random.default_rng(seed))
 
 
-def _metis(graph: sp.csr_array, weights: np.ndarray, count: int, seed: int) -> np.ndarray:
+def metis(graph: sp.csr_array, shares: np.ndarray, count: int, seed: int) -> np.ndarray:
+    """Multilevel k-way partitioning. `shares` are the vertices' weights, summing to about one."""
     import pymetis
 
-    # It also complains of, and leaves parts empty beside, a vertex that nearly fills a part.
-    shares = np.minimum(weights / weights.sum(), 0.5 / count)
     partition = pymetis.part_graph(
         count,
         pymetis.CSRAdjacency(graph.indptr.astype(np.int64), graph.indices.astype(np.int64)),
-        eweights=np.ceil(graph.data / graph.data.max() * EDGE_SCALE).astype(np.int64).clip(1),
+        eweights=np.ceil(graph.data / graph.data.max(initial=0) * EDGE_SCALE)
+        .astype(np.int64)
+        .clip(1),
         vweights=np.ceil(shares * WEIGHT_SCALE).astype(np.int64).clip(1),
         recursive=False,
         options=pymetis.Options(ufactor=TOLERANCE, seed=seed % 2**31),

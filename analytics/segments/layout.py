@@ -1,20 +1,19 @@
 """A segmentation as groups of cells: what a manager merges, splits and renames."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, count
+from typing import NamedTuple
 
 import numpy as np
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
-from analytics.segments import naming
+from analytics.segments.affinity import UNKNOWN
 from analytics.segments.opossum import CELLS
-from analytics.segments.quality import mean_similarity
+from analytics.segments.quality import mean_similarity, pair_counts
 
 MERGE_FROM, SPLIT_UP_TO = 0.75, 0.7  # relatedness
-TELLING_SIZE = 2  # revenue per account, as a multiple or a fraction of everyone's
 SMALLEST_SUGGESTED = 5  # customers in each half of a suggested split
 
 
@@ -23,10 +22,32 @@ class CellTotals:
     """One entry per cell; some are empty."""
 
     sizes: np.ndarray
-    revenue: np.ndarray
+    revenue: np.ndarray  # within the window of history
     weight: np.ndarray  # of what is balanced
     key_account: np.ndarray  # the account's name where the cell is one, else ""
     sums: np.ndarray  # (cells, cells) of similarity, as in `quality`
+    all_time: np.ndarray | None = None  # revenue; None in a run that knew no window
+
+    def moved(self, source: int, target: int, account: "AccountTotals") -> "CellTotals":
+        """With one account in another cell. The cells' mean similarities stay as measured."""
+        assert self.all_time is not None
+        change = np.zeros(len(self.sizes), dtype=np.int64)
+        change[[source, target]] = -1, 1
+        sizes = self.sizes + change
+        return replace(
+            self,
+            sizes=sizes,
+            revenue=self.revenue + change * account.revenue,
+            weight=self.weight + change * account.weight,
+            sums=mean_similarity(self.sums, self.sizes) * pair_counts(sizes),
+            all_time=self.all_time + change * account.all_time,
+        )
+
+
+class AccountTotals(NamedTuple):
+    revenue: float
+    weight: float
+    all_time: float
 
 
 @dataclass(frozen=True)
@@ -128,32 +149,21 @@ def split(layout: Layout, segment: Segment, cells: CellTotals, reserved: Collect
     return [*layout[:at], replace(segment, cells=parts[0], name=""), added, *layout[at + 1 :]]
 
 
+def positions(layout: Layout, cells: np.ndarray) -> np.ndarray:
+    """Each cell's segment as an index into `layout`; UNKNOWN stays so."""
+    lookup = np.full(max(max(segment.cells) for segment in layout) + 2, UNKNOWN)
+    for position, segment in enumerate(layout):
+        lookup[segment.cells] = position
+    return lookup[cells]
+
+
+def largest_cell(segment: Segment, cells: CellTotals) -> int:
+    return max(segment.cells, key=cells.sizes.__getitem__)
+
+
 def unused(taken: Iterable[int], *, start: int = 0) -> Iterator[int]:
     used = set(taken)
     return (number for number in count(start) if number not in used)
-
-
-def with_names(layout: Layout, cells: CellTotals, themes: naming.Terms) -> Layout:
-    """Name the segments that have no name, the most distinctive first."""
-    named = {segment.number: segment.name for segment in layout if segment.name}
-    typed = [segment.typed for segment in layout if segment.typed]
-    usual = cells.revenue.sum() / cells.sizes.sum()
-    leads = {segment.number: naming.lead(themes, segment.cells) for segment in layout}
-    uses = Counter(label for label, _ in leads.values())
-    unnamed = (segment for segment in layout if not segment.name)
-    for segment in sorted(unnamed, key=lambda each: -leads[each.number][1]):
-        if is_key_account(segment.cells, cells):
-            name = f"Key account: {naming.tidy(cells.key_account[segment.cells[0]])}"
-        elif len(layout) == 1:
-            name = "All customers"
-        else:
-            # Balance often parts customers of one taste by their size, which then tells them apart.
-            scale = cells.revenue[segment.cells].sum() / cells.sizes[segment.cells].sum() / usual
-            telling = uses[leads[segment.number][0]] > 1 and max(scale, 1 / scale) >= TELLING_SIZE
-            size = f"{'large' if scale > 1 else 'small'} accounts" if telling else ""
-            name = naming.name_for(themes, segment.cells, [*named.values(), *typed], size=size)
-        named[segment.number] = f"{name} ({segment.number})" if name in named.values() else name
-    return [replace(segment, name=named[segment.number]) for segment in layout]
 
 
 def suggest(layout: Layout, cells: CellTotals, *, most: int = 2) -> list[Suggestion]:

@@ -1,158 +1,135 @@
-"""Segment names, from the categories, products and words on which a segment's spend stands out."""
+"""A segment's name and description: who its accounts are, then what they buy."""
 
-from collections import defaultdict
-from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-import pandas as pd
-import scipy.sparse as sp
+from analytics.composition import Composition
+from analytics.formats import percent, ratio
+from analytics.phrases import calm
+from analytics.segments.layout import CellTotals, Layout, Segment, is_key_account
+from analytics.segments.terms import Terms, standing_out
 
-from analytics.phrases import calm, is_catch_all, phrases
-from analytics.recommendations.exclusions import is_charge, plain_words
-from analytics.segments.opossum import CELLS
-from analytics.segments.quality import membership
-
-LABEL_LENGTH, NAME_LENGTH = 32, 40
-NAMED_PRODUCTS = 5000  # the best-sellers whose names are read
-THEMES_PER_CELL = 15
-# A category or a phrase tells a reader more than a lone word does.
-LEVEL_MERIT, PRODUCT_MERIT, PHRASE_MERITS = 1.4, 1.2, (0.75, 1.15, 1.25)
-LEAST_LIFT, SECOND_SHARE, SAME_THING = 1.15, 0.35, 0.4
-FAINT = 0.03  # a segment whose best theme scores less is a mixed bag, and its name says so
-BROAD, MIXED = "Broad range", "Mixed: "
+NAME_LENGTH = 60  # with a second term
+ALTERNATIVES = 4  # terms
+TELLING_STEP = 1.25  # in size, between segments of the same accounts
 
 
 @dataclass(frozen=True)
-class Terms:
-    """A theme is a set of products with a label: a category, a product, or a phrase in names."""
+class Namer:
+    cells: CellTotals
+    composition: Composition
+    terms: Terms
 
-    labels: np.ndarray  # (themes,)
-    merits: np.ndarray
-    spend: np.ndarray  # (cells, themes)
-    totals: np.ndarray  # (cells,), over all products
-    related: np.ndarray  # (themes, themes), true where two cover much the same spend
+    def with_names(self, layout: Layout, *, keep: bool = True) -> Layout:
+        """Name the segments that have no name. Without `keep`, also those that theirs no longer
+        describes; one that still does is not changed for a slightly better one."""
+        choices = {segment.number: self._choices(segment, layout) for segment in layout}
+        named = {
+            segment.number: segment.name
+            for segment in layout
+            if segment.name and (keep or self._is_true(segment, choices[segment.number]))
+        }
+        typed = [segment.typed for segment in layout if segment.typed]
+        for segment in sorted(layout, key=lambda each: -self.cells.revenue[each.cells].sum()):
+            if segment.number not in named:
+                taken = {_key(name) for name in (*named.values(), *typed)}
+                free = (name for name in choices[segment.number] if _key(name) not in taken)
+                last_resort = f"{choices[segment.number][0]} ({segment.number})"
+                named[segment.number] = next(free, last_resort)
+        return [replace(segment, name=named[segment.number]) for segment in layout]
+
+    def describe(self, segment: Segment) -> str:
+        """One sentence with the figures behind the name, and then who else is here."""
+        group = segment.cells
+        if is_key_account(group, self.cells):
+            share = percent(self.cells.revenue[group].sum() / self.cells.revenue.sum())
+            return f"One account, with {share} of all revenue."
+        who = self.composition.who(group)
+        size = self.composition.size_evidence(group)
+        text = f"{who.evidence if who else size}; {self._what_they_buy(segment)}."
+        if chains := self.composition.further_chains(group):
+            text += f" Also here: {chains}."
+        if words := self.composition.common_words(group):
+            text += f" Often in the names: {words}."
+        return text
+
+    def _is_true(self, segment: Segment, choices: list[str]) -> bool:
+        (who, what), (who_now, _) = _key(segment.name), _key(choices[0])
+        leading = {self.terms.labels[term].casefold() for term in self._terms(segment.cells)}
+        return segment.name in choices or (who == who_now and bool(what) and what <= leading)
+
+    def _what_they_buy(self, segment: Segment) -> str:
+        terms, revenue = self.terms, self.cells.revenue
+        leading = self._terms(segment.cells)
+        named = [term for term in leading if terms.labels[term] in _what_of(segment.name)]
+        if not leading:
+            return "no large part of its spend is unusual"
+
+        def figures(term: int) -> tuple[str, str]:
+            here = terms.spend[segment.cells, term].sum() / revenue[segment.cells].sum()
+            usual = percent(terms.spend[:, term].sum() / revenue.sum())
+            label = terms.labels[term]
+            shown = f"“{label.lower()}” products" if terms.is_phrase(term) else label
+            return percent(here), f"on {shown} ({usual} overall)"
+
+        first, *second = (figures(term) for term in named or leading[:1])
+        return " and ".join([" of its spend is ".join(first), *map(" ".join, second)])
+
+    def _choices(self, segment: Segment, layout: Layout) -> list[str]:
+        """The names that would describe it, the best first."""
+        group, labels = segment.cells, self.terms.labels
+        if is_key_account(group, self.cells):
+            return [f"Key account: {calm(self.cells.key_account[group[0]])}"]
+        if len(layout) == 1:
+            return ["All customers"]
+        who, leading = self._who(segment, layout), self._terms(group)[:ALTERNATIVES]
+        names = []
+        for place, first in enumerate(leading):
+            pairs = (
+                f"{who} · {labels[first]} + {labels[second]}"
+                for second in leading[place + 1 :]
+                if not self.terms.related[first, second]
+                and not self.terms.is_lone_word(second)
+                and not _echoes(labels[first], labels[second])
+            )
+            names += [*(n for n in pairs if len(n) <= NAME_LENGTH), f"{who} · {labels[first]}"]
+        if not names:
+            names = [who if self.composition.who(group) else f"{who} · Broad range"]
+        return [*names, f"{names[0]} · {ratio(self.composition.size(group))} the average spend"]
+
+    def _who(self, segment: Segment, layout: Layout) -> str:
+        size = self.composition.size(segment.cells)
+        if not (who := self.composition.who(segment.cells)):
+            return f"{self.composition.size_words(segment.cells)} accounts"
+        if who.name.startswith(self.composition.size_words(segment.cells)):
+            return who.name
+        # Balance often parts accounts of one kind by their size, which then tells them apart.
+        twins = [
+            self.composition.size(other.cells)
+            for other in layout
+            if other is not segment
+            and (theirs := self.composition.who(other.cells))
+            and theirs.name == who.name
+        ]
+        if twins and size >= TELLING_STEP * max(twins):
+            return f"{who.name}, larger"
+        if twins and size * TELLING_STEP <= min(twins):
+            return f"{who.name}, smaller"
+        return who.name
+
+    def _terms(self, group: list[int]) -> list[int]:
+        return standing_out(self.terms, group, self.cells.sizes, self.cells.revenue)
 
 
-def find_terms(
-    spend: sp.csr_array, cells: np.ndarray, count: int, names: pd.Series, hierarchy: pd.DataFrame
-) -> Terms:
-    """Every customer counts the same, by their mix of spend, so no one account names many."""
-    members = membership(cells, count)
-    members.data /= spend.sum(axis=1)
-    by_product = members.tocsr() @ spend
-    overall, totals = by_product.sum(axis=0), by_product.sum(axis=1)
-    labels, merits, holds = _candidates(names, hierarchy, overall)
-    by_theme, usual = by_product @ holds.T, holds @ overall / overall.sum()
-
-    best = set()
-    wholes = np.arange(count).reshape(-1, CELLS)
-    for group in [*np.arange(count)[:, None], *wholes]:
-        scores = merits * _surprise(by_theme[group].sum(axis=0), totals[group].sum(), usual)
-        best.update(np.argsort(-scores, kind="stable")[:THEMES_PER_CELL].tolist())
-    # Postage does mark the customers abroad, but nobody would market to them under that name.
-    goods = [theme for theme in sorted(best) if not is_charge(plain_words(labels[theme]))]
-    kept = np.array(goods, dtype=np.int64)
-    shared = ((holds[kept] * overall) @ holds[kept].T).toarray()
-    related = shared > SAME_THING * np.minimum.outer(shared.diagonal(), shared.diagonal())
-    return Terms(labels[kept], merits[kept], by_theme[:, kept].toarray(), totals, related)
+def _what_of(name: str) -> list[str]:
+    return [label for part in name.split(" · ")[1:] for label in part.split(" + ")]
 
 
-def standing_out(themes: Terms, cells: list[int]) -> tuple[np.ndarray, np.ndarray]:
-    """The themes on which these cells spend well above everyone, best first, and their scores."""
-    usual = themes.spend.sum(axis=0) / themes.totals.sum()
-    spend, total = themes.spend[cells].sum(axis=0), themes.totals[cells].sum()
-    scores = themes.merits * _surprise(spend, total, usual)
-    order = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]
-    return order, scores[order]
-
-
-def still_fits(themes: Terms, cells: list[int], name: str) -> bool:
-    """Whether a name given earlier still begins with something that marks these cells."""
-    leading = themes.labels[standing_out(themes, cells)[0][:5]].tolist() or [BROAD]
-    return any(name.removeprefix(MIXED).startswith(label) for label in leading)
-
-
-def lead(themes: Terms, cells: list[int]) -> tuple[str, float]:
-    """What a name for these cells begins with, and how strongly that marks them."""
-    order, scores = standing_out(themes, cells)
-    if not len(order):
-        return BROAD, 0
-    return (MIXED if scores[0] < FAINT else "") + themes.labels[order[0]], scores[0]
-
-
-def name_for(themes: Terms, cells: list[int], taken: Collection[str], *, size: str = "") -> str:
-    """The leading theme with `size`, or with a strong second theme, or alone. Where those names
-    are taken: with a weaker second theme, and last with a number."""
-    order, scores = standing_out(themes, cells)
-    first, best = lead(themes, cells)
-    seconds = [
-        (f"{first} + {themes.labels[theme]}", score / best * min(themes.merits[theme], 1))
-        for theme, score in zip(order, scores, strict=True)
-        if not themes.related[order[0], theme] and not _echoes(first, themes.labels[theme])
-    ]
-    seconds = sorted((s for s in seconds if len(s[0]) <= NAME_LENGTH), key=lambda s: -s[1])
-    strong = [name for name, share in seconds[:1] if share >= SECOND_SHARE]
-    choices = [f"{first}, {size}"] if size else []
-    choices += [*strong, first, *(name for name, _ in seconds[:3])]
-    choices += [f"{first} ({copy})" for copy in range(2, len(taken) + 3)]
-    # "A + B" and "B + A" read as one name.
-    used = {frozenset(name.casefold().split(" + ")) for name in taken}
-    return next(name for name in choices if frozenset(name.casefold().split(" + ")) not in used)
-
-
-def tidy(text: str) -> str:
-    """Short, and out of capitals."""
-    label = calm(text)
-    if len(label) > LABEL_LENGTH:
-        label = label[:LABEL_LENGTH].rsplit(" ", 1)[0].rstrip(" ,-/&+") + "…"
-    return label
+def _key(name: str) -> tuple[str, frozenset[str]]:
+    """Names that differ only in case or in the order of their terms read as one."""
+    return name.casefold().split(" · ")[0], frozenset(_what_of(name.casefold()))
 
 
 def _echoes(first: str, second: str) -> bool:
     """Whether one label only repeats words of the other, as in "Road bikes + Road"."""
     ours, theirs = set(first.casefold().split()), set(second.casefold().split())
     return ours <= theirs or theirs <= ours
-
-
-def _surprise(spend: np.ndarray, total: float, usual: np.ndarray) -> np.ndarray:
-    """p·log(p/q): high where a theme is both a large and an unusual part of the spend."""
-    share = spend / (total or 1)
-    lift = share / np.maximum(usual, 1e-300)
-    return np.where(lift >= LEAST_LIFT, share * np.log(np.maximum(lift, 1)), 0)
-
-
-def _candidates(
-    names: pd.Series, hierarchy: pd.DataFrame, overall: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, sp.csr_array]:
-    """Labels, their merits, and which products each holds: (themes, products)."""
-    found: dict[str, tuple[str, float, list[int]]] = {}
-
-    def add(label: str, merit: float, products: list[int]) -> None:
-        if label:
-            found.setdefault(label.casefold().removesuffix("s"), (label, merit, products))
-
-    for level in reversed(hierarchy.columns):
-        for value, products in hierarchy.groupby(level).indices.items():
-            if not is_catch_all(str(value)):
-                add(tidy(str(value)), LEVEL_MERIT, products.tolist())
-    sold = np.argsort(-overall, kind="stable")[: min(NAMED_PRODUCTS, np.count_nonzero(overall))]
-    whole, parts = defaultdict(list), defaultdict(list)
-    for product, name in zip(sold.tolist(), names.iloc[sold].tolist(), strict=True):
-        whole[tidy(f"Product {name}" if name.isdecimal() else name)].append(product)
-        for phrase in phrases(name, len(PHRASE_MERITS)):
-            parts[phrase].append(product)
-    for label, products in whole.items():
-        add(label, PRODUCT_MERIT, products)
-    for phrase, products in parts.items():
-        if len(products) > 1:
-            add(tidy(phrase), PHRASE_MERITS[phrase.count(" ")], products)
-
-    labels = np.array([label for label, _, _ in found.values()], dtype=object)
-    lengths = [len(products) for _, _, products in found.values()]
-    columns = [product for _, _, products in found.values() for product in products]
-    holds = sp.csr_array(
-        (np.ones(len(columns)), np.array(columns, dtype=np.int64), np.r_[0, np.cumsum(lengths)]),
-        shape=(len(found), len(names)),
-    )
-    return labels, np.array([merit for _, merit, _ in found.values()]), holds

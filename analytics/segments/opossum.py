@@ -10,22 +10,19 @@ from typing import Literal
 
 import numpy as np
 
-from analytics.segments.affinity import UNKNOWN, Affinity, PairAffinity
-from analytics.segments.balance import LOOSE_LIMITS, SMALLEST, Limits, key_accounts
-from analytics.segments.graph import cut, fiedler_vector, neighbour_graph
-from analytics.segments.quality import penalised
+from analytics.segments.affinity import UNKNOWN, Affinity
+from analytics.segments.balance import LOOSE_LIMITS, Limits, fill_empty, key_accounts, limits_beside
+from analytics.segments.cohesion import importance_of
+from analytics.segments.count import Curve, best_count, quality_curve
+from analytics.segments.graph import fiedler_vector
+from analytics.segments.partition import Partitioner, as_published, best_fit
 from analytics.segments.refine import Partition, refine
-from analytics.segments.sampling import boot_sample_size, weighted_sample
 
 CELLS = 4
-NEIGHBOURS = 60
-STARTS = 3
-BOOT_SAMPLE, AUTO_SAMPLE, BISECTION_SAMPLE = 2000, 1000, 300
-AUTO_COUNTS = range(2, 21)
-LOOK_AHEAD, WORTH_MORE = (1, 2, 3), 0.02  # the gain in quality for which more segments are made
-BISECTION_ROUNDS = 4
-WORTH_MOVING = 0.005  # the gain in quality for which earlier segments give up customers
-WORTH_RESTARTING = 0.05  # and the gain for which they are given up altogether
+PARTITIONERS: dict[str, Partitioner] = {"fit": best_fit, "opossum": as_published}
+BISECTION_SAMPLE, BISECTION_ROUNDS = 300, 4
+WORTH_MOVING = 0.005  # the gain in cohesion for which earlier segments give up customers
+WORTH_RESTARTING = 0.02  # and the gain for which they are given up altogether
 
 
 @dataclass(frozen=True)
@@ -35,6 +32,31 @@ class WarmStart:
     cells: np.ndarray
     binding: bool = False
 
+    @property
+    def count(self) -> int:
+        return int(self.cells.max()) // CELLS + 1
+
+
+@dataclass(frozen=True)
+class Pins:
+    """Customers who are to stay with the other members of their earlier segment."""
+
+    pinned: np.ndarray  # (customers,), a mask
+    earlier: np.ndarray  # each customer's earlier segment from 0, or UNKNOWN; known where pinned
+
+    def take(self, rows: np.ndarray) -> "Pins":
+        return Pins(self.pinned[rows], self.earlier[rows])
+
+    def applied(self, labels: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Move each pinned customer whose part is not mostly of its earlier segment to the part
+        that overlaps that segment most."""
+        known = self.earlier != UNKNOWN
+        shared = np.zeros((labels.max() + 1, self.earlier.max() + 1))
+        np.add.at(shared, (labels[known], self.earlier[known]), importance_of(weights)[known])
+        overlap = shared / np.maximum(shared.sum(axis=0) + shared.sum(axis=1)[:, None], 1e-12)
+        astray = self.pinned & (shared.argmax(axis=1)[labels] != self.earlier)
+        return np.where(astray, overlap.argmax(axis=0)[self.earlier], labels)
+
 
 @dataclass(frozen=True)
 class Segmentation:
@@ -42,7 +64,7 @@ class Segmentation:
     key_accounts: np.ndarray  # their positions; each is a segment, and these come last
     count: int  # key accounts included
     balanced: bool  # key accounts aside
-    curve: list[tuple[int, float, float]] = field(default_factory=list)  # k, φ(Q), φ(T)
+    curve: Curve = field(default_factory=list)
 
     @property
     def labels(self) -> np.ndarray:
@@ -54,16 +76,24 @@ def opossum(
     weights: np.ndarray,
     wanted: int | Literal["auto"],
     *,
+    method: str = "fit",
     seed: int = 0,
     start: WarmStart | None = None,
+    pins: Pins | None = None,
     progress: Callable[[str], None] = lambda step: None,
 ) -> Segmentation:
-    """Segment customers whose `weights` are not negative and not all zero."""
+    """Segment customers whose `weights` are not negative and not all zero.
+
+    The method "opossum" neither refines nor carries on from `start`.
+    """
     rng, curve = np.random.default_rng(seed), []
-    if wanted == "auto":
+    partition, refining = PARTITIONERS[method], method == "fit"
+    if wanted == "auto" and start and start.binding:
+        wanted = start.count
+    elif wanted == "auto":
         progress("Choosing the number of segments")
-        curve = quality_curve(affinity, weights, rng)
-        wanted = best_count(curve, start)
+        curve = quality_curve(affinity, weights, partition, rng)
+        wanted = best_count(curve, start.count if start else None)
     # Too few customers for that many: aim at two to a segment, rather than one each.
     weighty = int(np.count_nonzero(weights))
     count = wanted if wanted <= weighty else max(weighty // 2, 1)
@@ -72,19 +102,22 @@ def opossum(
     keys = key_accounts(weights, count)
     rest = np.delete(np.arange(len(weights)), keys)
     regular = count - len(keys)
+    limits, loads = limits_beside(weights, keys, count), weights[rest]
     if len(keys):
-        affinity = affinity.take(rest)
-    limits = _limits(weights, keys, count)
-    earlier = None if start is None else _heaviest(start.cells[rest], weights[rest], regular)
+        affinity, pins = affinity.take(rest), pins and pins.take(rest)
+    earlier = _heaviest(start.cells[rest], loads, regular) if start and refining else None
 
     found = None
     if earlier is not None:
-        found = _carry_on(affinity, earlier // CELLS, weights[rest], limits, regular)
+        kept, best = refine(affinity, earlier // CELLS, loads, limits, regular)
+        found = best if best.beats(kept, by=WORTH_MOVING) else kept
     if found is None or found.excess or not (start and start.binding):
         anew = affinity.take(np.arange(len(rest)))  # forgets landmarks of the earlier segments
-        fresh = partition(anew, weights[rest], limits, regular, rng)
+        fresh = partition(anew, loads, limits, regular, rng)
         if found is None or fresh.beats(found, by=WORTH_RESTARTING):
-            found, earlier = fresh, None
+            affinity, found, earlier = anew, fresh, None
+    if pins and pins.pinned.any():
+        found = _pinned(affinity, found, pins, loads, limits, rebalance=refining)
 
     progress("Preparing splits")
     cells = np.empty(len(weights), dtype=np.int64)
@@ -94,79 +127,27 @@ def opossum(
         before = np.full(len(rows), UNKNOWN)
         if earlier is not None:
             before = np.where(earlier[rows] // CELLS == segment, earlier[rows] % CELLS, UNKNOWN)
-        quarters = _divide(affinity.take(rows), weights[rest[rows]], before, CELLS, rng)
+        quarters = _divide(affinity.take(rows), loads[rows], before, CELLS, rng)
         cells[rest[rows]] = segment * CELLS + quarters
     return Segmentation(cells, keys, count, not found.excess, curve)
 
 
-def partition(
+def _pinned(
     affinity: Affinity,
+    found: Partition,
+    pins: Pins,
     weights: np.ndarray,
     limits: Limits,
-    count: int,
-    rng: np.random.Generator,
     *,
-    starts: int = STARTS,
+    rebalance: bool,
 ) -> Partition:
-    """Cut the neighbour graph and refine. Without all pairs at hand, start from a sample's
-    segments: FASTOPOSSUM, except that refining then balances everyone."""
-    if count == 1:
-        return Partition(np.zeros(len(weights), dtype=np.int64), 0, 0)
-    if not isinstance(affinity, PairAffinity):
-        rows, scaled = weighted_sample(weights, max(BOOT_SAMPLE, boot_sample_size(count)), rng)
-        labels = np.full(len(weights), UNKNOWN)
-        sample = PairAffinity(affinity.pairs(rows))
-        labels[rows] = partition(sample, scaled, limits, count, rng, starts=starts).labels
-        return refine(affinity, labels, weights, limits, count)[1]
-    graph = neighbour_graph(affinity.matrix, NEIGHBOURS)
-    best = None
-    for seed in rng.integers(2**31, size=starts).tolist():
-        _, found = refine(affinity, cut(graph, weights, count, seed), weights, limits, count)
-        best = found if best is None or found.beats(best) else best
-    assert best is not None
-    return best
-
-
-def quality_curve(
-    affinity: Affinity, weights: np.ndarray, rng: np.random.Generator
-) -> list[tuple[int, float, float]]:
-    """k, φ(Q) and φ(T) for each number of segments worth trying, on a sample of the customers."""
-    rows, weights = weighted_sample(weights, AUTO_SAMPLE, rng)
-    sample, curve = PairAffinity(affinity.pairs(rows)), []
-    for count in AUTO_COUNTS:
-        if 2 * count > np.count_nonzero(weights):
-            break
-        keys = key_accounts(weights, count)
-        rest = np.delete(np.arange(len(rows)), keys)
-        limits = _limits(weights, keys, count)
-        found = partition(sample.take(rest), weights[rest], limits, count - len(keys), rng)
-        curve.append((count, found.quality, penalised(found.quality, count, len(rows))))
-    return curve
-
-
-def best_count(curve: list[tuple[int, float, float]], start: WarmStart | None = None) -> int:
-    """The paper's forward search to the first down-tick of φ(T), proof against a chance dip: stop
-    where the next few counts add almost nothing. An earlier count stands while it is near."""
-    scores = {count: score for count, _, score in curve}
-
-    def near(count: int, other: int, share: float) -> bool:
-        return scores.get(other, -np.inf) - scores[count] <= share * abs(scores[count])
-
-    peaks = (k for k in scores if all(near(k, k + step, WORTH_MORE) for step in LOOK_AHEAD))
-    best = next(peaks, 1)
-    if start and (earlier := int(start.cells.max()) // CELLS + 1) in scores:
-        return earlier if start.binding or near(earlier, best, WORTH_RESTARTING) else best
-    return best
-
-
-def _limits(weights: np.ndarray, keys: np.ndarray, count: int) -> Limits:
-    """Around an equal share of what the key accounts leave, and where they leave enough, also
-    around an equal share of the whole."""
-    share = (weights.sum() - weights[keys].sum()) / (count - len(keys))
-    whole, limits = weights.sum() / count, Limits.around(share)
-    if whole * (SMALLEST + 1) / 2 < share:
-        return Limits(Limits.around(whole).low, limits.high)
-    return limits
+    """The pinned customers put in place and, to make room for them, others moved."""
+    count, pinned = int(found.labels.max()) + 1, np.flatnonzero(pins.pinned)
+    labels = fill_empty(pins.applied(found.labels, weights), weights, count, pinned)
+    excess = limits.total_excess(np.bincount(labels, weights, count))
+    if excess and rebalance:
+        return refine(affinity, labels, weights, limits, count, pinned=pinned)[1]
+    return Partition(labels, found.cohesion, excess)
 
 
 def _heaviest(cells: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray | None:
@@ -180,13 +161,6 @@ def _heaviest(cells: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray 
     numbers[kept] = np.arange(len(kept))
     labels = np.where(known, numbers[cells // CELLS], UNKNOWN)
     return np.where(labels == UNKNOWN, UNKNOWN, labels * CELLS + cells % CELLS)
-
-
-def _carry_on(
-    affinity: Affinity, labels: np.ndarray, weights: np.ndarray, limits: Limits, count: int
-) -> Partition:
-    kept, best = refine(affinity, labels, weights, limits, count)
-    return best if best.beats(kept, by=WORTH_MOVING) else kept
 
 
 def _divide(

@@ -4,19 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analytics.composition import AccountLabels
 from analytics.history import History
-from analytics.options import SIMILARITIES
+from analytics.options import SIMILARITIES, Options
+from analytics.rollup import UNCLASSIFIED, level_matrix
 from analytics.segments.affinity import Affinity, PairAffinity
 from analytics.segments.attributes import Attributes, count_attributes
 from analytics.segments.behaviour import Behaviour, sum_behaviour
 from analytics.segments.clusion import SHOWN_CUSTOMERS, Picture, take_picture
 from analytics.segments.layout import CellTotals
 from analytics.segments.measures import Subset, build_similarity
-from analytics.segments.naming import Terms, find_terms
+from analytics.segments.naming import Namer
 from analytics.segments.opossum import CELLS, Segmentation
 from analytics.segments.profiles import GroupSpend, sum_spend
-from analytics.segments.quality import mean_similarity, membership, pair_counts
+from analytics.segments.quality import mean_similarity, pair_counts, segment_sums
 from analytics.segments.sampling import stratified_sample
+from analytics.segments.terms import find_terms
 
 SHOWN_PER_CELL = 4  # at least, while there is room
 MEASURED_CUSTOMERS = 2000  # the sample on which similarity is measured when pairs are not at hand
@@ -24,9 +27,9 @@ MEASURED_CUSTOMERS = 2000  # the sample on which similarity is measured when pai
 
 @dataclass(frozen=True)
 class CellStatistics:
-    cells: CellTotals
-    baskets: GroupSpend
-    themes: Terms
+    namer: Namer
+    spend: GroupSpend  # by product id
+    spend_by_level: dict[str, GroupSpend]  # the broader levels, the broadest first
     behaviour: Behaviour
     attributes: Attributes
     pictures: dict[str, Picture]  # by similarity measure
@@ -34,42 +37,52 @@ class CellStatistics:
 
 def summarise_cells(
     history: History,
+    window: History,
     subset: Subset,
     found: Segmentation,
     affinity: Affinity,
     weights: np.ndarray,
-    *,
-    seed: int = 0,
+    options: Options,
 ) -> CellStatistics:
-    rng = np.random.default_rng(seed)
+    """`window` is the part of `history` that was segmented."""
+    rng = np.random.default_rng(options.seed)
     customers, labels, count = subset.customers, found.cells, found.count * CELLS
-    spend, sizes = history.spend[customers], np.bincount(labels, minlength=count)
+    spend, sizes = window.spend[customers], np.bincount(labels, minlength=count)
     keys = np.full(count, "", dtype=object)
-    keys[labels[found.key_accounts]] = history.customers["name"].iloc[customers[found.key_accounts]]
+    keys[labels[found.key_accounts]] = window.customers["name"].iloc[customers[found.key_accounts]]
     cells = CellTotals(
         sizes,
         np.bincount(labels, spend.sum(axis=1), count),
         np.bincount(labels, weights, count),
         keys,
         _similarity_sums(affinity, labels, sizes, rng),
+        np.bincount(labels, history.spend.sum(axis=1)[customers], count),
     )
     each = int(np.clip(SHOWN_CUSTOMERS // count, 1, SHOWN_PER_CELL))
     shown = stratified_sample(labels, SHOWN_CUSTOMERS, each, rng)
     pictures = {
         measure: take_picture(
-            build_similarity(history, measure, customers[shown], subset.products),
+            build_similarity(window, measure, customers[shown], subset.products),
             labels[shown],
             found.count,
             rng,
         )
         for measure in SIMILARITIES
     }
+    by_level = {}
+    for level, values in window.hierarchy.items():
+        items, belongs = level_matrix(values.fillna(UNCLASSIFIED))
+        if len(items) > 1:
+            by_level[str(level)] = sum_spend(spend @ belongs, labels, count, items)
+    account_labels = AccountLabels(window.customers, window.spend.sum(axis=1))
+    terms = find_terms(spend, labels, count, window.products["name"], window.hierarchy)
+    dormant = history.dormant(options.dormant_after)
     return CellStatistics(
-        cells,
-        sum_spend(spend, labels, count),
-        find_terms(spend, labels, count, history.products["name"], history.hierarchy),
-        sum_behaviour(history, customers, labels, count),
-        count_attributes(history, customers, labels, count),
+        Namer(cells, account_labels.count(customers, labels, count), terms),
+        sum_spend(spend, labels, count, window.products["id"].to_numpy(dtype=object)),
+        by_level,
+        sum_behaviour(window, history.order_span, dormant, customers, labels, count),
+        count_attributes(window, customers, labels, count),
         pictures,
     )
 
@@ -81,6 +94,6 @@ def _similarity_sums(
     if not isinstance(affinity, PairAffinity):
         each = MEASURED_CUSTOMERS // len(sizes)
         rows = stratified_sample(labels, MEASURED_CUSTOMERS, each, rng)
-    members = membership(labels[rows], len(sizes), np.float32)
-    sums = (members @ (members @ affinity.pairs(rows)).T).astype(float)
-    return mean_similarity((sums + sums.T) / 2, members.sum(axis=1)) * pair_counts(sizes)
+    sums = segment_sums(affinity.pairs(rows), labels[rows], len(sizes))
+    measured = np.bincount(labels[rows], minlength=len(sizes))
+    return mean_similarity((sums + sums.T) / 2, measured) * pair_counts(sizes)

@@ -61,7 +61,7 @@ def heatmap_figure(
         _spots(heatmap, cells),
         height=HEIGHT,
         margin={
-            "l": min(6 + 7 * longest, 68 if narrow else 124),
+            "l": min(6 + 7 * longest, 74 if narrow else 138),
             "r": 40 if narrow else 66,
             "t": 104,
             "b": 34,

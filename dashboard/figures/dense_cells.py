@@ -72,7 +72,7 @@ def parallel_lines(table: FeatureTable, cells: Grid, look: Look, currency: str |
         for height, text in _marks(table, column, currency)
     ]
     names = [plain(table.attributes[column].name, 120 // width) for column in cells.columns]
-    axis = {"tickvals": list(range(width)), "ticktext": names, "range": [-0.15, width - 0.6]}
+    axis = {"tickvals": list(range(width)), "ticktext": names, "range": [-0.15, width - 0.3]}
     axis["ticklabeloverflow"] = "allow"
     return new_figure(
         *traces,

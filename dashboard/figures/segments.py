@@ -23,8 +23,8 @@ MOST_NAMED_COLUMNS = 14
 
 
 def quality_curve(curve: Sequence[Sequence[float]], chosen: int) -> go.Figure:
-    """`curve` has rows of the number of segments, the quality and the penalised quality."""
-    counts, plain_quality, penalised = np.array(curve).T
+    """`curve` has rows that begin with the number of segments, φ(Q) and φ(T)."""
+    counts, plain_quality, penalised = np.array(curve).T[:3]
     hover = "%{x} segments: %{y:.3f}"
     return new_figure(
         go.Scatter(x=counts, y=plain_quality, name="Quality", line_color=PALE, hovertemplate=hover),
@@ -37,14 +37,14 @@ def quality_curve(curve: Sequence[Sequence[float]], chosen: int) -> go.Figure:
         ),
         go.Scatter(
             x=[chosen],
-            y=penalised[counts == chosen],
+            y=[np.interp(chosen, counts, penalised)],
             name="Chosen",
             mode="markers",
             marker={"color": SPOT, "size": 12},
             hoverinfo="skip",
         ),
         height=240,
-        xaxis={"title": "Number of segments", "dtick": 1 + len(counts) // 12},
+        xaxis={"title": "Number of segments", "dtick": 1 + counts.max() // 16},
     )
 
 

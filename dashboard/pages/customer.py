@@ -27,6 +27,7 @@ from dashboard.components.blocks import (
 from dashboard.components.freshness import stale_notice
 from dashboard.components.grid import table_card
 from dashboard.components.revenue import revenue_stat
+from dashboard.components.segment_fit import belonging_card
 from dashboard.components.signal_dialog import signal_dialog
 from dashboard.components.signals import product_title
 from dashboard.figures.revenue import revenue_trend
@@ -59,6 +60,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     ]
     closed = account_is_closed(snapshot, account.customer_id)
     due = None if closed else due_card(snapshot, account.customer_id)
+    about = [belonging_card(snapshot, account.customer_id), _profile(snapshot, account)]
     context = [_trend(snapshot, account), due or _staples(snapshot, key), _gaps(snapshot, key)]
     exclude = button(
         "List it again" if closed else "Exclude", id="exclude-account", value=account.customer_id
@@ -74,7 +76,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         _figures(snapshot, account),
         columns(
             html.Div(signal_cards(snapshot, account.customer_id, closed=closed)),
-            html.Div([*context, _profile(snapshot, account)], className="account-context"),
+            html.Div([*context, *about], className="account-context"),
             widths=(5, 3),
         ),
         html.Div(records, className="screen-only"),

@@ -4,6 +4,7 @@ import sqlalchemy as sa
 
 from db.common.errors import InputError
 from db.queries.arrays import read_array
+from db.queries.closed_accounts import is_closed
 from db.queries.customers import accounts
 from db.queries.ranking import Ranking
 from db.queries.snapshot import Snapshot
@@ -32,13 +33,20 @@ def join_cocluster(
     """Outer-join the listed all-customers co-cluster in which a customer and product meet.
 
     Returns the joined clause and the alias of `coclusters`, whose columns are null for a pair
-    that lies in none, and for every pair when `run_id` is None.
+    that lies in none, for a customer that belongs too little to have white spots there, and for
+    every pair when `run_id` is None.
     """
     rows, columns, found = customer_groups.alias(), product_groups.alias(), coclusters.alias()
 
     def in_scope(table: sa.FromClause) -> sa.ColumnElement[bool]:
         return (table.c.run_id == run_id) & (table.c.scope == ALL_CUSTOMERS)
 
+    spot = white_spots.alias().c
+    belongs = sa.exists().where(
+        spot.run_id == found.c.run_id,
+        spot.cocluster == found.c.cocluster,
+        spot.customer_id == rows.c.customer_id,
+    )
     joined = (
         from_clause.outerjoin(rows, in_scope(rows) & (rows.c.customer_id == customer_id))
         .outerjoin(columns, in_scope(columns) & (columns.c.product_id == product_id))
@@ -46,7 +54,8 @@ def join_cocluster(
             found,
             in_scope(found)
             & (found.c.customer_group == rows.c.customer_group)
-            & (found.c.product_group == columns.c.product_group),
+            & (found.c.product_group == columns.c.product_group)
+            & belongs.correlate(found, rows),
         )
     )
     return joined, found
@@ -54,6 +63,13 @@ def join_cocluster(
 
 def current_run(snapshot: Snapshot) -> int:
     return snapshot.require("coclusters").run_id
+
+
+def white_spot_label(snapshot: Snapshot) -> str:
+    """What to call the co-clusters' white spots: the paper's only where its method found them."""
+    run = snapshot.part("coclusters")
+    paper = run is not None and run.options["cocluster_method"] == "paco"
+    return "The PaCo paper's white spots" if paper else "White spots in buying themes"
 
 
 def list_scopes(snapshot: Snapshot) -> list[sa.Row]:
@@ -134,6 +150,7 @@ def products_in(snapshot: Snapshot, cocluster: sa.Row) -> sa.Select:
         sa.select(
             own.product_id,
             product_totals.c.name.label("product_name"),
+            product_totals.c.label.label("product_label"),
             own.buyers,
             (sa.cast(own.buyers, sa.Double) / cocluster.customers).label("share"),
             (sa.cast(own.overall_buyers, sa.Double) / everyone).label("overall_share"),
@@ -156,8 +173,9 @@ def ranked_white_spots(snapshot: Snapshot, ranking: Ranking) -> sa.Select:
     return (
         sa.select(
             white_spots,
-            *account.c["customer_name", "industry", "region", "owner"],
+            *account.c["customer_name", "industry", "region", "owner", "parent", "activity"],
             product_totals.c.name.label("product_name"),
+            product_totals.c.label.label("product_label"),
             coclusters.c.name.label("cocluster_name"),
             coclusters.c.importance,
             (sa.cast(white_spots.c.buyers, sa.Double) / coclusters.c.customers).label("share"),
@@ -169,6 +187,7 @@ def ranked_white_spots(snapshot: Snapshot, ranking: Ranking) -> sa.Select:
         .join(product_totals, same(product_totals, white_spots, "run_id", "product_id"))
         .join(account, account.c.customer_id == white_spots.c.customer_id)
         .where(white_spots.c.run_id == current_run(snapshot), still_offered())
+        .where(~is_closed(white_spots.c.customer_id))
     )
 
 

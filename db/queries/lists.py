@@ -1,5 +1,7 @@
 """Saved customer lists, and what their members spend."""
 
+from datetime import date
+
 import sqlalchemy as sa
 
 from db.common.errors import InputError
@@ -37,14 +39,19 @@ def list_totals(snapshot: Snapshot, list_id: int) -> sa.Row:
     return snapshot.rows(query)[0]
 
 
-def spend_cells(run: StoredPart, list_id: int) -> sa.Select:
-    """The members' cells of that run's spend matrix: `customer_key`, `product_id`, `spend`."""
+def spend_cells(run: StoredPart, customer_ids: sa.Select | list[str]) -> sa.Select:
+    """These customers' cells of the spend matrix of that run's window: `customer_key`,
+    `product_id`, `spend`."""
     items, spend = items_at(run.level), sa.func.sum(lines.c.revenue)
-    keys = sa.select(customers.c.key).where(customers.c.id.in_(members_of(list_id)))
+    keys = sa.select(customers.c.key).where(customers.c.id.in_(customer_ids))
+    first = run.summary.get("window_start")
+    since: sa.ColumnElement[bool] = sa.true()
+    if first:
+        since = lines.c.date.is_(None) | (lines.c.date >= date.fromisoformat(first))
     return (
         sa.select(lines.c.customer_key, items.c.product_id, spend.label("spend"))
         .join(items, items.c.product_key == lines.c.product_key)
-        .where(lines.c.customer_key.in_(keys), until(run.as_of))
+        .where(lines.c.customer_key.in_(keys), until(run.as_of), since)
         .group_by(lines.c.customer_key, items.c.product_id)
         .having(spend >= HALF_CENT)
     )

@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from db.common.errors import InputError
+from db.queries.closed_accounts import is_closed
 from db.queries.customers import ACTIVE, accounts
 from db.queries.snapshot import Snapshot
 from db.schema.parents import customer_parents, white_space
@@ -69,13 +70,13 @@ def white_space_cells(snapshot: Snapshot, level: str | None) -> sa.Select:
     joined = white_space.join(account, account.c.customer_id == cell.customer_id)
     product_id: sa.ColumnElement = sa.cast(sa.null(), sa.Text)
     name: sa.ColumnElement = cell.item
-    gap: sa.ColumnElement = cell.gap
+    is_open = ~is_closed(cell.customer_id)
     if level == run.level:
         product = product_totals.c
         its_row = (product.run_id == run.run_id) & (product.product_id == cell.item)
         joined, product_id, name = joined.join(product_totals, its_row), cell.item, product.label
         excluded = sa.select(product_choices.c.product_id).where(product_choices.c.excluded)
-        gap = sa.case((cell.item.not_in(excluded), cell.gap))
+        is_open &= cell.item.not_in(excluded)
     return (
         sa.select(
             *account.c["customer_id", "customer_name", "parent", "owner", "industry", "region"],
@@ -83,7 +84,7 @@ def white_space_cells(snapshot: Snapshot, level: str | None) -> sa.Select:
             *cell["level", "item", "spend", "buyers", "sisters", "in_map"],
             product_id.label("product_id"),
             name.label("item_name"),
-            gap.label("gap"),
+            sa.case((cell.gap.is_not(None) & is_open, cell.gap)).label("gap"),
         )
         .select_from(joined)
         .where(cell.run_id == run.run_id, cell.level == level, account.c.parent.is_not(None))

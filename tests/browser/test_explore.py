@@ -6,7 +6,8 @@ import pytest
 from playwright.sync_api import expect
 from sklearn.datasets import load_iris
 
-from analytics.reports.explore.subspace_searches import Setting, run_searches
+from analytics.explore.settings import Setting
+from analytics.reports.explore.subspace_searches import run_searches
 from analytics.reports.explore.tables import open_table
 from analytics.reports.explore.uploads import MOST_MEGABYTES
 from db.queries.snapshot import take_snapshot
@@ -130,6 +131,15 @@ def test_the_attribute_maps_charts_answer_the_mouse(visit, demo):
     expect(page.locator("#attribute-sets .choice").first).to_have_attribute("aria-pressed", "true")
 
 
+def test_subspace_clusters_come_with_the_run_and_lead_with_plain_words(visit, demo):
+    page = visit(demo, "/explore/subspaces")
+    best = page.locator(".finding").first
+    expect(best).to_contain_text("typically")
+    assert page.locator("#subspace-task").count() == 0
+    expect(page.get_by_text("Radius ε", exact=True).first).to_be_hidden()
+    assert best.inner_text().startswith(f"{selected(page, best.click)} customers")
+
+
 def test_subspace_clusters_are_searched_for_bracketed_and_saved(visit, demo):
     page = visit(demo, "/explore/subspaces?smallest=10&radius=0.1")
     expect(page.get_by_text("million comparisons").first).to_be_visible()
@@ -165,6 +175,7 @@ def test_the_star_redraws_without_the_server_and_saves_a_lasso(visit, demo):
     canvas, requests = page.locator(".star-stage canvas"), []
     before = canvas.evaluate("canvas => canvas.toDataURL()")
     page.on("request", lambda request: requests.append(request.url))
+    page.get_by_text("Weights and angles").click()
     page.get_by_role("button", name="Even star").click()
     settle(page)
     drag(page.locator(".star-handle").first, (0.5, 0.5), (5, -4))

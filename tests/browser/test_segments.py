@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from analytics.options import Options
 from analytics.pipeline.run import analyze
 from tests.browser.driving import bring_into_view, click, downloaded
+from tests.support import report
 
 NAME = "<b>Builders</b> & =co"
 
@@ -48,6 +49,22 @@ def test_a_manager_reviews_a_segment_and_takes_its_accounts_away(visit, demo):
     page.get_by_label("Segments against").select_option("Region")
     expect(page).to_have_url(re.compile("attribute=Region"))
     expect(page.get_by_text(re.compile("Overall purity"))).to_be_visible()
+
+
+def test_a_manager_moves_an_account_from_its_page(visit, demo):
+    account = next(row for row in report(demo, "segments") if row.next_segment)
+    page = visit(demo, f"/customers/{account.customer_id}")
+    card = page.locator(".segment-fit")
+    expect(card).to_contain_text(f"Next closest: {account.next_name}")
+    card.get_by_text("Move or pin").click()
+    card.get_by_label("Keep it in").select_option(str(account.next_segment))
+    card.get_by_role("button", name="Pin", exact=True).click()
+    expect(card).to_contain_text("Pinned on")
+    card.get_by_role("link", name=account.next_name).click()
+    page.get_by_label("Pins").select_option("yes")
+    expect(page.locator("#segment-accounts .ag-row")).to_have_count(1)
+    page.get_by_role("combobox", name="By", exact=True).select_option("category")
+    expect(page.locator("#segment-profiles a[href*='level=category']").first).to_be_visible()
 
 
 def test_a_manager_merges_splits_undoes_renames_and_publishes(visit, demo):

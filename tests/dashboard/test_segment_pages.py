@@ -30,8 +30,8 @@ def test_every_page_and_table_works_on_odd_undated_sales(database, tmp_path, lin
     path = tmp_path / "sales.csv"
     path.write_text("\n".join(["customer_id,product_id,revenue", *lines]))
     load_files(database, [path])
-    for count in ("auto", 3):
-        analyze(database, Options(only=("segments",), segments=count))
+    for count, method in (("auto", "opossum"), ("auto", "fit"), (3, "fit")):
+        analyze(database, Options(only=("segments",), segments=count, segment_method=method))
     with take_snapshot(database) as snapshot:
         stored = StoredSegments(snapshot)
         layout = stored.layout
@@ -52,7 +52,7 @@ def test_every_page_and_table_works_on_odd_undated_sales(database, tmp_path, lin
                 for report in (*segments.REPORTS, *segment_details.REPORTS)
             }
             assert counts["segments"] == stored.cells.sizes[segment.cells].sum()
-            assert counts["profiles"] == counts["segment-draft"] > 0
+            assert counts["profiles"] == counts["segment-profile"] > 0
     assert "nan" not in to_json_plotly(shown).lower().split()
 
 

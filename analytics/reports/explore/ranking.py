@@ -2,7 +2,8 @@
 
 import sqlalchemy as sa
 
-from analytics.reports.explore.subspace_searches import Setting, find_search
+from analytics.explore.settings import Setting
+from analytics.reports.explore.subspace_searches import find_search
 from analytics.reports.explore.tables import open_table
 from analytics.reports.report import Column, Params, Report
 from db.connection.sql import literal_table
@@ -19,7 +20,7 @@ TYPES: dict[str, type[sa.types.TypeEngine]] = {
 
 def _ranking(snapshot: Snapshot, params: Params) -> sa.Select:
     table = open_table(snapshot, params.get("table"))
-    search = find_search(snapshot, table, Setting.read(params, table))
+    search = find_search(snapshot, table, Setting.read(params, uploaded=table.uploaded))
     if search is None:
         return literal_table(TYPES, [])
     shown = zip(search.clusters, search.sizes, search.words, strict=True)

@@ -26,9 +26,10 @@ from analytics import formats
 from analytics.errors import NotEnoughData
 from analytics.explore.description import value_text
 from analytics.explore.grid import find_cells
+from analytics.explore.settings import Setting
 from analytics.explore.star import inside, project
 from analytics.explore.table import FeatureTable
-from analytics.reports.explore.subspace_searches import Setting, find_search
+from analytics.reports.explore.subspace_searches import find_search
 from analytics.reports.explore.tables import StoredTable
 from db.common.errors import InputError
 from db.queries.explore import names_of
@@ -177,7 +178,8 @@ def _cells(snapshot: Snapshot, table: StoredTable, rule: Rule) -> tuple[str, Tes
 
 
 def _cluster(snapshot: Snapshot, table: StoredTable, rule: Rule) -> tuple[str, Test]:
-    search = find_search(snapshot, table, Setting.read(dict(rule["setting"]), table))
+    setting = Setting.read(dict(rule["setting"]), uploaded=table.uploaded)
+    search = find_search(snapshot, table, setting)
     if search is None:
         raise InputError(STALE)
     number = int(rule["cluster"])

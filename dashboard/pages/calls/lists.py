@@ -27,6 +27,7 @@ from dashboard.pages.calls.weights import PAGE
 from dashboard.site import Site
 from db.common.params import whole_number
 from db.queries.call_list import calls
+from db.queries.coclusters import white_spot_label
 from db.queries.kinds import FOCUSED, KINDS, LAPSED, NEW, Kind, ListName, kinds_of
 from db.queries.offers import OFFERS
 from db.queries.products import find_item
@@ -187,8 +188,8 @@ def _ranked_by(shown: CallList, snapshot: Snapshot, params: Params) -> str:
     ranking, least = current_ranking(snapshot, params), least_value(snapshot, params)
     if params.get("view") == "paper":
         return (
-            "Gaps in dense co-clusters, ranked by the co-cluster's size and density and by "
-            f"{ranking.describe()}."
+            f"{white_spot_label(snapshot)}, ranked by the co-cluster's size and density "
+            f"and by {ranking.describe()}."
         )
     run = (snapshot.part(RISK) if shown is KEEP else None) or snapshot.require(OFFERS)
     days = f"in the next {run.summary['horizon']} days"

@@ -11,13 +11,14 @@ from dashboard.actions import navigate
 from dashboard.figures.coclusters import LEGENDS, SHADINGS, Heatmap, heatmap_figure
 from dashboard.links import href
 from dashboard.pages.coclusters import details, zoom
-from dashboard.pages.coclusters.layout import CHOSEN, SHADING, TAB, ZOOM
+from dashboard.pages.coclusters.layout import ACTIVITY, ANY, CHOSEN, PARENT, SHADING, TAB, ZOOM
 from dashboard.pages.coclusters.matrix import Matrix, read_window
 from dashboard.site import Site
 
 HEATMAP = "cocluster-heatmap"
 NARROW = "cocluster-narrow", "data"
 DRAGGED = "cocluster-dragged", "data"
+FILTERS = Input(PARENT, "value"), Input(ACTIVITY, "value")
 SCOPE = State("cocluster-scope", "data")
 
 
@@ -117,22 +118,33 @@ def register(site: Site) -> None:
         Output("cocluster-summary", "children"),
         Output("cocluster-spots", "children"),
         Input(CHOSEN, "value"),
+        *FILTERS,
         SCOPE,
     )
-    def describe(chosen: str, industry: str | None) -> Any:
+    def describe(chosen: str, parent: str, activity: str, industry: str | None) -> Any:
         with site.read() as snapshot:
             if cocluster := Matrix(snapshot, industry).coclusters.get(chosen):
                 summary = details.summary(cocluster, snapshot.currency)
-                return summary, details.white_spot_table(snapshot, cocluster)
+                filters = _filters(parent, activity)
+                return summary, details.white_spot_table(snapshot, cocluster, filters)
         return None, None
 
     @site.callback(
-        Output("cocluster-tab", "children"), Input(CHOSEN, "value"), Input(TAB, "value"), SCOPE
+        Output("cocluster-tab", "children"),
+        Input(CHOSEN, "value"),
+        Input(TAB, "value"),
+        *FILTERS,
+        SCOPE,
     )
-    def show_tab(chosen: str, tab: str, industry: str | None) -> Any:
+    def show_tab(chosen: str, tab: str, parent: str, activity: str, industry: str | None) -> Any:
         with site.read() as snapshot:
             cocluster = Matrix(snapshot, industry).coclusters.get(chosen)
-            return cocluster and details.tab_content(snapshot, cocluster, tab)
+            filters = _filters(parent, activity)
+            return cocluster and details.tab_content(snapshot, cocluster, tab, filters)
+
+
+def _filters(parent: str | None, activity: str | None) -> dict[str, str]:
+    return {"parent": parent or "", "activity": "" if activity == ANY else activity or ""}
 
 
 def _block(matrix: Matrix, chosen: str) -> Window | None:

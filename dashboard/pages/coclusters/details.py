@@ -8,6 +8,8 @@ from dash import html
 
 from analytics import formats
 from analytics.reports import coclusters as reports
+from analytics.reports.report import Params
+from dashboard.components.account_filters import unknown_fields
 from dashboard.components.blocks import card, download_link, empty_state
 from dashboard.components.grid import table_card
 from db.queries.ranking import current_ranking
@@ -21,7 +23,7 @@ TABS = {
 }
 ROWS = 7
 NO_GAPS = "No gaps in the products still on offer."
-CAMPAIGN_COLUMNS = ("customer_name", "product_name")
+CAMPAIGN_COLUMNS = ("customer_name", "product_label")
 
 
 def summary(cocluster: sa.Row, currency: str | None) -> list[Any]:
@@ -30,7 +32,7 @@ def summary(cocluster: sa.Row, currency: str | None) -> list[Any]:
         "Density": formats.percent(cocluster.density),
         "White spots": formats.count(cocluster.white_spots),
     }
-    sentence = (
+    sentence = cocluster.description or (
         f"{formats.counted(cocluster.customers, 'account')} buy these "
         f"{formats.counted(cocluster.products, 'product')} at {formats.ratio(cocluster.lift)} "
         "the usual rate."
@@ -42,8 +44,8 @@ def summary(cocluster: sa.Row, currency: str | None) -> list[Any]:
     ]
 
 
-def tab_content(snapshot: Snapshot, cocluster: sa.Row, tab: str) -> Any:
-    params = {"cocluster": str(cocluster.cocluster)}
+def tab_content(snapshot: Snapshot, cocluster: sa.Row, tab: str, filters: Params) -> Any:
+    params = {"cocluster": str(cocluster.cocluster), **filters}
     if tab == "accounts":
         return table_card("Its accounts", reports.CUSTOMERS, params, rows=ROWS + 1)
     if tab == "products":
@@ -71,18 +73,18 @@ def tab_content(snapshot: Snapshot, cocluster: sa.Row, tab: str) -> Any:
     )
 
 
-def white_spot_table(snapshot: Snapshot, cocluster: sa.Row) -> html.Section:
+def white_spot_table(snapshot: Snapshot, cocluster: sa.Row, filters: Params) -> html.Section:
     stored = snapshot.require("coclusters").summary
     most = stored["spots_per_member"]
     return table_card(
         f"White spots in {cocluster.name}",
         reports.WHITE_SPOTS,
-        {"cocluster": str(cocluster.cocluster)},
+        {"cocluster": str(cocluster.cocluster), **filters},
         subtitle=(
-            f"Up to {formats.counted(most, 'gap')} for each account, those that most of its peers "
-            "buy first. Filter by offer or rep for a narrower campaign."
+            f"Up to {formats.counted(most, 'gap')} for each account that buys enough of these "
+            "products to belong; those that most of its peers buy come first."
         ),
-        hide=stored["unknown"],
+        hide=unknown_fields(snapshot),
         empty=NO_GAPS,
     )
 

@@ -23,7 +23,8 @@ from dashboard.components.blocks import (
     notice,
     page_header,
 )
-from dashboard.components.controls import param_id, select, state_id
+from dashboard.components.controls import filter_bar, param_id, select, state_id
+from dashboard.components.window import window_note
 from dashboard.figures.coclusters import HEIGHT, SHADINGS
 from dashboard.figures.theme import new_figure
 from dashboard.links import href
@@ -31,11 +32,14 @@ from dashboard.pages.coclusters.details import TABS
 from dashboard.pages.coclusters.matrix import Matrix
 from dashboard.site import Site
 from db.queries.coclusters import find_cocluster, list_scopes
+from db.queries.customers import ACTIVE, DORMANT, filter_choices
 from db.queries.snapshot import NoResult, Snapshot
 
 PAGE = "coclusters"
 TITLE = "Co-clusters"
 CHOSEN, SHADING, TAB = (param_id(PAGE, name) for name in ("cocluster", "shade", "tab"))
+PARENT, ACTIVITY = param_id(PAGE, "parent"), param_id(PAGE, "activity")
+ANY = "all"
 ZOOM = state_id(PAGE, "zoom")
 
 
@@ -57,7 +61,8 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     return [
         page_header(
             TITLE,
-            "Accounts that buy the same products, and the gaps in what they buy: the white spots.",
+            "Accounts that buy the same products, and the gaps in what they buy: the white spots."
+            + window_note(snapshot.require("coclusters")),
             download_link(COCLUSTERS.name, scope, label="Co-clusters"),
             download_link(GROUPS.name, scope, label="Groups"),
         ),
@@ -70,6 +75,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             [_list(snapshot, matrix, chosen), _picture(params), _details(params, bool(chosen))],
             className="cocluster-panels",
         ),
+        _filters(snapshot, params),
         html.Div(id="cocluster-spots"),
         _help(matrix),
     ]
@@ -93,6 +99,18 @@ def _list(snapshot: Snapshot, matrix: Matrix, chosen: str) -> html.Section:
         html.H2(formats.counted(len(options), "co-cluster")),
         html.Div(entries, className="cocluster-entries", role="radiogroup", **aria(label=TITLE)),
         className="cocluster-list",
+    )
+
+
+def _filters(snapshot: Snapshot, params: Params) -> html.Div:
+    """For the lists of accounts and white spots. The callbacks need both, even where hidden."""
+    choices = filter_choices(snapshot)
+    activities = {ACTIVE: "Without dormant ones", ANY: "All", DORMANT: "Only dormant ones"}
+    parents = select("Parent", choices["parent"], params.get("parent"), id=PARENT, blank="All")
+    activity = select("Accounts", activities, params.get("activity", ACTIVE), id=ACTIVITY)
+    return filter_bar(
+        html.Div(parents, hidden=not choices["parent"]),
+        html.Div(activity, hidden="activity" not in choices),
     )
 
 
@@ -159,7 +177,8 @@ def _help(matrix: Matrix) -> html.Details:
             "Each row is an account and each column a product, sorted so that alike ones are "
             "neighbours. A co-cluster is a group of accounts together with a group of products "
             "that they buy unusually often. A white spot is one of those products that one of "
-            "those accounts has not bought."
+            "those accounts has never bought. Only an account that buys at least half as many of "
+            "the products as the average member has white spots."
         ),
         html.P(
             "Density is the share of a block's account and product pairs that were bought. Lift "

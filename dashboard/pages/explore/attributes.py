@@ -13,7 +13,7 @@ from dashboard.components.blocks import card, columns, help_text
 from dashboard.components.controls import filter_bar, param_id, param_select
 from dashboard.figures.attribute_matrix import PALETTES, attribute_matrix, clicked_pair
 from dashboard.page import Page
-from dashboard.pages.explore import dense_cells, frame, rows
+from dashboard.pages.explore import dense_cells, findings, frame, rows
 from dashboard.pages.explore.dense_cells import PAGE, PICKED
 from dashboard.pages.explore.frame import TABLE, any_of, choice, clicked, empty_chart, number_param
 from dashboard.site import Site
@@ -40,6 +40,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         param_select(PAGE, "measure", "Measure", MEASURES, params, default="relative"),
         param_select(PAGE, "palette", "Colours", PALETTES, params, default="Blue"),
         param_select(PAGE, "contrast", "Contrast", CONTRASTS, params, default="1"),
+        number_param(PAGE, "threshold", "Threshold", params, min=0, max=1, step=0.001),
     )
     method = help_text(
         "How it is measured",
@@ -52,19 +53,19 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     matrix = card(
         "Which attributes go together",
         empty_chart("attribute-matrix", min(300 + 10 * len(table.sample.features), 540)),
-        settings,
+        frame.folded("Settings", settings),
         method,
-        subtitle="The measure is below the diagonal, chi-squared above. Orange ones are picked.",
+        subtitle="Darker is more closely related. Orange ones are picked.",
     )
     sets = card(
         "Related sets",
         html.Div(id="attribute-sets", className="choices filling"),
-        actions=[number_param(PAGE, "threshold", "Threshold", params, min=0, max=1, step=0.001)],
-        className="inline-fields stack",
+        className="stack",
     )
     return [
         *frame.frame(snapshot, table, params, "Attribute map", HOW),
         dcc.Store(id=PICKED, data=",".join(map(str, picked))),
+        html.Div(id="cell-findings"),
         columns(
             matrix,
             html.Div([dense_cells.lines_card(params), sets], className="stack"),
@@ -75,7 +76,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 
 
 def register(site: Site) -> None:
-    for part in (frame, rows, dense_cells):
+    for part in (frame, findings, rows, dense_cells):
         part.register(site)
     measured, threshold = param_id(PAGE, "measure"), param_id(PAGE, "threshold")
 
@@ -155,7 +156,8 @@ def _sets(table: StoredTable, measure: Measure, threshold: float, picked: str) -
         names = " · ".join(table.sample.attributes[column].name for column in found)
         linked = f"{formats.percent(strength(distances, found))} linked"
         lines[key] = choice({"attribute-set": key}, None, linked, names, on=key == picked)
-    return list(lines.values()) or html.P("No pair is that closely related. Raise the threshold.")
+    none = html.P("No pair is that closely related. Raise the threshold, under Settings.")
+    return list(lines.values()) or none
 
 
 PAGES = (

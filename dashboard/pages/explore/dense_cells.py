@@ -18,7 +18,7 @@ from dashboard.components.blocks import card, columns
 from dashboard.components.controls import param_id, param_select, state_id
 from dashboard.figures import dense_cells as figures
 from dashboard.figures.places import place_map
-from dashboard.pages.explore import frame
+from dashboard.pages.explore import findings, frame
 from dashboard.pages.explore.frame import PICKING, SELECTION, TABLE, View, empty_chart, number_param
 from dashboard.site import Site
 
@@ -94,10 +94,9 @@ def cards(table: StoredTable, params: Params) -> list[Any]:
         className="inline-fields",
     )
     places = card("Where they are", empty_chart("cell-map", 300), hidden=not located)
-    return [
-        columns(ridge, trend, widths=(8, 3)),
-        columns(density, places) if located else html.Div([density, places]),
-    ]
+    tuned = any(params.get(name) for name in ("least", "cut", "by"))
+    tuning = columns(ridge, trend, widths=(8, 3)), density
+    return [places, frame.folded("Adjust how the groups are cut", *tuning, open=tuned)]
 
 
 def register(site: Site) -> None:
@@ -107,6 +106,7 @@ def register(site: Site) -> None:
             for name in ("lines", "ridge", "trend", "density", "map")
         ),
         Output("cell-clusters", "children"),
+        Output("cell-findings", "children"),
         Output("cell-note", "children"),
         Output(LEAST, "placeholder"),
         Output(CUT, "placeholder"),
@@ -130,7 +130,7 @@ def register(site: Site) -> None:
         try:
             found = cluster(view.table, picked, least, cut)
         except NotEnoughData as error:
-            return *[frame.BLANK] * 5, html.P(str(error)), "", "", "", *values
+            return *[frame.BLANK] * 5, html.P(str(error)), None, "", "", "", *values
         return *_panels(view, found, spectrum), str(found.least), f"{found.cut:.3f}", *values
 
     for function, threshold, event in (
@@ -182,6 +182,7 @@ def _panels(view: View, found: Clustering, spectrum: str) -> list[Any]:
     share = np.bincount(of_row + 1, view.selected, dense + 1)[1:] / cells.counts[:dense]
     colours = figures.cell_colours(ridge, found.cut, spectrum)
     lines, labels = [], np.full(dense, "In no group", dtype=object)
+    groups = []
     sizes = np.bincount(of_cell + 1, cells.counts[:dense])[1:]
     for number in np.argsort(-sizes, kind="stable").tolist():
         own = np.flatnonzero(of_cell == number)
@@ -190,6 +191,8 @@ def _panels(view: View, found: Clustering, spectrum: str) -> list[Any]:
         about = describe_rows(sample, rows, view.currency, among=cells.columns, most=3)
         on, labels[own] = bool(view.selected[rows].all()), f"{head}: {about}"
         lines.append(frame.choice({"cell-cluster": number}, colours[own[0]], head, about, on=on))
+        rule = {"cells": own.tolist(), "columns": cells.columns}
+        groups.append(findings.Group(rows, rule, alike_in=cells.columns))
     look = figures.Look(colours, (share >= 0.5) | (view.selection is None), labels)
     held = formats.percent(ridge.counts.sum() / len(sample))
     capped = f" (the fullest {MOST_DENSE})" if dense == MOST_DENSE else ""
@@ -201,6 +204,7 @@ def _panels(view: View, found: Clustering, spectrum: str) -> list[Any]:
         figures.density_plot(cells.counts, found.least, view.table.noun),
         place_map(sample, of_row, colours, view.selected if view.selection else None, tiles=tiles),
         lines or html.P("No valley is large enough for a group. Raise the cut."),
+        findings.best_groups(view.table, groups, view.currency),
         f"{dense:,} of {len(cells.counts):,} cells are dense{capped} and hold {held} of the "
         f"{view.table.noun}s. Drag the red line to change that.",
     ]

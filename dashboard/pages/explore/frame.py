@@ -24,12 +24,13 @@ from analytics.reports.report import Params
 from dashboard.actions import navigate
 from dashboard.components.blocks import aria, button, chart, icon, notice, page_header
 from dashboard.components.controls import field, param_id, select, state_id
+from dashboard.components.window import window_note
 from dashboard.figures.theme import new_figure
 from dashboard.links import href, page_of
 from dashboard.site import Site
 from db.common.errors import InputError
 from db.edits.lists import LONGEST_NAME, save_list
-from db.queries.explore import uploaded_tables
+from db.queries.explore import EXPLORE, uploaded_tables
 from db.queries.snapshot import Snapshot
 
 TABLE = "explore-table"
@@ -71,8 +72,9 @@ def frame(
         from_token(snapshot, table, token)
     except InputError as error:
         token, lost = "", notice(str(error), tone="warning")
+    window = "" if table.uploaded else window_note(snapshot.require(EXPLORE))
     return [
-        page_header(title, how, _chooser(snapshot, table)),
+        page_header(title, how + window, _chooser(snapshot, table)),
         lost,
         _bar(table),
         dcc.Store(id=TABLE, data=table.id),
@@ -138,6 +140,11 @@ def choice(
         className="choice",
         **aria(pressed=str(on).lower()),
     )
+
+
+def folded(title: str, *children: Any, open: bool = False) -> html.Details:
+    """Settings, out of the way until they are wanted."""
+    return html.Details([html.Summary(title), *children], open=open, className="folded")
 
 
 def empty_chart(name: str, height: int, **props: Any) -> dcc.Graph:

@@ -124,7 +124,9 @@ def _profiles(own: Params, size: int) -> Any:
     support = formats.counted(minimum_support(size), "buyer")
     return columns(
         table("Spends most on", DESCRIPTIVE, "The highest average spend per account."),
-        table("Stands out for", DISCRIMINATIVE, f"Spend over everyone's, with at least {support}."),
+        table(
+            "Stands out for", DISCRIMINATIVE, f"Both large and unusual, with at least {support}."
+        ),
     )
 
 

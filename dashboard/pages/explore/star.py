@@ -18,7 +18,7 @@ from dashboard.components.controls import param_id, select
 from dashboard.figures.theme import PRIMARY, UNASSIGNED
 from dashboard.links import href
 from dashboard.page import Page
-from dashboard.pages.explore import frame, star_tools
+from dashboard.pages.explore import findings, frame, star_tools
 from dashboard.pages.explore.colouring import colour_by, colourings
 from dashboard.pages.explore.frame import PICKING, SELECTION, TABLE
 from dashboard.pages.explore.star_tools import COLOUR, DRAWN_CLUSTERS
@@ -65,21 +65,23 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         html.Div(id="star-fit", role="status"),
         className="level-buttons",
     )
+    weights = card(
+        None,
+        html.P("A slider sets a weight from −1 to 1, a box the angle.", className="muted"),
+        html.Div(id="star-axes"),
+        help_text("How it is drawn", METHOD),
+    )
     stores = ("colours", "mask", "view", "lasso", "drilled")
     return [
         *frame.frame(snapshot, table, params, "Star coordinates", HOW),
         dcc.Store(id="star-config", data=config),
         *(dcc.Store(id=f"star-{name}") for name in stores),
+        html.Div(id="star-findings"),
         columns(
             html.Div(
                 [
                     card(None, html.Div(id="star")),
-                    card(
-                        "Weights and angles",
-                        html.Div(id="star-axes"),
-                        help_text("How it is drawn", METHOD),
-                        subtitle="A slider sets a weight from −1 to 1, a box an angle in degrees.",
-                    ),
+                    frame.folded("Weights and angles", weights),
                 ]
             ),
             html.Div([colours, *star_tools.cards(snapshot, table, params)]),
@@ -113,6 +115,7 @@ def register(site: Site) -> None:
     @site.callback(
         Output("star-colours", "data"),
         Output("star-legend", "children"),
+        Output("star-findings", "children"),
         Input(COLOUR, "value"),
         Input(DRAWN_CLUSTERS, "data"),
         State(TABLE, "data"),
@@ -120,7 +123,7 @@ def register(site: Site) -> None:
     def paint(key: str, drawn: str, table_id: str) -> Any:
         with site.read() as snapshot:
             table = open_table(snapshot, table_id)
-            found = colour_by(snapshot, table, key, drawn)
+            found, currency = colour_by(snapshot, table, key, drawn), snapshot.currency
         sizes = np.bincount(found.of_row + 1, minlength=len(found.groups) + 1)[1:]
         legend = [
             frame.choice(
@@ -129,7 +132,12 @@ def register(site: Site) -> None:
             for n, (group, size) in enumerate(zip(found.groups, sizes, strict=True))
         ]
         palette = [UNASSIGNED if found.groups else PRIMARY, *(g.colour for g in found.groups)]
-        return {"palette": palette, "codes": _encoded((found.of_row + 1).astype(np.uint8))}, legend
+        colours = {"palette": palette, "codes": _encoded((found.of_row + 1).astype(np.uint8))}
+        groups = [
+            findings.Group(np.flatnonzero(found.of_row == number), group.rule, group.name)
+            for number, group in enumerate(found.groups)
+        ]
+        return colours, legend, findings.best_groups(table, groups, currency)
 
     @site.callback(
         Output("star-view", "data"),

@@ -5,12 +5,10 @@ from typing import Any
 from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from analytics import formats
+from analytics.explore.settings import EFFORTS, PARAMETERS, Setting
 from analytics.reports.explore.ranking import SUBSPACE_CLUSTERS
 from analytics.reports.explore.subspace_searches import (
-    EFFORTS,
-    PARAMETERS,
     Search,
-    Setting,
     find_search,
     run_searches,
     space_of,
@@ -33,7 +31,7 @@ from dashboard.components.task import task_panel
 from dashboard.figures import subspace_clusters as figures
 from dashboard.figures.theme import plain
 from dashboard.page import Page
-from dashboard.pages.explore import frame
+from dashboard.pages.explore import findings, frame
 from dashboard.pages.explore.frame import PICKING, SELECTION, TABLE, View, empty_chart
 from dashboard.site import Site
 from db.common.errors import InputError
@@ -42,8 +40,8 @@ from db.queries.snapshot import Snapshot
 
 ROUTE, PAGE = "/explore/subspaces", "subspaces"
 HOW = (
-    "Each circle is a group unusually alike in a few attributes: larger ones have more members, "
-    "and near ones share members or attributes. Click one to select it and see what marks it."
+    "Groups that are unusually alike in a few attributes, whatever they do in the others. Click "
+    "one to select it, and save it as a list."
 )
 SCALES = {"ranks": "Ranks", "values": "Values"}
 REACHES = {"0.3": "Tight", "0.5": "Medium", "0.7": "Loose"}
@@ -59,7 +57,8 @@ METHOD = (
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     table = open_table(snapshot, params.get("table"))
-    setting = Setting.read(params, table)
+    setting = Setting.read(params, uploaded=table.uploaded)
+    usual = Setting.read({}, uploaded=table.uploaded)
     space_of(table, setting)  # says so where the table has too few numbers
     search, vary = find_search(snapshot, table, setting), params.get("vary", "")
     compared = setting.bracket(vary) if vary else []
@@ -68,9 +67,9 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             card("Looking for clusters", html.Div(id="subspace-task"), subtitle=_budget(setting))
         ]
     elif search.clusters:
-        body = _result(table, search, params)
+        body = _result(table, search, params, snapshot.currency)
     else:
-        advice = "Nothing is denser than chance with these settings. Compare other radii below."
+        advice = "Nothing is denser than chance with these settings. Try others under Settings."
         body = [card(None, empty_state("No clusters", advice), _extent(table, search))]
     if search and compared:
         body.insert(0, card("Side by side", _bracket(snapshot, table, setting, compared, vary)))
@@ -78,7 +77,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         *frame.frame(snapshot, table, params, "Subspace clusters", HOW),
         dcc.Store(id=SETTING, data=setting.params | {"vary": vary}),
         *body,
-        _settings(setting, vary),
+        frame.folded("Settings", _settings(setting, vary), open=bool(vary) or setting != usual),
     ]
 
 
@@ -89,7 +88,7 @@ def register(site: Site) -> None:
     def start(params: dict[str, str], table_id: str) -> Any:
         with site.read() as snapshot:
             table = open_table(snapshot, table_id)
-            setting = Setting.read(params, table)
+            setting = Setting.read(params, uploaded=table.uploaded)
             wanted = setting.bracket(params["vary"]) if params["vary"] else [setting]
             missing = [one for one in wanted if find_search(snapshot, table, one) is None]
         label = f"Subspace search {table.id} {setting.key} {params['vary']}"
@@ -112,7 +111,7 @@ def register(site: Site) -> None:
         with site.read() as snapshot:
             table = open_table(snapshot, table_id)
         typed = {item["id"]["subspace-field"]: item.get("value") for item in ctx.states_list[0]}
-        params = Setting.read(typed, table).params | {"selection": token or ""}
+        params = Setting.read(typed, uploaded=table.uploaded).params | {"selection": token or ""}
         params["vary"] = vary if source == "subspace-compare" else ""
         navigate(frame.address(ROUTE, table, params), to_top=True)
 
@@ -167,18 +166,35 @@ def register(site: Site) -> None:
 
 
 def _stored(snapshot: Snapshot, table: StoredTable, params: Params) -> Search:
-    search = find_search(snapshot, table, Setting.read(params, table))
+    search = find_search(snapshot, table, Setting.read(params, uploaded=table.uploaded))
     if search is None or not search.clusters:
         raise InputError("This search is no longer stored. Reload the page.")
     return search
 
 
-def _result(table: StoredTable, search: Search, params: Params) -> list[Any]:
+def _result(table: StoredTable, search: Search, params: Params, currency: str | None) -> list[Any]:
     download = download_link(SUBSPACE_CLUSTERS.name, search.setting.params | {"table": table.id})
+    rule: dict[str, Any] = {"setting": search.setting.params}
+    groups = [
+        findings.Group(
+            found.rows,
+            rule | {"cluster": number},
+            alike_in=search.columns_of(found),
+            share=search.sizes[number] / search.counted,
+        )
+        for number, found in enumerate(search.clusters)
+    ]
+    overview = card(
+        "All groups",
+        empty_chart("subspace-overview", 290),
+        _extent(table, search),
+        subtitle="Larger circles have more members, and near ones share members or attributes.",
+    )
     return [
+        *findings.best_groups(table, groups, currency),
         dcc.Store(id=SHOWN, data=params.get("cluster", "")),
         columns(
-            card("Overview", empty_chart("subspace-overview", 290), _extent(table, search)),
+            overview,
             card(
                 "Most interesting first",
                 html.Div(id="subspace-ranking", className="choices tall"),
@@ -228,7 +244,7 @@ def _times(interest: float) -> str:
 def _budget(setting: Setting) -> str:
     effort = EFFORTS[setting.effort]
     return (
-        f"A {setting.effort} search stops after {effort.budget / 1e6:,.0f} million comparisons or "
+        f"A {setting.effort} search stops within {effort.budget / 1e6:,.0f} million comparisons or "
         f"{effort.seconds} seconds. It runs in the background, and its result is kept."
     )
 
@@ -264,7 +280,7 @@ def _settings(setting: Setting, vary: str) -> html.Section:
     }
     labels = {name: about.label for name, about in PARAMETERS.items()}
     return card(
-        "Settings",
+        None,
         filter_bar(
             *boxes,
             select("Measured on", SCALES, setting.scale, id={"subspace-field": "scale"}),

@@ -39,7 +39,7 @@ KNOWN_FROM = {
     INFERRED: "Inferred from the accounts' names, so a site may be wrong or missing.",
     ADMIN: "An admin put these sites together.",
 }
-COLUMNS = {"spend": "Best-sellers", "gap": "Largest gaps"}
+COLUMNS = {"gap": "Largest gaps", "spend": "Best-sellers"}
 NO_MAP = (
     "The next full analysis makes one, for parents of which two or more sites bought in the last "
     "12 months."
@@ -84,7 +84,7 @@ def _white_space(snapshot: Snapshot, key: Params, params: Params) -> list[Any]:
     sites = len(_sites(snapshot, key)) if snapshot.part(WHITE_SPACE) else 0
     if not sites:
         return [card(None, empty_state("No white-space map", NO_MAP))]
-    levels = {level: heading(level) for level in map_levels(snapshot)}
+    levels = {level: heading(level) for level in reversed(map_levels(snapshot))}
     pages = {
         str(start): f"{start + 1:,} to {min(start + SITES_SHOWN, sites):,} of {sites:,}"
         for start in range(0, sites, SITES_SHOWN)

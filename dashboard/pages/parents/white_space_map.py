@@ -11,7 +11,7 @@ from analytics.parents.white_space import MAP_COLUMNS
 from analytics.phrases import calm
 from analytics.reports.parents import WHITE_SPACE_MAP
 from analytics.reports.report import Params
-from dashboard.components.blocks import aria, empty_state, link_to
+from dashboard.components.blocks import aria, link_to
 from db.queries.snapshot import Snapshot
 
 DARKEST = 0.55  # the opacity up to which dark text stays legible
@@ -30,14 +30,11 @@ def map_table(snapshot: Snapshot, key: Params, sites: Sequence[sa.Row], *, by_ga
     """`key` names the parent and the level. The columns are the same for all its sites."""
     stored = WHITE_SPACE_MAP.query(snapshot, key).subquery()
     cell = stored.c
-    total = sa.func.coalesce(sa.func.sum(cell.gap if by_gap else cell.spend), 0)
-    ranked = sa.select(*cell["item", "item_name", "product_id"])
-    if by_gap:
-        ranked = ranked.where(cell.gap.is_not(None))
-    ranked = ranked.group_by(*ranked.selected_columns).order_by(total.desc(), cell.item)
-    items = snapshot.rows(ranked.limit(MAP_COLUMNS))
-    if not items:
-        return empty_state("Nothing to show", "These sites have no gaps at this level.")
+    spend, gap = (sa.func.coalesce(sa.func.sum(cell[name]), 0).desc() for name in ("spend", "gap"))
+    columns = cell["item", "item_name", "product_id"]
+    ranked = sa.select(*columns).group_by(*columns)
+    ranked = ranked.order_by(gap, spend) if by_gap else ranked.order_by(spend, gap)
+    items = snapshot.rows(ranked.order_by(cell.item).limit(MAP_COLUMNS))
     shown = sa.select(stored).where(
         cell.customer_id.in_([site.customer_id for site in sites]),
         cell.item.in_([item.item for item in items]),

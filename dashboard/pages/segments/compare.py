@@ -5,6 +5,7 @@ from typing import Any
 from dash import Input, Output, html
 
 from analytics import formats
+from analytics.headers import heading
 from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
 from analytics.reports.segment_details import CONTRAST, attribute_table
@@ -18,7 +19,7 @@ from dashboard.pages.segments import parts
 from dashboard.site import Site
 from db.queries.snapshot import Snapshot
 
-FIRST, SECOND = param_id("segment-compare", "segment"), param_id("segment-compare", "other")
+FIRST, SECOND, LEVEL = (param_id("segment-compare", name) for name in ("segment", "other", "level"))
 SHOWN_ATTRIBUTES = 2
 
 
@@ -26,13 +27,16 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     stored = StoredSegments(snapshot)
     first, second = _pair(stored, params.get("segment"), params.get("other"))
     choices = parts.segment_choices(stored.layout)
+    levels = {level: heading(level) for level in stored.levels}
+    level = params["level"] if params.get("level") in levels else stored.part.level
     return [
         page_header("Compare two segments"),
         filter_bar(
             select("Segment", choices, first.number, id=FIRST),
             select("With", choices, second.number, id=SECOND),
+            html.Div(select("By", levels, level, id=LEVEL), hidden=len(levels) < 2),
         ),
-        html.Div(_comparison(stored, first, second), id="segment-comparison"),
+        html.Div(_comparison(stored, level, first, second), id="segment-comparison"),
     ]
 
 
@@ -45,7 +49,7 @@ def _pair(stored: StoredSegments, number: str | None, other: str | None) -> tupl
     return first, parts.chosen_or_first([layout[at] for at in (-related).argsort()], other)
 
 
-def _comparison(stored: StoredSegments, *pair: Segment) -> list[Any]:
+def _comparison(stored: StoredSegments, level: str, *pair: Segment) -> list[Any]:
     behaviour, trend = stored.behaviour, None
     if len(behaviour.months):
         series = [(s.label, s.colour, behaviour.revenue[s.cells].sum(axis=0)) for s in pair]
@@ -56,8 +60,8 @@ def _comparison(stored: StoredSegments, *pair: Segment) -> list[Any]:
             stored,
             f"More typical of {ours.label}",
             CONTRAST,
-            {"segment": str(ours.number), "other": str(theirs.number)},
-            subtitle=f"Each product's share of revenue here, and in {theirs.label}.",
+            {"segment": str(ours.number), "other": str(theirs.number), "level": level},
+            subtitle=f"The share of revenue here, and in {theirs.label}.",
             rows=8,
             empty="Nothing is more typical here.",
         )
@@ -76,13 +80,20 @@ def _figures(stored: StoredSegments, pair: tuple[Segment, ...]) -> html.Table:
         )
         return [
             formats.count(cells.sizes[segment.cells].sum()),
+            formats.count(stored.behaviour.dormant(segment.cells) or None),
             formats.money(cells.revenue[segment.cells].sum(), stored.snapshot.currency),
             *parts.behaviour_texts(stored, segment.cells),
             "\n".join(f"{t.attribute}: {t.value} ({t.share:.0%})" for t in clearest.itertuples())
             or formats.MISSING,
         ]
 
-    labels = ("Accounts", "Revenue", *parts.BEHAVIOUR, "More often than others")
+    labels = (
+        "Accounts",
+        "Dormant, and not in the averages",
+        "Revenue",
+        *parts.BEHAVIOUR,
+        "More often than others",
+    )
     rows = [
         html.Tr([html.Th(label, scope="row"), *map(html.Td, values)])
         for label, *values in zip(labels, *map(texts, pair), strict=True)
@@ -99,12 +110,13 @@ def register(site: Site) -> None:
         Output("segment-comparison", "children"),
         Input(FIRST, "value"),
         Input(SECOND, "value"),
+        Input(LEVEL, "value"),
         prevent_initial_call=True,
     )
-    def compare(number: str, other: str) -> Any:
+    def compare(number: str, other: str, level: str) -> Any:
         with site.read() as snapshot:
             stored = StoredSegments(snapshot)
-            return _comparison(stored, *_pair(stored, number, other))
+            return _comparison(stored, level, *_pair(stored, number, other))
 
 
 PAGES = (Page("/segments/compare", "Compare", render, role="manager", register=register, tab=2),)

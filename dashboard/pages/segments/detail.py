@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from dash import html
+from dash import Output, State, dcc, html
 
 from analytics import formats
 from analytics.pipeline.segment_drafts import find
 from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
 from analytics.reports.segment_details import OVER_REPRESENTED
-from analytics.reports.segments import PROFILES, SEGMENTS, UNASSIGNED
+from analytics.reports.segments import SEGMENTS, UNASSIGNED
 from analytics.segments.layout import Segment
+from dashboard.components import segment_fit
+from dashboard.components.account_filters import unknown_fields
 from dashboard.components.blocks import (
     button_link,
     card,
@@ -22,25 +24,32 @@ from dashboard.components.blocks import (
     stat,
     stats,
 )
+from dashboard.components.controls import any_param, current_params, filter_bar, param_select
 from dashboard.components.grid import table_card
 from dashboard.figures.revenue import revenue_trend
 from dashboard.figures.theme import segment_colour
 from dashboard.links import href
 from dashboard.page import Page
-from dashboard.pages.segments import parts
+from dashboard.pages.segments import parts, profiles
 from dashboard.site import Site
+from db.queries.customers import dormant_after, filter_choices
 from db.queries.snapshot import Snapshot
 
+PAGE = "segment"
+FILTERS = {"parent": "Parent", "owner": "Rep", "activity": "Activity", "pinned": "Pins"}
 HIDDEN = ("segment_name", "previous_name")
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     stored = StoredSegments(snapshot)
     if params["id"] == UNASSIGNED:
-        why = "These accounts bought nothing, or returned all that they bought."
+        why = (
+            "These accounts bought nothing in the sales analysed, or returned all that they bought."
+        )
+        hidden = [*HIDDEN, *unknown_fields(snapshot), "fit", "next_name"]
         return [
             page_header("Unassigned accounts", why),
-            table_card("Accounts", SEGMENTS, {"segment": UNASSIGNED}, rows=15, hide=HIDDEN),
+            table_card("Accounts", SEGMENTS, {"segment": UNASSIGNED}, rows=15, hide=hidden),
         ]
     segment = find(stored.layout, params["id"])
     this = {"segment": str(segment.number)}
@@ -53,11 +62,35 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             button_link("Compare", href("/segments/compare", this), primary=False),
             button_link("Call list", href("/recommendations", this)),
         ),
-        _behaviour(stored, segment),
-        parts.profile_tables(stored, segment, PROFILES, {}),
+        html.P(stored.namer.describe(segment), className="lead-text") if stored.knows_fit else None,
+        *_behaviour(stored, segment, active=params.get("averages") != "all"),
+        *profiles.section(stored, segment, params, fixed=True),
         columns(_trend(stored, segment), _attributes(stored, this)),
-        table_card("Accounts", SEGMENTS, this, subtitle="The largest first.", hide=HIDDEN),
+        dcc.Store(id="segment-number", data=this["segment"]),
+        filter_bar(*_filters(snapshot, params)),
+        html.Div(_accounts(snapshot, {**params, **this}), id="segment-accounts"),
     ]
+
+
+def _filters(snapshot: Snapshot, params: Params) -> list[html.Label]:
+    choices = filter_choices(snapshot) | {"pinned": {"yes": "Pinned only"}}
+    return [
+        param_select(PAGE, name, label, choices[name], params, blank="All")
+        for name, label in FILTERS.items()
+        if choices.get(name)
+    ]
+
+
+def _accounts(snapshot: Snapshot, params: Params) -> html.Section:
+    chosen = {name: params[name] for name in ("segment", *FILTERS) if params.get(name)}
+    return table_card(
+        "Accounts",
+        SEGMENTS,
+        chosen,
+        subtitle="The largest first. Move or pin one on its own page.",
+        hide=[*HIDDEN, *unknown_fields(snapshot), "products"],
+        empty="No account matches.",
+    )
 
 
 def _size(stored: StoredSegments, segment: Segment) -> str:
@@ -67,19 +100,28 @@ def _size(stored: StoredSegments, segment: Segment) -> str:
         f"Segment {segment.number}: {formats.counted(accounts, 'account')} "
         f"({formats.percent(accounts / cells.sizes.sum())} of all) and "
         f"{formats.money(revenue, stored.snapshot.currency, compact=True)} "
-        f"({formats.percent(revenue / cells.revenue.sum())} of revenue). Averages per account:"
+        f"({formats.percent(revenue / cells.revenue.sum())} of revenue)."
     )
 
 
-def _behaviour(stored: StoredSegments, segment: Segment) -> html.Div:
-    ours, everyone = (parts.behaviour_texts(stored, c) for c in (segment.cells, slice(None)))
-    return stats(
-        *(
-            stat(label, value, f"All accounts: {usual}")
-            for label, value, usual in zip(parts.BEHAVIOUR, ours, everyone, strict=True)
-            if usual != formats.MISSING
-        )
+def _behaviour(stored: StoredSegments, segment: Segment, *, active: bool) -> list[Any]:
+    ours = parts.behaviour_texts(stored, segment.cells, active=active)
+    everyone = parts.behaviour_texts(stored, slice(None), active=active)
+    figures = (
+        stat(label, value, f"Everyone: {usual}")
+        for label, value, usual in zip(parts.BEHAVIOUR, ours, everyone, strict=True)
+        if usual != formats.MISSING
     )
+    note: list[Any] = ["Averages per account."]
+    if stored.behaviour.dormant(slice(None)):
+        dormant = f"{stored.behaviour.dormant(segment.cells):,} here"
+        days = f"no order in {dormant_after(stored.snapshot):,} days"
+        address = href(f"/segments/{segment.number}", {"averages": "all" if active else ""})
+        note += [
+            f" Dormant accounts ({days}; {dormant}) are {'left out' if active else 'included'}. ",
+            html.A("Include them" if active else "Leave them out", href=address),
+        ]
+    return [html.P(note, className="segment-caption"), stats(*figures)]
 
 
 def _trend(stored: StoredSegments, segment: Segment) -> html.Section | None:
@@ -111,4 +153,18 @@ def _attributes(stored: StoredSegments, this: Params) -> html.Section | None:
     )
 
 
-PAGES = (Page("/segments/<id>", "Segment", render, role="manager"),)
+def register(site: Site) -> None:
+    segment_fit.register(site)  # here, so that only managers may move an account
+
+    @site.callback(
+        Output("segment-accounts", "children"),
+        any_param(PAGE),
+        State("segment-number", "data"),
+        prevent_initial_call=True,
+    )
+    def narrow(_values: list[str], number: str) -> html.Section:
+        with site.read() as snapshot:
+            return _accounts(snapshot, current_params() | {"segment": number})
+
+
+PAGES = (Page("/segments/<id>", "Segment", render, role="manager", register=register),)

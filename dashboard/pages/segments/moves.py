@@ -44,7 +44,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             "Accounts that moved",
             SEGMENTS,
             {"moved": "yes"},
-            hide=("orders", "products"),
+            hide=("orders", "products", "parent", "activity", "next_name"),
             empty="Nobody moved.",
         ),
     ]

@@ -1,13 +1,13 @@
-"""All segments at a glance: their balance, their picture and their profiles."""
+"""All segments at a glance: who they are, their balance, their picture and their profiles."""
 
 from typing import Any
 
-from dash import Input, Output, html
+from dash import html
 
 from analytics import formats
 from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
-from analytics.reports.segments import PROFILES, SEGMENT_LIST, SEGMENTS, UNASSIGNED
+from analytics.reports.segments import SEGMENT_LIST, SEGMENTS, UNASSIGNED
 from analytics.segments.layout import relatedness
 from dashboard.components.blocks import (
     button_link,
@@ -19,16 +19,15 @@ from dashboard.components.blocks import (
     notice,
     page_header,
 )
-from dashboard.components.controls import filter_bar, param_id, select
 from dashboard.components.grid import table_card
 from dashboard.figures.clusion import segment_bands, similarity_picture
 from dashboard.links import href
 from dashboard.page import Page
-from dashboard.pages.segments import parts
+from dashboard.pages.segments import parts, profiles
 from dashboard.site import Site
 from db.queries.snapshot import Snapshot
 
-CHOSEN = param_id("segments", "segment")
+MOST_ROWS = 20
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -47,25 +46,22 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             button_link("Merge, split or rename", href("/segments/workbench")),
         ),
         *(notice(note) for note in stored.summary["notes"]),
+        card(
+            None,
+            parts.balance_chart(stored, layout, described=stored.knows_fit),
+            _unassigned(stored.summary["unassigned"]),
+        ),
         columns(
-            card(
-                "Balance",
-                parts.balance_chart(stored, layout),
-                _unassigned(stored.summary["unassigned"]),
-                subtitle=f"By {parts.balanced_by(stored)}; the grey band is even. "
-                "Related segments are adjacent.",
-            ),
+            table_card("What marks each segment", SEGMENT_LIST, rows=min(len(layout), MOST_ROWS)),
             card(
                 "Who buys like whom",
                 chart(figure, className="similarity"),
                 subtitle="Each row and column is an account, dark where two buy alike. "
                 "A dark square on the diagonal is a tight segment.",
             ),
-            widths=(3, 2),
+            widths=(7, 3),
         ),
-        table_card("What marks each segment", SEGMENT_LIST, rows=min(len(layout), 20)),
-        filter_bar(select("Profile of", parts.segment_choices(layout), chosen.number, id=CHOSEN)),
-        html.Div(parts.profile_tables(stored, chosen, PROFILES, {}), id="segment-profiles"),
+        *profiles.section(stored, chosen, params),
     ]
 
 
@@ -73,18 +69,8 @@ def _unassigned(count: int) -> html.P | None:
     if not count:
         return None
     link = link_to("segment", UNASSIGNED, f"{formats.counted(count, 'account')} unassigned")
-    return html.P([link, ": no purchases, or everything returned."], className="segment-footnote")
+    why = ": no purchases in the sales analysed, or everything returned."
+    return html.P([link, why], className="segment-footnote")
 
 
-def register(site: Site) -> None:
-    @site.callback(
-        Output("segment-profiles", "children"), Input(CHOSEN, "value"), prevent_initial_call=True
-    )
-    def show_profiles(number: str) -> Any:
-        with site.read() as snapshot:
-            stored = StoredSegments(snapshot)
-            chosen = parts.chosen_or_first(stored.layout, number)
-            return parts.profile_tables(stored, chosen, PROFILES, {})
-
-
-PAGES = (Page("/segments", "Segments", render, role="manager", register=register, tab=0),)
+PAGES = (Page("/segments", "Segments", render, role="manager", register=profiles.register, tab=0),)

@@ -11,9 +11,9 @@ from analytics.reports.report import Params, Report
 from analytics.segments import layout as layouts
 from analytics.segments.balance import LARGEST, SMALLEST
 from analytics.segments.layout import Layout, Segment
-from analytics.segments.profiles import DESCRIPTIVE, DISCRIMINATIVE, minimum_support
-from dashboard.components.blocks import columns, segment_label
+from dashboard.components.blocks import segment_label
 from dashboard.components.grid import table_card
+from dashboard.components.window import window_note
 from dashboard.figures.theme import segment_colour
 
 # The labels of `behaviour.MEASURES`, in order.
@@ -24,11 +24,15 @@ BEHAVIOUR = (
     "Different products",
     "Days as a customer",
 )
+ROOMY_UP_TO = 12  # segments
 LONGEST_BAR = 2.5  # equal shares
 
 
-def behaviour_texts(stored: StoredSegments, cells: list[int] | slice) -> list[str]:
-    recency, orders, revenue, variety, tenure = stored.behaviour.averages(cells).tolist()
+def behaviour_texts(
+    stored: StoredSegments, cells: list[int] | slice, *, active: bool = True
+) -> list[str]:
+    averages = stored.behaviour.averages(cells, active=active)
+    recency, orders, revenue, variety, tenure = averages.tolist()
     spend = formats.money(revenue, stored.snapshot.currency)
     return [formats.count(recency), _few(orders), spend, _few(variety), formats.count(tenure)]
 
@@ -51,7 +55,7 @@ def describe_run(stored: StoredSegments) -> str:
     return (
         f"{accounts} in {formats.counted(len(stored.layout), 'segment')}, evened out by "
         f"{balanced_by(stored)}. Compared on: {measure[0].lower()}{measure[1:]}."
-    )
+    ) + window_note(stored.part)
 
 
 def segment_choices(layout: Layout) -> dict[str, str]:
@@ -62,7 +66,9 @@ def chosen_or_first(layout: Layout, number: object) -> Segment:
     return next((each for each in layout if str(each.number) == str(number)), layout[0])
 
 
-def balance_chart(stored: StoredSegments, layout: Layout, *, linked: bool = True) -> html.Div:
+def balance_chart(
+    stored: StoredSegments, layout: Layout, *, linked: bool = True, described: bool = False
+) -> html.Div:
     """A bar per segment against the band of balance. It is a table, so that names can be links."""
     cells, currency = stored.cells, stored.snapshot.currency
     shares = layouts.shares(layout, cells)
@@ -79,7 +85,8 @@ def balance_chart(stored: StoredSegments, layout: Layout, *, linked: bool = True
         return html.Tr(
             [
                 html.Td(segment.number, className="muted"),
-                html.Th(name, scope="row", title=segment.label),
+                html.Th(name, scope="row"),
+                html.Td(stored.namer.describe(segment), className="about") if described else None,
                 html.Td(html.Div(bar, className="track"), className="bars"),
                 html.Td(f"{share:.2f}×", className="muted" if even else "uneven"),
                 html.Td(revenue),
@@ -89,13 +96,15 @@ def balance_chart(stored: StoredSegments, layout: Layout, *, linked: bool = True
 
     head = [
         html.Th("Segment", colSpan=2),
+        html.Th("Who they are, and what they buy", className="about") if described else None,
         html.Th("Of an equal share", colSpan=2),
         html.Th("Revenue"),
         html.Th("Accounts"),
     ]
     rows = [row(segment, share) for segment, share in zip(layout, shares, strict=True)]
     table = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="segment-table")
-    return html.Div(table, className="balance dense" if len(layout) > 12 else "balance")
+    look = "described" if described else "dense" if len(layout) > ROOMY_UP_TO else ""
+    return html.Div(table, className=f"balance {look}")
 
 
 def product_table(
@@ -107,29 +116,3 @@ def product_table(
     )
     hide = ("segment_name",) if flagged else ("segment_name", "caution")
     return table_card(title, report, params, hide=hide, **options)
-
-
-def profile_tables(
-    stored: StoredSegments, segment: Segment, report: Report, params: Params, *, rows: int = 8
-) -> Any:
-    support = minimum_support(int(stored.cells.sizes[segment.cells].sum()))
-    tables = {
-        DESCRIPTIVE: ("Spends most on", "The highest average spend per account."),
-        DISCRIMINATIVE: (
-            "Stands out for",
-            f"Spend over everyone's average, with at least {formats.counted(support, 'buyer')}.",
-        ),
-    }
-    cards = (
-        product_table(
-            stored,
-            title,
-            report,
-            {**params, "segment": str(segment.number), "kind": kind},
-            subtitle=subtitle,
-            rows=rows,
-            empty="Nothing stands out.",
-        )
-        for kind, (title, subtitle) in tables.items()
-    )
-    return columns(*cards)

@@ -43,7 +43,8 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         curve = card(
             f"Why {formats.counted(summary['count'], 'segment')}",
             chart(figures.quality_curve(summary["curve"], summary["count"])),
-            subtitle="The search stops where up to three more segments would add under 2%.",
+            subtitle="Clear natural groups decide; without them, the fewest segments that come "
+            "within 5% of the best quality.",
         )
     return [
         page_header("Quality", parts.describe_run(stored)),
@@ -121,8 +122,11 @@ def _method(summary: dict[str, Any]) -> list[str]:
     texts = [
         "Quality is Strehl and Ghosh's φ(Q): one minus the average similarity between segments "
         "over that within them. Similarity kept is their remaining edge weight.",
-        f"Segments come from OPOSSUM: {start} cuts the graph of nearest neighbours, then accounts "
-        "move while that raises the quality within the limits of balance.",
+        "Segments come from OPOSSUM as published: METIS cuts the graph of all pairs of accounts."
+        if summary["settings"].get("segment_method") == "opossum"
+        else f"Segments come from OPOSSUM: {start} cuts the graph of nearest neighbours. Then "
+        "accounts move to where they fit best within the limits of balance, the large ones "
+        "counting most. That comes before the quality above.",
     ]
     if not summary["exact"]:
         texts.append(

@@ -10,7 +10,6 @@ from analytics.options import SIMILARITIES
 from analytics.pipeline import segment_drafts as edits
 from analytics.pipeline.stored_segments import StoredSegments
 from analytics.reports.report import Params
-from analytics.reports.segment_details import DRAFT_PROFILE
 from analytics.segments.layout import Layout, Segment
 from dashboard.actions import navigate, notify
 from dashboard.components.blocks import (
@@ -28,7 +27,7 @@ from dashboard.figures.clusion import clicked_block
 from dashboard.figures.theme import new_figure
 from dashboard.links import href
 from dashboard.page import Page
-from dashboard.pages.segments import parts
+from dashboard.pages.segments import parts, profiles
 from dashboard.pages.segments import workbench_views as views
 from dashboard.site import Site
 from db.common.errors import InputError
@@ -186,9 +185,7 @@ def _register_views(site: Site) -> None:
         with site.read() as snapshot:
             stored = StoredSegments(snapshot)
             chosen = _chosen(_layout(stored, draft), number, other)
-            tables = parts.profile_tables(
-                stored, chosen[0], DRAFT_PROFILE, {"draft": draft}, rows=5
-            )
+            tables = profiles.tables(stored, chosen[0], {"draft": draft}, rows=5)
             title = html.H2(f"Profile of {chosen[0].label}", className="bench-title")
             return views.inspector(stored, chosen), chosen[0].label, [title, tables]
 

@@ -106,11 +106,12 @@ def test_small_matrices_are_counted_rightly_or_refused(method):
 
 
 def test_a_theme_that_is_no_longer_on_offer_comes_last_and_has_no_white_spots(plant):
-    result = cocluster(plant(3, 0.1, shape=(90, 30))[0])
+    matrix = plant(3, 0.1, shape=(90, 30))[0]
+    result = cocluster(matrix)
     offerable = result.product_group != result.listed[0, 1]
     reordered = on_offer_first(result, offerable)
     assert reordered.listed.tolist() == result.listed[[1, 2, 0]].tolist()
-    assert count_white_spots(reordered, offerable)[-1] == 0
+    assert count_white_spots(matrix, reordered, offerable)[-1] == 0
 
 
 def test_white_spots_are_the_gaps_of_listed_blocks(plant):
@@ -125,7 +126,7 @@ def test_white_spots_are_the_gaps_of_listed_blocks(plant):
             expected.add((customer, product, number, *counts))
     spots = white_spots(matrix, result, offerable=offerable)
     assert expected and set(spots.drop(columns="share").itertuples(index=False)) == expected
-    assert count_white_spots(result, offerable) == np.bincount(spots["cocluster"]).tolist()
+    assert (count_white_spots(matrix, result, offerable) == np.bincount(spots["cocluster"])).all()
 
     best = white_spots(matrix, result, offerable=offerable, per_customer=1)
     assert best["share"].tolist() == spots.groupby("customer")["share"].max().tolist()

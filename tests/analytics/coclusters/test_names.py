@@ -3,7 +3,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from analytics.coclusters import cocluster
-from analytics.coclusters.attributes import AttributeBuckets, marking_value
+from analytics.coclusters.attributes import AttributeBuckets
 from analytics.coclusters.names import Namer, name_coclusters, name_themes
 
 NAMES = pd.Series(
@@ -44,16 +44,17 @@ def test_products_with_nothing_in_common_are_listed():
 
 def test_coclusters_of_one_theme_are_told_apart_by_their_customers():
     pattern = np.array([[1, 0, 0], [1, 1, 0], [0, 0, 1]])
-    result = cocluster(sp.csr_array(np.kron(pattern, np.ones((40, 6)))), min_density=0.8)
+    spend = sp.csr_array(np.kron(pattern, np.ones((40, 6))))
+    result = cocluster(spend, min_density=0.8)
     levels = pd.DataFrame({"kind": np.repeat(["Tea", "Cups", "Nails"], 6)})
-    result, themes = name_themes(result, Namer(pd.Series(["x"] * 18), levels))
-    traits = ["Builders" if themes[group] == "Nails" else None for group in result.listed[:, 1]]
-    names = name_coclusters(result, themes, traits)
-    assert set(names[:3]) == {"Tea", "Cups", "Nails · Builders"}
+    result, themes = name_themes(result, Namer(pd.Series(["x"] * 18), levels), spend)
+    shared = ["Builders" if themes[group] == "Nails" else None for group in result.listed[:, 1]]
+    names = name_coclusters(result, themes, shared)
+    assert set(names[:3]) == {"Tea", "Cups", "Builders · Nails"}
     assert names[3] == "Tea · with Cups"
 
 
-def test_traits_run_from_most_to_least_common_beside_their_overall_share():
+def test_attributes_run_from_most_to_least_common_beside_their_overall_share():
     customers = pd.DataFrame(
         {
             "industry": ["Bakers"] * 9 + ["Smiths"] * 10 + [None],
@@ -64,11 +65,9 @@ def test_traits_run_from_most_to_least_common_beside_their_overall_share():
         }
     )
     extra = pd.DataFrame({"loyalty_tier": [1, 1, 1, None] + [2] * 16}, dtype=object)
-    traits = AttributeBuckets(customers, extra, np.ones(20, dtype=bool)).of(np.arange(10))
-    assert traits.to_numpy().tolist() == [
+    shared = AttributeBuckets(customers, extra, np.ones(20, dtype=bool)).of(np.arange(10))
+    assert shared.to_numpy().tolist() == [
         [1, "Industry", "Bakers", 9, 0.9, 0.45],
         [2, "Loyalty tier", "2", 6, 0.6, 0.8],
         [3, "Loyalty tier", "1", 3, 0.3, 0.15],
     ]
-    assert marking_value(traits, besides=None) == "Bakers"
-    assert marking_value(traits, besides="Bakers") is None

@@ -8,9 +8,9 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from analytics.explore.density import DensityModel, Pairs, expected_density, mean_weight
 from analytics.explore.dusc import Cluster, search, without_redundant
 from analytics.explore.relations import relate
+from analytics.explore.settings import Setting
 from analytics.explore.space import choose_space, reaches
 from analytics.explore.visa import anchors_of, cluster_distances, most_telling, scale_to_plane
-from analytics.reports.explore.subspace_searches import Setting
 from tests.tables import table_of
 
 

@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from analytics.explore.grid import find_cells
+from analytics.explore.settings import Setting
 from analytics.pipeline.explore_tables import pack_table, write_table
 from analytics.reports.explore.selections import from_token, label_all, select, to_token
-from analytics.reports.explore.subspace_searches import Setting, find_search, run_searches
+from analytics.reports.explore.subspace_searches import find_search, run_searches
 from analytics.reports.explore.tables import delete_upload, open_table
 from analytics.reports.explore.uploads import (
     add_upload,
@@ -107,10 +108,12 @@ def test_a_token_belongs_to_its_table(database, table, demo):
 
 def test_settings_are_checked_and_bracketed(table):
     with pytest.raises(InputError, match=r"from 0\.01 to 0\.5, not 'nan'"):
-        Setting.read({"radius": "nan"}, table)
+        Setting.read({"radius": "nan"}, uploaded=table.uploaded)
     assert [one.factor for one in Setting(factor=8).bracket("factor")] == [2, 4, 8, 16]
     assert [one.factor for one in Setting(factor=1).bracket("factor")] == [1, 2]
-    assert Setting.read(Setting(radius=0.123).params, table) == Setting(radius=0.123)
+    assert Setting.read(Setting(radius=0.123).params, uploaded=table.uploaded) == Setting(
+        radius=0.123
+    )
 
 
 def test_an_upload_keeps_text_as_text_to_the_download(database):

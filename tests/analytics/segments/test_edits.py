@@ -5,9 +5,11 @@ import pytest
 
 from analytics.pipeline import segments as step
 from analytics.pipeline.segment_drafts import apply_edits, publish, write_draft
+from analytics.pipeline.segment_pins import pin_account
 from analytics.pipeline.stored_segments import StoredSegments
 from analytics.segments.layout import relatedness, suggest
 from db.common.errors import InputError
+from db.edits.segments import unpin
 from db.queries.snapshot import take_snapshot
 from db.results.runs import KEPT_PER_PART
 
@@ -41,7 +43,7 @@ def test_a_draft_shows_only_once_published(segmented):
     text = draft(segmented, ["merge", 1, 2])
     (merged,) = {s.number for s in layout(segmented, ["merge", 1, 2])} & {1, 2}
     foreseen = segmented.report(
-        "segment-draft", draft=text, segment=str(merged), kind="descriptive"
+        "segment-profile", draft=text, segment=str(merged), kind="descriptive"
     )
     pd.testing.assert_frame_equal(segmented.members(), before)
 
@@ -179,3 +181,75 @@ def test_moves_name_who_changed_segments(segmented, planted):
     ]
     assert moved["previous_name"].tolist() == moved["segment_name"].tolist()[::-1]
     assert segmented.report("segment-moves")["customers"].tolist() == [1, 1]
+
+
+def move_c0(company):
+    """To the segment of C1, which has another taste."""
+    number = int(company.members()["segment"]["C1"])
+    pin_account(company.database, "C0", number, "Ann")
+    return number
+
+
+def with_c1(company):
+    segments = company.members()["segment"]
+    return segments["C0"] == segments["C1"]
+
+
+def test_a_move_shows_at_once_in_the_counts_and_profiles(segmented, planted):
+    number, members = move_c0(segmented), segmented.members()
+    listed = segmented.report("segment-list").set_index("segment")
+    assert listed["customers"][number] == 31
+    sums = members.groupby("segment")["revenue"].sum()
+    assert listed["revenue"].to_dict() == pytest.approx(sums.to_dict())
+    spend = pd.DataFrame(planted(140, 4)[0][:120].toarray())
+    spend = spend.rename(index="C{}".format, columns="P{}".format).groupby(members["segment"])
+    averages, buyers = spend.mean(), spend.agg(lambda column: (column > 0).sum())
+    for row in segmented.report("profiles").itertuples():
+        cell = row.segment, row.product_id
+        assert row.average_spend == pytest.approx(averages.loc[cell], abs=1e-4)
+        assert row.buyers == buyers.loc[cell]
+
+
+def test_a_pin_outlasts_runs_other_options_and_merges_until_it_is_lifted(segmented):
+    number = move_c0(segmented)
+    segmented.segment(**OPTIONS)
+    moved = segmented.members().loc["C0"]
+    assert (moved["segment"], moved["fit"] < 0.6) == (number, True)
+    assert moved["next_segment"] == segmented.members()["segment"]["C4"]
+    other = int(segmented.members()["segment"]["C2"])
+    publish(
+        segmented.database,
+        draft(segmented, ["merge", number, other], ["split", moved["next_segment"].item()]),
+    )
+    segmented.segment(**OPTIONS)
+    assert with_c1(segmented)
+    segmented.segment(**OPTIONS, similarity="damped", segment_method="opossum")
+    assert segmented.report("segments", pinned="yes")["customer_id"].tolist() == ["C0"]
+    assert segmented.members()["segment"]["C0"] != segmented.members()["segment"]["C4"]
+    with segmented.database.write() as connection:
+        unpin(connection, "C0")
+    segmented.segment(**OPTIONS)
+    assert segmented.members()["segment"]["C0"] == segmented.members()["segment"]["C4"]
+
+
+def test_a_move_during_a_run_is_not_lost(segmented, monkeypatch):
+    summarise = step.summarise_cells
+    monkeypatch.setattr(step, "summarise_cells", lambda *a: move_c0(segmented) and summarise(*a))
+    segmented.segment(**OPTIONS)
+    assert with_c1(segmented)
+
+
+def test_moves_that_cannot_be_are_refused(company):
+    small = [(f"C{n}", f"P{n % 2}", 10) for n in range(20)]
+    company.load([*small, ("Whale", "P0", 500), ("Returner", "P0", -8)])
+    company.segment(segments=3)
+    whale, other = company.members()["segment"][["Whale", "C0"]].astype(int)
+    for account, number, message in (
+        ("Whale", other, "only account"),
+        ("C0", whale, "stands alone"),
+        ("Returner", other, "no segment"),
+        ("C0", 99, "no segment 99"),
+    ):
+        with pytest.raises(InputError, match=message):
+            pin_account(company.database, account, number, None)
+    assert company.report("segments", pinned="yes").empty

@@ -5,12 +5,12 @@ import pytest
 import scipy.sparse as sp
 from sklearn.metrics import adjusted_rand_score
 
-from analytics.segments import graph
-from analytics.segments import opossum as method
+from analytics.segments import count as counts
+from analytics.segments import graph, partition
 from analytics.segments.affinity import UNKNOWN, choose_affinity
 from analytics.segments.balance import Limits, key_accounts, priced_choice
-from analytics.segments.opossum import CELLS, WarmStart, opossum
-from analytics.segments.similarity import vector_similarity
+from analytics.segments.opossum import CELLS, Pins, WarmStart, opossum
+from analytics.segments.similarity import all_pairs, vector_similarity
 
 
 def segment(spend, count, *, weights=None, measure="mix", exact=True, **options):
@@ -28,7 +28,7 @@ def shares(found, weights):
 @pytest.mark.parametrize("exact", [True, False])
 @pytest.mark.parametrize("measure", ["mix", "jaccard", "damped", "cosine", "euclidean"])
 def test_planted_tastes_are_found(planted, monkeypatch, measure, exact):
-    monkeypatch.setattr(method, "BOOT_SAMPLE", 100)
+    monkeypatch.setattr(partition, "BOOT_SAMPLE", 100)
     spend, taste = planted(240, 4)
     found = segment(spend, 4, weights=np.ones(240), measure=measure, exact=exact)
     assert adjusted_rand_score(taste, found.labels) > 0.9
@@ -88,19 +88,51 @@ def test_odd_matrices_give_segments_none_empty(spend, count, capfd):
     assert capfd.readouterr().out == ""
 
 
-def test_auto_finds_the_planted_number(planted, monkeypatch):
-    monkeypatch.setattr(method, "AUTO_COUNTS", range(2, 9))
-    found = segment(planted(150, 5)[0], "auto", weights=np.ones(150))
-    assert found.count == 5
-    assert [count for count, _, _ in found.curve] == list(range(2, 9))
+@pytest.mark.parametrize(("tastes", "tried"), [(5, (2, 3, 4, 6, 8)), (24, (2, 6, 12, 21, 30))])
+def test_auto_finds_the_planted_number(planted, monkeypatch, tastes, tried):
+    monkeypatch.setattr(counts, "COUNTS", tried)
+    assert (
+        segment(planted(tastes * 20, tastes)[0], "auto", weights=np.ones(tastes * 20)).count
+        == tastes
+    )
 
 
-def test_auto_passes_a_chance_dip_and_stops_at_a_plateau():
+def test_without_clear_groups_auto_takes_the_fewest_near_the_best():
     scores = [0.4, 0.39, 0.5, 0.6, 0.605, 0.6, 0.61, 0.62]
-    curve = [(count, score, score) for count, score in enumerate(scores, start=2)]
-    assert method.best_count(curve) == 5
-    assert method.best_count(curve, WarmStart(np.array([6 * CELLS]))) == 7
-    assert method.best_count([]) == 1
+    curve = [counts.Point(k, score, score, 0.01, 0.1) for k, score in enumerate(scores, start=2)]
+    assert counts.best_count(curve) == 5
+    assert [counts.best_count(curve, earlier) for earlier in (7, 3, 40)] == [7, 5, 5]
+    assert counts.best_count([]) == 1
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_large_accounts_are_no_ballast(planted, monkeypatch, exact):
+    """One taste has too little revenue for a segment. Small accounts top it up, not the largest."""
+    monkeypatch.setattr(partition, "BOOT_SAMPLE", 150)
+    spend, taste = planted(300, 3)
+    weights = np.where(taste == 0, 0.75, 1.0)
+    weights[[1, 2]] = 15
+    labels = segment(spend, 3, weights=weights, exact=exact).labels
+    for large in (1, 2):
+        assert labels[large] == np.bincount(labels[taste == taste[large]]).argmax()
+
+
+def test_opossum_as_published_is_metis_on_all_pairs(planted):
+    spend, _ = planted(120, 3, spread=0.6)
+    revenue, pairs = spend.sum(axis=1), all_pairs(vector_similarity(spend, "jaccard"))
+    seed = int(np.random.default_rng(0).integers(2**31))
+    expected = graph.metis(sp.csr_array(pairs), revenue / revenue.sum(), 5, seed)
+    assert (segment(spend, 5, measure="jaccard", method="opossum").labels == expected).all()
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_pinned_customers_stay_with_their_fellows_and_others_make_room(planted, exact):
+    spend, taste = planted(120, 3)
+    pinned, earlier = np.arange(120) < 18, taste.copy()
+    earlier[pinned] = 0
+    found = segment(spend, 3, weights=np.ones(120), pins=Pins(pinned, earlier), exact=exact)
+    assert set(found.labels[pinned]) == {np.bincount(found.labels[taste == 0]).argmax()}
+    assert found.balanced
 
 
 def test_the_same_seed_gives_the_same_cells(planted):

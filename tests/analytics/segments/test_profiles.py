@@ -4,9 +4,8 @@ import pytest
 import scipy.sparse as sp
 from scipy.stats import fisher_exact
 
-from analytics.segments import clusion, naming, profiles
+from analytics.segments import clusion, profiles
 from analytics.segments.attributes import Attributes, enrichment
-from analytics.segments.opossum import CELLS
 from analytics.segments.profiles import contrast, profile, sum_spend
 
 SPEND = sp.csr_array(
@@ -16,14 +15,14 @@ SPEND = sp.csr_array(
 )
 
 
-def profile_customers(spend, customers):
+def profile_customers(spend, customers, **options):
     spending = np.flatnonzero(np.diff(spend.indptr))
     labels = np.isin(spending, customers).astype(np.int64)
-    return profile(sum_spend(spend[spending], labels, 2), [1])
+    return profile(sum_spend(spend[spending], labels, 2), [1], **options)
 
 
 def test_hand_worked_profile():
-    table = profile_customers(SPEND, np.array([0, 1, 2, 3, 6]))
+    table = profile_customers(SPEND, np.array([0, 1, 2, 3, 6]), kinds=profiles.KINDS)
     rows = table[["kind", "rank", "product", "average_spend", "lift", "buyers"]].to_numpy().tolist()
     assert rows == [
         ["descriptive", 1, 0, 10, 0.75, 4],
@@ -31,7 +30,20 @@ def test_hand_worked_profile():
         ["descriptive", 3, 1, 1.5, 1.125, 3],
         # Product 2 has more lift, but one buyer is too little support.
         ["discriminative", 1, 1, 1.5, 1.125, 3],
+        ["lift", 1, 1, 1.5, 1.125, 3],
     ]
+    shares = table[["spend_share", "share_lift"]].iloc[-1].tolist()
+    assert shares == pytest.approx([6 / 55, (6 / 55) / (8 / 97)], abs=1e-4)
+
+
+def test_what_stands_out_is_large_as_well_as_unusual_whatever_the_size():
+    # A staple, a favourite, a trifle that only they buy, and one account's bulk order.
+    spend = np.array([[500, 300, 1, 1]] * 10 + [[5, 1, 0, 0]] * 1000, float)
+    spend[0, 3] = 4000
+    table = profile_customers(sp.csr_array(spend), np.arange(10), kinds=profiles.KINDS)
+    ranked = table.groupby("kind")["product"].agg(list)
+    assert ranked["discriminative"] == [1, 2, 3]
+    assert ranked["lift"] == [3, 2, 1, 0]
 
 
 def test_figures_that_rest_on_few_buyers_are_flagged():
@@ -94,55 +106,6 @@ def test_random_attributes_are_not_reported():
     counts = np.random.default_rng(0).multinomial(200, np.full(20, 0.05), size=10)
     table = enrichment(Attributes(np.full(20, "A"), np.arange(20), counts), np.eye(10))
     assert table["q_value"].min() > 0.05
-
-
-def names_of(products, hierarchy=None):
-    """Two segments, which buy the first three products and the others."""
-    spend = sp.csr_array(np.kron(np.eye(2), np.ones((2, 3))))
-    cells, hierarchy = np.array([0, 0, CELLS, CELLS]), pd.DataFrame(hierarchy, index=range(6))
-    themes = naming.find_terms(spend, cells, 2 * CELLS, pd.Series(products), hierarchy)
-    return themes, [naming.name_for(themes, [cell], []) for cell in (0, CELLS)]
-
-
-def test_names_come_from_shared_words_or_else_the_hierarchy():
-    products = [f"{colour} JUMBO BAG" for colour in ("RED", "PINK", "OWL")]
-    products += [f"SET OF {size} TEACUPS" for size in (2, 4, 6)]
-    assert names_of(products)[1] == ["Jumbo bag", "Teacups"]
-    assert names_of(products, {"range": ["BAGS"] * 3 + ["China"] * 3})[1] == ["Bags", "China"]
-
-
-def test_charges_name_no_segment():
-    assert names_of(["POSTAGE", "Manual", "Tea", "B1", "B2", "B3"])[1][0] == "Tea"
-
-
-def test_a_catch_all_category_names_no_segment():
-    products = ["Petrol"] * 3 + ["B1", "B2", "B3"]
-    assert names_of(products, {"range": ["COUPON/MISC"] * 3 + ["Tea"] * 3})[1] == ["Petrol", "Tea"]
-
-
-def test_a_name_does_not_repeat_itself():
-    names = names_of(["Road bikes", "Road", "Tyres", "B1", "B2", "B3"])[1]
-    assert names[0] == "Road bikes + Tyres"
-
-
-def test_a_taken_name_is_not_given_again():
-    themes, (name, _) = names_of(["A1", "A2", "A3", "B1", "B2", "B3"])
-    assert name == "A1 + A2"
-    assert naming.name_for(themes, [0], ["a2 + a1", "A1"]) == "A1 + A3"
-
-
-@pytest.mark.parametrize(
-    ("text", "shown"),
-    [
-        ("BEERS/ALES", "Beers/ales"),
-        ("AB-12", "AB-12"),
-        ("LED", "LED"),
-        ("iPhone cases", "iPhone cases"),
-        ("WHITE  HANGING HEART T-LIGHT HOLDER", "White hanging heart t-light…"),
-    ],
-)
-def test_tidy(text, shown):
-    assert naming.tidy(text) == shown
 
 
 def test_equalising_spreads_the_shades_and_keeps_zero_white():

@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 from analytics.segments import quality
+from analytics.segments.affinity import PairAffinity
+from analytics.segments.cohesion import KERNEL_SHARE, cohesion_and_gains, importance_of
+from analytics.segments.fit import customer_fit
 from analytics.segments.sampling import boot_sample_size, stratified_sample, weighted_sample
 
 
@@ -19,18 +22,41 @@ def test_hand_worked_quality_and_kept_weight():
     assert quality.penalised(0.8, 5, 100) == pytest.approx(0.72)
 
 
-def test_a_gain_has_the_sign_of_the_change_in_quality():
+def cohesion_by_definition(pairs, labels, importance):
+    total = 0
+    for customer, label in enumerate(labels):
+        others = np.flatnonzero((labels == label) & (np.arange(len(labels)) != customer))
+        members = np.r_[others, customer]
+        alike = pairs[customer, others].mean() if len(others) else 0
+        kernel = np.average(np.r_[pairs[customer, others], 1], weights=importance[members])
+        total += importance[customer] * ((1 - KERNEL_SHARE) * alike + KERNEL_SHARE * kernel)
+    return total
+
+
+def test_a_gain_is_the_change_in_cohesion():
     rng = np.random.default_rng(0)
     pairs = np.triu(rng.random((15, 15)), 1)
-    pairs, labels = pairs + pairs.T, np.arange(15) % 3
-    sums, sizes = sums_of(pairs, labels)
-    gains = quality.move_gains(pairs @ np.eye(3)[labels], labels, sums)
-    for customer, target in np.ndindex(15, 3):
+    pairs, importance = pairs + pairs.T, importance_of(rng.lognormal(0, 1, 15))
+    labels = np.repeat([0, 1, 2, 3], [7, 5, 2, 1])  # of five segments, so one is empty
+    value, gains = cohesion_and_gains(
+        PairAffinity(pairs)(labels, 5, importance), labels, importance
+    )
+    assert value == pytest.approx(cohesion_by_definition(pairs, labels, importance))
+    for customer, target in np.ndindex(15, 5):
         moved = np.where(np.arange(15) == customer, target, labels)
-        change = quality.quality(*sums_of(pairs, moved)) - quality.quality(sums, sizes)
-        assert np.sign(change) == np.sign(
-            gains[customer, target] - gains[customer, labels[customer]]
-        )
+        change = cohesion_by_definition(pairs, moved, importance) - value
+        gain = gains[customer, target] - gains[customer, labels[customer]]
+        assert gain == pytest.approx(change, abs=1e-6)
+
+
+def test_hand_worked_fit():
+    pairs = np.array(
+        [[0, 8, 2, 1, 9], [8, 0, 2, 3, 9], [2, 2, 0, 4, 9], [1, 3, 4, 0, 9], [9] * 4 + [0]]
+    )
+    labels, keys = np.array([0, 0, 0, 1, 2]), np.array([False, False, True])
+    fit = customer_fit(PairAffinity(pairs / 10), labels, keys)
+    assert fit.iloc[:3].to_numpy().tolist() == [[1.25, 1, 0.2], [1.25, 1, 0.6], [0.5, 1, 2]]
+    assert fit["fit"].iloc[3:].isna().all()
 
 
 def test_purity_and_entropy():

@@ -78,7 +78,9 @@ def test_centroids_give_the_cosine_affinity_exactly_in_any_blocks(planted, monke
     spend, labels = planted(60, 3)
     labels[:5] = UNKNOWN
     exact, summed = (
-        choose_affinity(vector_similarity(spend, "mix"), exact=flag)(labels, 3)
+        choose_affinity(vector_similarity(spend, "mix"), exact=flag)(
+            labels, 3, np.linspace(0, 1, 60)
+        )
         for flag in (True, False)
     )
     np.testing.assert_allclose(summed, exact, atol=1e-4)
@@ -89,5 +91,5 @@ def test_centroids_give_jaccard_to_first_order(planted):
     measure = vector_similarity(spend, "jaccard")
     pairs = all_pairs(measure)
     expected = (pairs / (1 + pairs)) @ np.eye(3)[labels]
-    summed = choose_affinity(measure, exact=False)(labels, 3)
+    summed = choose_affinity(measure, exact=False)(labels, 3, np.ones(90))[0]
     assert np.abs(summed - expected).sum() < 0.06 * expected.sum()

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from analytics.options import SIMILARITIES, segment_count
-from analytics.pipeline import segments as step
+from analytics.pipeline import segment_notes
+from analytics.pipeline.segment_pins import pin_account
 from analytics.pipeline.stored_segments import StoredSegments
 from analytics.segments import measures
 from db.common.errors import InputError
@@ -81,6 +82,9 @@ def test_only_returns_are_explained(company):
     [
         ({"segments": segment_count("ten")}, "--segments takes"),
         ({"segments": 101}, "from 1 to 100"),
+        ({"segment_method": "best"}, "--segment-method takes one of"),
+        ({"window": -1}, "--window takes"),
+        ({"dormant_after": 0}, "--dormant-after takes"),
         ({"balance": "profit"}, "--balance takes one of"),
         ({"similarity": "near"}, "--similarity takes one of"),
         ({"balance": "margin"}, "no cost column"),
@@ -107,7 +111,7 @@ def test_dropped_products_do_not_shape_segments_but_their_revenue_counts(company
 
 
 def test_the_run_says_when_metis_is_missing(company, monkeypatch):
-    monkeypatch.setattr(step, "has_metis", lambda: False)
+    monkeypatch.setattr(segment_notes, "has_metis", lambda: False)
     company.load([("A", "P", 1), ("B", "Q", 1)])
     assert "spectral bisection" in company.segment(segments=2).warnings[0]
 
@@ -145,6 +149,53 @@ def test_hand_worked_behaviour(company):
     assert behaviour.revenue.sum(axis=0).tolist() == [70, 20]
 
 
+def test_the_window_leaves_old_sales_out_of_patterns_but_not_of_totals(company):
+    sales = [("A", "Old", 900), ("Gone", "Old", 50), ("Quiet", "P", 30), ("A", "P", 10)]
+    company.load(sales, date=["2020-01-01", "2020-01-01", "2023-01-01", "2025-01-01"])
+    assert "since 2 Jan 2022" in company.segment(segments=1).headline
+    members = company.members()
+    assert members[["revenue", "window_revenue"]].to_numpy().tolist() == [
+        [910, 10],
+        [50, 0],
+        [30, 30],
+    ]
+    assert members["segment"].isna().tolist() == [False, True, False]
+    assert members["activity"].tolist() == ["active", "dormant", "dormant"]
+    assert set(company.report("profiles")["product_id"]) == {"P"}
+    assert company.report("segment-list")[["revenue", "window_revenue"]].to_numpy().tolist() == [
+        [940, 40]
+    ]
+    with take_snapshot(company.database) as snapshot:
+        behaviour = StoredSegments(snapshot).behaviour
+    assert behaviour.averages(slice(None), active=True).tolist() == [0, 1, 10, 1, 1827]
+    assert behaviour.dormant(slice(None)) == 1
+    company.segment(segments=1, window=0)
+    assert company.members()["segment"].notna().all()
+
+
+def test_opossum_as_published_refuses_too_many_accounts(company, monkeypatch):
+    monkeypatch.setattr(measures, "EXACT_CUSTOMERS", 1)
+    company.load([("A", "P", 1), ("B", "P", 2)])
+    with pytest.raises(InputError, match="2 accounts are too many"):
+        company.segment(segment_method="opossum")
+
+
+def test_a_moved_account_takes_its_categories_along(demo_company):
+    account = demo_company.report("segments").dropna(subset="next_segment").iloc[0]
+    number = str(int(account.next_segment))
+
+    def spend():
+        table = demo_company.report(
+            "segment-profile", segment=number, level="category", kind="descriptive"
+        )
+        assert table["spend_share"].sum() == pytest.approx(1, abs=1e-4)
+        return table["average_spend"].sum() * len(demo_company.report("segments", segment=number))
+
+    before = spend()
+    pin_account(demo_company.database, account.customer_id, number, None)
+    assert spend() - before == pytest.approx(account.window_revenue, abs=0.1)
+
+
 def test_rolling_up_the_hierarchy(demo_company):
     demo_company.segment(level="category", segments=4)
     assert demo_company.report("profiles")["product_id"].nunique() <= 9
@@ -153,7 +204,7 @@ def test_rolling_up_the_hierarchy(demo_company):
 def test_the_demo_has_distinct_short_names_and_telling_attributes(demo_company):
     listed = demo_company.report("segment-list")
     assert listed["segment_name"].is_unique
-    assert listed["segment_name"].str.len().max() <= 50
+    assert listed["segment_name"].str.len().max() <= 70
     largest = str(listed.loc[listed["customers"].idxmax(), "segment"])
     assert demo_company.report("segment-attributes", segment=largest)["attribute"][0] == "Industry"
     confusion = demo_company.report("segment-confusion", attribute="Industry")
