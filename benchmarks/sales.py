@@ -18,13 +18,19 @@ from db.intake.load import load_files
 from db.opening import open_database
 
 
-def read_sales(path: Path, products: Sequence[Path] = (), level: str = "product") -> History:
+def read_sales(
+    path: Path,
+    products: Sequence[Path] = (),
+    level: str = "product",
+    *,
+    customers: Sequence[Path] = (),
+) -> History:
     """Load the files into a scratch database, and read their history back."""
     with (
         tempfile.TemporaryDirectory() as folder,
         closing(open_database(f"{folder}/a.db")) as database,
     ):
-        load_files(database, [path], products=products)
+        load_files(database, [path], products=products, customers=customers)
         with database.read() as connection:
             return read_history(connection, level=resolve_level(connection, level), as_of=None)
 

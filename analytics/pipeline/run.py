@@ -16,6 +16,7 @@ from analytics.pipeline import (
     risk,
     segments,
     totals,
+    trials,
     white_space,
 )
 from analytics.pipeline.context import RunContext
@@ -26,6 +27,7 @@ from db.common.errors import InputError
 from db.common.progress import Progress, silent
 from db.connection.database import Database
 from db.opening import open_database
+from db.queries.control_group import TRIALS
 from db.queries.explore import EXPLORE
 from db.queries.offers import CALL_LIST
 from db.queries.risk import RISK
@@ -43,6 +45,7 @@ STEPS: dict[str, Callable[[RunContext], Part]] = {
     "recommendations": recommendations.compute,
     RISK: risk.compute,
     CALL_LIST: call_list.compute,
+    TRIALS: trials.compute,
     EXPLORE: explore.compute,
 }
 
@@ -73,7 +76,7 @@ def analyze(
         wanted = {TOTALS, *options.only}
         if "recommendations" in wanted:
             # The co-clusters' white spots are among the recommendations.
-            wanted |= {"coclusters", CALL_LIST}
+            wanted |= {"coclusters", CALL_LIST, TRIALS}
         if "coclusters" in wanted:
             wanted.add(WHITE_SPACE)
         if wanted >= set(PARTS) - {RISK}:

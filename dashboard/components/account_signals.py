@@ -8,6 +8,7 @@ from dash import html
 from analytics import formats
 from analytics.reports.risk import DUE
 from dashboard.components.blocks import card, download_link, notice
+from dashboard.components.control_group import held_back_notice
 from dashboard.components.signals import by_kind, product_title, signal_list
 from db.queries.closed_accounts import is_closed
 from db.queries.kinds import KINDS, ListName
@@ -30,6 +31,8 @@ def signal_cards(snapshot: Snapshot, customer_id: str, *, closed: bool) -> list[
     """Grow, then Keep; an alert about the whole account puts Keep first."""
     if closed:
         return [notice("This account is closed or excluded, so it is on no call list.")]
+    if (held_back := held_back_notice(snapshot, [customer_id])) is not None:
+        return [held_back]
     run = snapshot.part(OFFERS)
     if not run and not snapshot.part(RISK):
         return [

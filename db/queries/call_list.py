@@ -89,7 +89,7 @@ def open_worth(snapshot: Snapshot) -> float:
     run_id, stored = snapshot.require(OFFERS).run_id, recommendations.c
     totals = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers=NEW.name)
     total = snapshot.require(CALL_LIST).summary.get("new_worth")
-    if total is None or snapshot.viewer.owner is not None:
+    if total is None or snapshot.viewer.owner is not None or snapshot.trial:
         theirs = offer_totals.c.customer_id.in_(sa.select(customers.c.id))
         total = snapshot.scalar(totals.where(theirs)) or 0
     offer = signals(snapshot, EVERYTHING, [NEW]).subquery().c

@@ -8,6 +8,7 @@ product has the list that a manager chose for it instead.
 import sqlalchemy as sa
 
 from db.queries.closed_accounts import is_closed
+from db.queries.control_group import held_back_ids
 from db.queries.customers import ACTIVE, accounts
 from db.queries.exclusions import find_ruling, is_offered, under_any_code
 from db.queries.focus import running_focus_on
@@ -100,7 +101,7 @@ def _buyers_of_companions(snapshot: Snapshot, product_id: str) -> tuple[sa.Subqu
             account, counted.c.bought, sa.func.row_number().over(order_by=order).label("place")
         )
         .join_from(counted, account, account.c.key == counted.c.customer_key)
-        .where(account.c.activity == ACTIVE)
+        .where(account.c.activity == ACTIVE, account.c.customer_id.not_in(held_back_ids()))
         .where(counted.c.customer_key.not_in(buyers), ~is_closed(account.c.customer_id))
         .where(account.c.customer_id.not_in(offered), account.c.customer_id.not_in(closed))
     )

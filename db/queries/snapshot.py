@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from db.common.errors import InputError
 from db.connection.database import Database
+from db.queries.control_group import running_trial
 from db.queries.settings import get_setting
 from db.queries.territory import confine
 from db.queries.viewer import EVERYONE, Viewer
@@ -81,6 +82,11 @@ class Snapshot:
         return get_setting(self.connection, "currency")
 
     @cached_property
+    def trial(self) -> sa.Row | None:
+        """The one that is running."""
+        return running_trial(self.connection)
+
+    @cached_property
     def data_version(self) -> str:
         """Changes with every load and undo; empty while nothing is loaded."""
         ids = self.connection.scalars(sa.select(loads.c.id).order_by(loads.c.id))
@@ -97,6 +103,7 @@ class Snapshot:
 @contextmanager
 def take_snapshot(database: Database, viewer: Viewer = EVERYONE) -> Iterator[Snapshot]:
     with database.read() as connection:
-        if viewer.role == "rep":
-            confine(connection, viewer.owner or "")
-        yield Snapshot(connection, viewer)
+        snapshot = Snapshot(connection, viewer)
+        owner = (viewer.owner or "") if viewer.role == "rep" else None
+        confine(connection, owner=owner, trial_id=snapshot.trial.id if snapshot.trial else None)
+        yield snapshot

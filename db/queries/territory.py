@@ -1,8 +1,8 @@
-"""The one place where a rep is confined to their own accounts.
+"""The one place where a rep is confined to their own accounts, and a control group is held back.
 
 Every query on a confined connection gets a WITH clause in which each table about customers is
-redefined, under its own name, as the rep's part of it. A query needs no condition of its own, and
-a new table is covered as soon as it has a `customer_id` or `customer_key` column.
+redefined, under its own name, as the part that may be seen. A query needs no condition of its own,
+and a new table is within a rep's territory once it has a `customer_id` or `customer_key` column.
 """
 
 from functools import lru_cache
@@ -10,38 +10,57 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from db.queries.control_group import SUGGESTING_COLUMNS, SUGGESTIONS
 from db.schema import metadata
 from db.schema.sales import customers
+from db.schema.trials import trial_accounts
 
 KEYS = {"customer_id": "id", "customer_key": "key"}
 
 
-def confine(connection: sa.Connection, owner: str) -> None:
-    shadows = _shadows(connection.dialect.default_schema_name, owner)
+def confine(connection: sa.Connection, *, owner: str | None, trial_id: int | None) -> None:
+    """To the accounts of `owner`, without the suggestions that the trial holds back."""
+    if owner is None and trial_id is None:
+        return
+    shadows = _shadows(connection.dialect.default_schema_name, owner, trial_id)
 
     def rewrite(_connection: Any, statement: Any, many: Any, one: Any, _options: Any) -> Any:
-        if not isinstance(statement, sa.Select | sa.CompoundSelect):
+        if isinstance(statement, sa.Select | sa.CompoundSelect):
+            return statement.add_cte(*shadows), many, one
+        if owner is not None:
             raise TypeError("A rep's connection runs only SELECT constructs, which it can confine.")
-        return statement.add_cte(*shadows), many, one
+        return statement, many, one
 
     sa.event.listen(connection, "before_execute", rewrite, retval=True)
 
 
 @lru_cache(maxsize=256)
-def _shadows(schema: str | None, owner: str) -> tuple[sa.CTE, ...]:
+def _shadows(schema: str | None, owner: str | None, trial_id: int | None) -> tuple[sa.CTE, ...]:
     def real(table: sa.Table) -> sa.TableClause:
         # Only a name with its schema reaches past the WITH clause to the table itself.
         return sa.table(table.name, *(sa.column(column.name) for column in table.c), schema=schema)
 
-    def shadow(table: sa.TableClause, condition: sa.ColumnElement[bool]) -> sa.CTE:
-        return sa.select(table).where(condition).cte(table.name).prefix_with("NOT MATERIALIZED")
+    mine, member = real(customers).alias("territory").c, real(trial_accounts).alias("trial").c
 
-    book = real(customers)
-    shadows, mine = [shadow(book, book.c.owner == owner)], book.alias("territory")
-    for table in map(real, metadata.sorted_tables):
-        for column, key in KEYS.items():
-            if column in table.c:
-                owned = sa.exists().where(mine.c[key] == table.c[column], mine.c.owner == owner)
-                shadows.append(shadow(table, owned))
-                break
+    def owned(rows: sa.TableClause) -> list[sa.ColumnElement[bool]]:
+        if rows.name == customers.name:
+            return [rows.c.owner == owner]
+        same = [mine[key] == rows.c[name] for name, key in KEYS.items() if name in rows.c]
+        return [sa.exists().where(same[0], mine.owner == owner)] if same else []
+
+    def listed(rows: sa.TableClause) -> sa.ColumnElement[bool]:
+        same = member.trial_id == trial_id, member.customer_id == rows.c.customer_id
+        return ~sa.exists().where(*same, member.held_back)
+
+    shadows = []
+    for table in metadata.sorted_tables:
+        rows = real(table)
+        conditions, blanked = owned(rows) if owner is not None else [], {}
+        if trial_id is not None and table in SUGGESTIONS:
+            conditions.append(listed(rows))
+        if trial_id is not None and (name := SUGGESTING_COLUMNS.get(table)):
+            blanked[name] = sa.case((listed(rows), rows.c[name])).label(name)
+        if conditions or blanked:
+            seen = sa.select(*(blanked.get(column.name, column) for column in rows.c))
+            shadows.append(seen.where(*conditions).cte(table.name).prefix_with("NOT MATERIALIZED"))
     return tuple(shadows)

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from db.queries.closed_accounts import is_closed
 from db.queries.coclusters import join_cocluster
+from db.queries.control_group import held_back_ids
 from db.queries.customers import accounts_of, customer_name
 from db.queries.marks import latest_mark, status_of
 from db.queries.offers import OFFERS, is_excluded, lapse
@@ -28,6 +29,10 @@ from db.schema.sales import customers, lines, products, settings
 def _current(part: str) -> sa.ColumnElement[int]:
     parts = run_parts.alias()
     return sa.select(sa.func.max(parts.c.run_id)).filter_by(part=part).scalar_subquery()
+
+
+def _is_listed(customer_id: sa.ColumnElement[str]) -> sa.ColumnElement[bool]:
+    return ~is_closed(customer_id) & customer_id.not_in(held_back_ids())
 
 
 def view_queries() -> dict[str, sa.Select]:
@@ -79,7 +84,7 @@ def view_queries() -> dict[str, sa.Select]:
         ).where(
             risk.run_id == _current(RISK),
             risk.customer_id == account.customer_id,
-            ~is_closed(risk.customer_id),
+            _is_listed(risk.customer_id),
         ),
     }
 
@@ -111,7 +116,7 @@ def _recommendations() -> sa.Select:
             product.label.label("product_label"),
         )
         .select_from(joined)
-        .where(rows.run_id == _current(OFFERS), ~is_excluded, ~is_closed(rows.customer_id))
+        .where(rows.run_id == _current(OFFERS), ~is_excluded, _is_listed(rows.customer_id))
     )
 
 

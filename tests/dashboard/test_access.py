@@ -15,7 +15,7 @@ from tests.visitor import HTML, Visitor, components
 # Opening anything further to these roles is a decision, so it has to be written here too.
 OPEN_ROUTES = ("/healthz", "/vendor/", "/assets/", "/_dash-component-suites/", "/sign-in")
 REP_SECTIONS = {"", "recommendations", "customers", "parents", "products", "profile"}
-MANAGER_PAGES = {"/recommendations/focus"}  # within the sections of reps
+MANAGER_PAGES = {"/recommendations/focus", "/recommendations/trial"}  # within the sections of reps
 ADMIN_PAGES = {"/data/add", "/data/users", "/data/settings", "/data/exclusions", "/data/parents"}
 
 
