@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from operator import methodcaller
 from typing import IO, Any
 
@@ -13,6 +14,9 @@ from db.queries.snapshot import Snapshot
 CHUNK_ROWS = 5_000
 EXCEL_ROWS = 1_048_576
 FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+# A CRM would keep an apostrophe as part of a name such as "+Plus Bau". So in its files only what is
+# plainly a formula gets one: "=" first, or a sign and then a function's call or a program's link.
+PLAIN_FORMULA = re.compile(r"\s*([=＝]|[+\-@＋－＠].*(\w\(|\|.*!))", re.DOTALL)
 NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 EXCEL_FORMATS = {
     "money": "#,##0.00",
@@ -24,26 +28,50 @@ EXCEL_FORMATS = {
 }
 
 
-def as_text(value: object) -> str:
+@dataclass(frozen=True)
+class Dialect:
+    """How a report is written as CSV."""
+
+    formula: re.Pattern[str]
+    for_excel: bool  # with a byte-order mark and CRLF, and with semicolons where they are asked for
+
+
+SPREADSHEET = Dialect(FORMULA, for_excel=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportReport(Report):
+    """A report that another program reads, under that program's headers."""
+
+    dialect: Dialect
+    filters: tuple[Column, ...] = ()  # further columns of the query, to filter and sort by
+
+    def column(self, name: str) -> Column:
+        return next((c for c in self.filters if c.name == name), None) or super().column(name)
+
+
+def as_text(value: object, formula: re.Pattern[str] = FORMULA) -> str:
     """The cell with an apostrophe before it, where a spreadsheet would run it as a formula."""
     text = str(value)
-    return f"'{text}" if FORMULA.match(text) and not NEGATIVE_NUMBER.fullmatch(text) else text
+    return f"'{text}" if formula.match(text) and not NEGATIVE_NUMBER.fullmatch(text) else text
 
 
 def csv_chunks(
     report: Report, snapshot: Snapshot, params: Params, *, semicolons: bool = False
 ) -> Iterator[bytes]:
-    """UTF-8 with the mark that Excel needs. With semicolons, numbers get a decimal comma."""
+    """UTF-8, as a rule with the mark that Excel needs. Semicolons bring a decimal comma."""
     query = report.select(snapshot, params)
-    delimiter = ";" if semicolons else ","
+    dialect = report.dialect if isinstance(report, ImportReport) else SPREADSHEET
+    delimiter = ";" if semicolons and dialect.for_excel else ","
+    mark, end = ("\ufeff", "\r\n") if dialect.for_excel else ("", "\n")
     names = (_quoted(column.name, delimiter) for column in report.file_columns)
     # Held back until the query has run, so that its error comes before any of the file.
-    start = f"\ufeff{delimiter.join(names)}\r\n"
+    start = f"{mark}{delimiter.join(names)}{end}"
     for rows in _chunks(snapshot, query):
         columns = zip(report.file_columns, zip(*rows, strict=True), strict=True)
-        cells = (_cells(column, values, delimiter) for column, values in columns)
-        lines = "\r\n".join(map(delimiter.join, zip(*cells, strict=True)))
-        yield f"{start}{lines}\r\n".encode()
+        cells = (_cells(column, values, delimiter, dialect) for column, values in columns)
+        lines = end.join(map(delimiter.join, zip(*cells, strict=True)))
+        yield f"{start}{lines}{end}".encode()
         start = ""
     yield start.encode()
 
@@ -86,11 +114,15 @@ def _chunks(snapshot: Snapshot, query: sa.Select) -> Iterator[Sequence[sa.Row]]:
         yield from result.partitions()
 
 
-def _cells(column: Column, values: Sequence[Any], delimiter: str) -> Iterable[str]:
+def _cells(
+    column: Column, values: Sequence[Any], delimiter: str, dialect: Dialect
+) -> Iterable[str]:
     """Most columns repeat a few values. Each is written out once, which `csv.writer` cannot do."""
     distinct = set(values) - {None}
     if column.kind in ("text", "date"):
-        texts: Iterable[str] = (_quoted(as_text(value), delimiter) for value in distinct)
+        texts: Iterable[str] = (
+            _quoted(as_text(value, dialect.formula), delimiter) for value in distinct
+        )
     elif column.kind == "time":
         texts = map("{:%Y-%m-%d %H:%M:%S}".format, distinct)
     else:
