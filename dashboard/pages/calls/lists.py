@@ -8,6 +8,7 @@ from typing import Any
 from dash import Output, State, dcc, html
 
 from analytics import formats
+from analytics.reports.crm import crm_settings
 from analytics.reports.report import Params
 from dashboard.components import signal_dialog
 from dashboard.components.account_filters import account_filters
@@ -160,7 +161,7 @@ def _results(shown: CallList, snapshot: Snapshot, params: Params) -> tuple[list[
     downloads = [
         download_link(shown.name, filters),
         download_link(shown.name, filters, suffix="xlsx"),
-        download_link("crm", for_crm, label="For a CRM"),
+        download_link(crm_settings(snapshot.connection).layout, for_crm, label="For a CRM"),
     ]
     if shown is KEEP and snapshot.part(RISK):
         of_accounts = {k: v for k, v in filters.items() if k not in ("kind", "status", "category")}

@@ -21,6 +21,7 @@ from dashboard.components.blocks import (
     stat,
     stats,
 )
+from dashboard.components.control_group import held_back_notice
 from dashboard.components.controls import any_param, current_params, filter_bar, param_select
 from dashboard.components.grid import table_card
 from dashboard.components.revenue import revenue_stat
@@ -29,6 +30,7 @@ from dashboard.page import Page
 from dashboard.pages.parents.white_space_map import legend, map_table
 from dashboard.site import Site
 from db.common.errors import InputError
+from db.queries.parents import sites_of
 from db.queries.snapshot import Snapshot
 from db.queries.white_space import WHITE_SPACE, map_levels, parent_totals
 
@@ -60,6 +62,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             correct if snapshot.viewer.may("admin") else None,
             button_link("Call list", href("/recommendations", key)),
         ),
+        held_back_notice(snapshot, sites_of(parent.parent)),
         _figures(snapshot, parent),
         *_white_space(snapshot, key, params),
         table_card("Sites", CUSTOMERS, key, hide=hidden),
