@@ -98,7 +98,8 @@ def speed(online_retail: Path | None = None) -> list[Comparison]:
 
 def sales(history: History) -> pd.DataFrame:
     result = cocluster(history.spend)
-    named, themes = name_themes(result, Namer(history.products["name"], history.hierarchy))
+    namer = Namer(history.products["name"], history.hierarchy)
+    named, themes = name_themes(result, namer, history.spend)
     print("First themes:", "; ".join(themes[group] for group in named.listed[:10, 1]))
 
     # Shuffled, because neighbouring product codes are often related and would lengthen the runs.

@@ -1,6 +1,6 @@
 """Segments beside their peers.
 
-python -m benchmarks.segments sales FILE...        quality beside METIS; each similarity's profiles
+python -m benchmarks.segments sales FILE...        quality and fit beside METIS; each similarity
 python -m benchmarks.segments yahoo COUNTS LABELS  purity on the paper's news articles
 python -m benchmarks.segments speed [FILE]         time beside METIS on FILE, and beside k-means
 """
@@ -20,12 +20,15 @@ from analytics.options import SIMILARITIES, Options
 from analytics.segments import quality
 from analytics.segments.affinity import choose_affinity
 from analytics.segments.balance import LARGEST
+from analytics.segments.cohesion import closeness
 from analytics.segments.measures import build_similarity, choose_subset, compares_all_pairs
 from analytics.segments.opossum import opossum
 from analytics.segments.similarity import vector_similarity
 from benchmarks.generated import generate
 from benchmarks.measure import HEADER, Comparison, measure
 from benchmarks.sales import read_sales
+
+LARGEST_ACCOUNTS = 20
 
 
 def segment(spend: sp.csr_array, weights: np.ndarray, count: int, name: str) -> np.ndarray:
@@ -57,8 +60,7 @@ def plain_metis(spend: sp.csr_array, count: int) -> tuple[np.ndarray, np.ndarray
 
 
 def evaluate(pairs: np.ndarray, labels: np.ndarray) -> float:
-    members = quality.membership(labels, labels.max() + 1)
-    return quality.quality(members @ (members @ pairs).T, members.sum(axis=1))
+    return quality.quality(quality.segment_sums(pairs, labels), np.bincount(labels))
 
 
 def against_metis(spend: sp.csr_array) -> None:
@@ -74,6 +76,25 @@ def against_metis(spend: sp.csr_array) -> None:
         for name, labels in results.items():
             value = evaluate(pairs, labels)
             print(f"  k={count} {name:12} quality {value:.3f}, {spread(labels, revenue)}")
+
+
+def fit_beside_metis(spend: sp.csr_array) -> None:
+    """Under the default similarity: each account's mean similarity to the others in its segment,
+    averaged by revenue, and how many of the largest are in the less close half of the segments."""
+    revenue, similarity = spend.sum(axis=1), vector_similarity(spend, Options.similarity)
+    exact, sampled = (choose_affinity(similarity, exact=flag) for flag in (True, False))
+    runs = {
+        "as published": (exact, "opossum"),
+        "all pairs": (exact, "fit"),
+        "many": (sampled, "fit"),
+    }
+    for name, (affinity, method) in runs.items():
+        labels = opossum(affinity, revenue, 10, method=method).labels
+        close = closeness(exact(labels, 10, revenue)[0], labels)
+        own = close[np.arange(len(labels)), labels]
+        misplaced = (close > own[:, None]).sum(axis=1)[np.argsort(-revenue)[:LARGEST_ACCOUNTS]] >= 5
+        fit = np.average(own, weights=revenue)
+        print(f"  {name:12} fit {fit:.3f}, {misplaced.sum()} of {LARGEST_ACCOUNTS} misplaced")
 
 
 def distinctness(history: History) -> None:
@@ -107,6 +128,7 @@ def sales(paths: list[Path]) -> None:
         history = read_sales(path)
         print(path.name)
         against_metis(history.spend[choose_subset(history).customers])
+        fit_beside_metis(history.spend[choose_subset(history).customers])
         distinctness(history)
 
 

@@ -11,9 +11,11 @@ from analytics.blocks import map_blocks
 from analytics.history import History
 from analytics.recommendations.arrays import DENSE_CELLS, in_blocks, ranges
 
-BASES = ("popular", "together", "similar_firms", "rhythm")
-POPULAR, TOGETHER, SIMILAR_FIRMS, RHYTHM = range(4)
-ATTRIBUTES = ("industry", "region")
+BASES = ("popular", "together", "similar_firms", "rhythm", "sisters")
+POPULAR, TOGETHER, SIMILAR_FIRMS, RHYTHM, SISTERS = range(5)
+FIRM_ATTRIBUTES = ("industry", "region")
+ATTRIBUTES = (*FIRM_ATTRIBUTES, "parent")
+MOST_SISTERS = 0.5  # from this share of them on, an account's own chain is the best reason to give
 DOUBT = 15  # imagined average accounts among the peers, so that 31 of 44 beats 3 of 4
 LEAST_BUYERS = 2
 LEAST_LIFT = 1.1
@@ -56,7 +58,7 @@ def find_reasons(
         basis[block[told]] = TOGETHER
         found[np.ix_([1, 2, 4, 5], block[told])] = best[:, told]
 
-    for number, name in enumerate(ATTRIBUTES):
+    for number, name in enumerate(FIRM_ATTRIBUTES):
         rows = np.flatnonzero(basis != TOGETHER)
         alike, buying = _firm_counts(history, name, by_product, customers[rows], products[rows])
         base = buyers.base[products[rows]]
@@ -65,6 +67,15 @@ def find_reasons(
         rows = rows[told]
         basis[rows], attribute[rows] = SIMILAR_FIRMS, number
         peers[rows], peer_buyers[rows] = alike[told], buying[told]
+
+    sites, buying = _firm_counts(history, "parent", by_product, customers, products)
+    sisters, base = sites - active[customers], buyers.base[products]
+    stronger = _strength(buying, sisters, base) > _strength(peer_buyers, peers, base)
+    told = (buying >= LEAST_BUYERS) & (buying >= MOST_SISTERS * sisters)
+    told |= _is_telling(buying, sisters, base) & stronger
+    found[:, told] = -1
+    basis[told], attribute[told] = SISTERS, ATTRIBUTES.index("parent")
+    peers[told], peer_buyers[told] = sisters[told], buying[told]
     names = ["basis", "anchor_1", "anchor_2", "attribute", "peers", "peer_buyers"]
     return pd.DataFrame(found.T, columns=names, copy=False)
 
@@ -114,14 +125,17 @@ def sentences(offers: pd.DataFrame, history: History) -> list[str]:
         values, *(offers[name].tolist() for name in columns), strict=True
     ):
         verb = "buys" if buying == 1 else "buy"
-        if basis == TOGETHER:
+        whose = "its" if basis == SISTERS else "the"
+        if basis == SISTERS:
+            rest = f"sister sites {verb} this"
+        elif basis == TOGETHER:
             anchors = names[one] if other < 0 else f"{names[one]} and {names[other]}"
             rest = f"accounts that buy {anchors} also {verb} this"
         elif basis == SIMILAR_FIRMS:
             rest = f"accounts in the {value} {ATTRIBUTES[attribute]} {verb} this"
         else:
             rest = f"{'account' if peers == 1 else 'accounts'} with purchases {verb} this"
-        said.append(f"{buying:,} of the {peers:,} {rest}.")
+        said.append(f"{buying:,} of {whose} {peers:,} {rest}.")
     return said
 
 

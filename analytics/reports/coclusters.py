@@ -97,7 +97,13 @@ def _white_spots(snapshot: Snapshot, params: Params) -> sa.Select:
 
 GROUPS = Report(
     "groups",
-    (Column("axis"), Column("id"), Column("name"), Column("group", kind="count")),
+    (
+        Column("axis"),
+        Column("id"),
+        Column("name"),
+        Column("group", kind="count"),
+        Column("label", since=2),
+    ),
     _groups,
     ("axis", "position"),
     help="Each customer's and product's co-clustering group, in the order of the heatmap.",

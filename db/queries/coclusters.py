@@ -103,11 +103,13 @@ def find_cocluster(snapshot: Snapshot, number: int) -> sa.Row | None:
 def group_members(snapshot: Snapshot, scope: int) -> dict[str, sa.Select]:
     """By axis, the customers and the products of a scope, each with its group."""
     run_id = current_run(snapshot)
+    name = sa.func.coalesce(customers.c.name, customer_groups.c.customer_id)
     rows = (
         sa.select(
             sa.literal("customer", sa.Text).label("axis"),
             customer_groups.c.customer_id.label("id"),
-            sa.func.coalesce(customers.c.name, customer_groups.c.customer_id).label("name"),
+            name.label("name"),
+            name.label("label"),
             customer_groups.c.customer_group.label("group"),
             customer_groups.c.position,
         )
@@ -118,7 +120,7 @@ def group_members(snapshot: Snapshot, scope: int) -> dict[str, sa.Select]:
         sa.select(
             sa.literal("product", sa.Text).label("axis"),
             product_groups.c.product_id.label("id"),
-            product_totals.c.name,
+            *product_totals.c["name", "label"],
             product_groups.c.product_group.label("group"),
             product_groups.c.position,
         )

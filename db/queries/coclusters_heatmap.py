@@ -14,7 +14,7 @@ RECOMMENDED_RANKS = 3  # of a member's gaps in a co-cluster
 def names_at(snapshot: Snapshot, scope: int, axis: str, positions: Sequence[int]) -> list[str]:
     """The customers or products at these rising positions of the heatmap."""
     members = group_members(snapshot, scope)[axis].subquery()
-    query = sa.select(members.c.name).where(members.c.position.in_(positions))
+    query = sa.select(members.c.label).where(members.c.position.in_(positions))
     return list(snapshot.connection.scalars(query.order_by(members.c.position)))
 
 

@@ -43,6 +43,8 @@ def peers_of(snapshot: Snapshot, offer: sa.Row) -> sa.Select:
             query = query.where(account.c.key.in_(sa.select(anchored.c.customer_key)))
     if offer.attribute is not None:
         query = query.where(account.c[offer.attribute] == offer.attribute_value)
+    if offer.attribute == "parent":  # a site is not its own sister
+        query = query.where(account.c.customer_id != offer.customer_id)
     return query.where(account.c.products > 0)
 
 

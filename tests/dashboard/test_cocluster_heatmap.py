@@ -33,7 +33,7 @@ def test_cells_carry_the_right_names_and_only_gaps_are_red(matrix):
     history = read_history(matrix.snapshot.connection)
     heatmap = matrix.heatmap(matrix.everything, None)
     rows = [history.customers["name"].tolist().index(name) for name in heatmap.row_names]
-    columns = [history.products["name"].tolist().index(name) for name in heatmap.column_names]
+    columns = [history.products["label"].tolist().index(name) for name in heatmap.column_names]
     assert np.allclose(heatmap.tiles.revenue, history.spend.toarray()[rows][:, columns])
     for spots in (heatmap.spots, matrix.heatmap(None, None).spots):
         assert len(spots) and not heatmap.tiles.ones[*spots.T].any()

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 from analytics.options import Options
 from analytics.pipeline.run import analyze
 from db.edits.exclusions import set_choice
+from db.queries.kinds import KINDS
 from db.queries.offers import OFFERS
 from db.queries.snapshot import take_snapshot
 from db.schema.recommendations import recommendations
@@ -44,7 +45,7 @@ def test_the_reasons_agree_with_the_loaded_lines(demo):
     firms, names = sales.groupby("customer").first(), sales.groupby("product")["name"].first()
     daily = sales.groupby(["customer", "product", "date"])["revenue"].sum().round(2)
     _, offers = stored(demo)
-    assert set(offers["basis"]) >= {"together", "similar_firms", "rhythm"}
+    assert set(offers["basis"]) >= {"together", "similar_firms", "rhythm", "sisters"}
     for offer in offers.groupby("basis").head(120).itertuples():
         if offer.kind == "lapsed":
             spend = daily[offer.customer_id, offer.product_id]
@@ -58,9 +59,17 @@ def test_the_reasons_agree_with_the_loaded_lines(demo):
         peers = bought[bought.any(axis=1) & bought[anchors].all(axis=1)]
         if offer.basis == "similar_firms":
             peers = peers[firms.loc[peers.index, offer.attribute] == offer.attribute_value]
+        elif offer.basis == "sisters":
+            sites = {
+                row.customer_id for row in report(demo, "customers", parent=offer.attribute_value)
+            }
+            peers = peers[peers.index.isin(sites - {offer.customer_id})]
+            key = {"customer": offer.customer_id, "product": offer.product_id, "kind": "new"}
+            assert len(report(demo, KINDS["new"].evidence, **key)) == len(peers)
         counts = peers[offer.product_id].sum(), len(peers)
         assert (offer.peer_buyers, offer.peers) == counts
-        assert offer.reason.startswith("{} of the {} accounts".format(*counts))
+        said = "{} of its {} sister" if offer.basis == "sisters" else "{} of the {} accounts"
+        assert offer.reason.startswith(said.format(*counts))
         assert " and ".join(names[anchors]) in offer.reason
 
 

@@ -20,7 +20,7 @@ def history_of(rows, *, customers=None, products=None):
         return pd.DataFrame({"id": ids, "name": ids, **defaults, **(given or {})})
 
     unknown = {"industry": None, "region": None, "turnover": np.nan, "employees": np.nan}
-    firms = table(customers, "customer", **unknown)
+    firms = table(customers, "customer", parent=None, **unknown)
     goods = table(products, "product", discontinued=False, category=None)
     goods["label"] = product_labels(goods["id"], goods["name"], goods[[]])
     goods["family"] = product_families(goods["name"])

@@ -46,3 +46,14 @@ def test_the_anchor_is_telling_and_well_supported():
         "21 of the 30 accounts that buy Toner also buy this.",
         "21 of the 100 accounts with purchases buy this.",
     ]
+
+
+def test_most_sister_sites_are_the_best_reason_and_a_few_are_none():
+    sales = [(c, 0, 0, 1) for c in range(40)] + [
+        (c, 1, 0, 1) for c in (1, 2, 3, 6, 7, *range(20, 35))
+    ]
+    history = history_of(sales, customers={"parent": ["Acme"] * 5 + ["Bolt"] * 10 + [None] * 25})
+    assert reasons.sentences(explain(history, [0, 5, 15], [1, 1, 1]), history) == [
+        "3 of its 4 sister sites buy this.",
+        *["20 of the 40 accounts with purchases buy this."] * 2,
+    ]
