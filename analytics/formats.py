@@ -9,16 +9,24 @@ MISSING = "–"
 SYMBOLS = {"EUR": "€", "USD": "$", "GBP": "£", "JPY": "¥", "INR": "₹"}
 
 
-def money(value: float | None, currency: str | None, *, compact: bool = False) -> str:
-    """€1,234 or, compact, €1.2M. Cents are shown only for small amounts."""
+def money(
+    value: float | None,
+    currency: str | None,
+    *,
+    compact: bool = False,
+    exact: bool = False,
+    signed: bool = False,
+) -> str:
+    """€1,234 or, compact, €1.2M. Cents are shown only for small amounts, unless `exact`."""
     if value is None or math.isnan(value):
         return MISSING
     size = abs(value)
     if compact and size >= 10_000:
         digits = _abbreviated(size)
     else:
-        digits = f"{size:,.2f}" if 0 < size < 9.995 else f"{size:,.0f}"
-    return f"{'−' if value <= -0.005 else ''}{currency_prefix(currency)}{digits}"
+        digits = f"{size:,.2f}" if exact or 0 < size < 9.995 else f"{size:,.0f}"
+    sign = "−" if value <= -0.005 else "+" if signed and value >= 0.005 else ""
+    return f"{sign}{currency_prefix(currency)}{digits}"
 
 
 def currency_prefix(currency: str | None) -> str:

@@ -27,10 +27,17 @@ def page_of(target: Target, key: object) -> str:
     return href(f"/{target}s/{quote(text, safe='')}")
 
 
+def drill(params: Params, key: object) -> str:
+    """The Sales page, narrowed to one row of the breakdown that `params` ask for."""
+    kept = {name: value for name, value in params.items() if "." not in name and name != "sort"}
+    by = kept.pop("by", "customer")
+    return href("/sales", kept | {by: str(key)})
+
+
 def download(report: str, params: Params | None = None, *, suffix: str = "csv") -> str:
     return href(f"/export/{report}.{suffix}", params)
 
 
 def open_to(viewer: Viewer, target: Target) -> bool:
     """Segments and co-clusters show everyone's accounts, so a rep gets their names only."""
-    return target in ("customer", "parent", "product") or viewer.may("manager")
+    return target in ("customer", "parent", "product", "sales") or viewer.may("manager")

@@ -13,6 +13,7 @@ from db.queries.viewer import Role
 SECTIONS = {
     "": ("Overview", "house"),
     "recommendations": ("Call list", "telephone"),
+    "sales": ("Sales", "graph-up-arrow"),
     "customers": ("Customers", "buildings"),
     "products": ("Products", "box-seam"),
     "segments": ("Segments", "pie-chart"),

@@ -1,4 +1,4 @@
-"""The part that every run has: totals per customer, product and month."""
+"""The part that every run has: totals per customer and product."""
 
 import numpy as np
 import pandas as pd
@@ -7,10 +7,12 @@ from analytics.firmographics import firmographic_terms, percentile
 from analytics.history import History
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.parents import renew_parents
-from db.common.days import YEAR, to_date, to_dates
+from analytics.sales.periods import Period
+from db.common.days import last_12_months, to_date, to_dates, to_day
+from db.queries.products import YEARS
 from db.queries.snapshot import TOTALS
 from db.results.runs import Part
-from db.schema.runs import customer_totals, monthly_revenue, product_totals
+from db.schema.runs import customer_totals, product_totals
 
 FILTERS = ("owner", "industry", "region")
 MOST_CHOICES = 1000  # in a drop-down
@@ -47,7 +49,6 @@ def compute(context: RunContext) -> Part:
     tables = {
         customer_totals: customers,
         product_totals: products,
-        monthly_revenue: _months(history),
     }
     return Part(TOTALS, summary, tables, finish=lambda connection, _: renew_parents(connection))
 
@@ -63,23 +64,11 @@ def _total(values: pd.Series) -> float | None:
 def _customers(history: History) -> pd.DataFrame:
     lines, size = history.lines, len(history.customers)
     sold = lines[lines["revenue"] > 0]
-
-    def revenue_in_year(years_ago: int) -> np.ndarray | float:
-        """Only a year that the data covers whole, give or take a month, can be compared."""
-        if history.today is None:
-            return np.nan
-        end = history.today - years_ago * YEAR
-        if years_ago and lines["day"].min() > end - YEAR + 31:
-            return np.nan
-        inside = lines["day"].between(end - YEAR + 1, end)
-        return np.bincount(lines["customer"], lines["revenue"] * inside, size).round(2)
-
     return pd.DataFrame(
         {
             "customer_id": history.customers["id"],
             "revenue": np.bincount(lines["customer"], lines["revenue"], size).round(2),
-            "revenue_last_year": revenue_in_year(0),
-            "revenue_year_before": revenue_in_year(1),
+            **_last_two_years(history, "customer", size),
             "products": np.diff(history.spend.indptr),
             "orders": np.bincount(sold["customer"][~sold["order"].duplicated()], minlength=size),
             **_first_and_last(history.order_span),
@@ -97,6 +86,7 @@ def _products(history: History) -> pd.DataFrame:
             "label": history.products["label"],
             "category": history.products["category"],
             "revenue": np.bincount(lines["product"], lines["revenue"], size).round(2),
+            **_last_two_years(history, "product", size),
             "buyers": np.bincount(history.spend.indices, minlength=size),
             **_first_and_last(span.reindex(range(size))),
         }
@@ -104,11 +94,18 @@ def _products(history: History) -> pd.DataFrame:
     return table[np.bincount(lines["product"], minlength=size) > 0]
 
 
+def _last_two_years(history: History, side: str, size: int) -> dict[str, np.ndarray]:
+    """The periods of the Sales page. The earlier one counts only where the sales cover it."""
+    lines, years = history.lines, {name: np.full(size, np.nan) for name in YEARS}
+    if history.today is None:
+        return years
+    for years_ago, name in enumerate(YEARS):
+        year = Period(*last_12_months(to_date(history.today), years_ago))
+        if not years_ago or year.is_covered_from(to_date(lines["day"].min())):
+            inside = lines["day"].between(to_day(year.first), to_day(year.last))
+            years[name] = np.bincount(lines[side], lines["revenue"] * inside, size).round(2)
+    return years
+
+
 def _first_and_last(span: pd.DataFrame) -> dict[str, np.ndarray]:
     return {"first_date": to_dates(span["min"]), "last_date": to_dates(span["max"])}
-
-
-def _months(history: History) -> pd.DataFrame:
-    daily = history.lines.groupby("day")["revenue"].sum()
-    months = to_dates(daily.index).astype("datetime64[M]").astype("datetime64[s]")
-    return daily.groupby(months).sum().round(2).rename_axis("month").reset_index()

@@ -35,6 +35,18 @@ SEGMENT_COLUMNS = (
     Column("segment"),
     Column("segment_name", "Segment", link=("segment", "segment"), width=1.8),
 )
+LAST_YEAR = Column("revenue_last_year", "Last 12 months", "money", main=True)
+CHANGE_COLUMNS = (
+    Column("revenue_year_before", kind="money", since=2),
+    Column("change", "Change", "money", help="On the 12 months before", signed=True, since=2),
+)
+
+
+def with_change(totals: sa.Select) -> sa.Select:
+    """Adds the `change` and the `growth` of the last 12 months."""
+    last, before = totals.selected_columns["revenue_last_year", "revenue_year_before"]
+    growth = sa.case((before > 0, last / before - 1))
+    return totals.add_columns((last - before).label("change"), growth.label("growth"))
 
 
 def _purchases(snapshot: Snapshot, params: Params) -> sa.Select:
@@ -62,23 +74,25 @@ CUSTOMERS = Report(
     (
         *CUSTOMER_COLUMNS,
         PARENT_COLUMN,
-        Column("industry", "Industry", width=1.3),
-        Column("region", "Region", width=1.1),
+        Column("industry", "Industry", width=1.2),
+        Column("region", "Region", width=0.9),
         Column("owner", "Rep", width=1.2),
         Column("turnover", kind="money"),
         Column("employees", kind="count"),
         Column("industry_growth", kind="percent"),
         *SEGMENT_COLUMNS,
         Column("revenue", "Revenue", "money", help="Net of returns, over all the loaded sales"),
-        Column("revenue_last_year", kind="money"),
-        Column("products", "Products", "count", width=0.8),
-        Column("orders", "Orders", "count", width=0.7),
+        LAST_YEAR,
+        *CHANGE_COLUMNS,
+        Column("growth", kind="percent", since=2),
+        Column("products", kind="count"),
+        Column("orders", kind="count"),
         Column("first_date", kind="date"),
         Column("last_date", "Last order", "date"),
         ACTIVITY_COLUMN,
         *CONTACT_COLUMNS,
     ),
-    matching_accounts,
+    lambda snapshot, params: with_change(matching_accounts(snapshot, params)),
     ("-revenue", "customer_id"),
     role="rep",
     help="Every account with its attributes, totals and segment.",

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from operator import methodcaller
 from typing import IO, Any
 
@@ -77,35 +79,58 @@ def csv_chunks(
 
 
 def write_excel(report: Report, snapshot: Snapshot, params: Params, target: IO[bytes]) -> None:
-    """Write a workbook; rows beyond Excel's limit go on in further sheets."""
-    import xlsxwriter
+    columns, query = report.file_columns, report.select(snapshot, params)
+    with open_workbook(target) as book:
+        rows = chain.from_iterable(_chunks(snapshot, query))
+        book.add_table(columns, [column.name for column in columns], rows)
 
-    query = report.select(snapshot, params)
-    options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(target, options | {"nan_inf_to_errors": True}) as book:
-        styles = {kind: book.add_format({"num_format": f}) for kind, f in EXCEL_FORMATS.items()}
 
-        def add_sheet() -> Any:
-            sheet = book.add_worksheet()
-            for place, column in enumerate(report.file_columns):
-                sheet.set_column(place, place, 16 * column.width, styles.get(column.kind))
-            names = [column.name for column in report.file_columns]
-            sheet.write_row(0, 0, names, book.add_format({"bold": True}))
+class Workbook:
+    def __init__(self, book: Any) -> None:
+        self._book, self._bold = book, book.add_format({"bold": True})
+        self._styles = {
+            kind: book.add_format({"num_format": f}) for kind, f in EXCEL_FORMATS.items()
+        }
+
+    def add_table(
+        self,
+        columns: Sequence[Column],
+        headers: Sequence[str],
+        rows: Iterable[Sequence[Any]],
+        *,
+        name: str | None = None,
+    ) -> None:
+        """As a sheet; rows beyond Excel's limit go on in further ones."""
+        styles = [self._styles.get(column.kind) for column in columns]
+
+        def add_sheet(title: str | None) -> Any:
+            sheet = self._book.add_worksheet(title)
+            for place, column in enumerate(columns):
+                sheet.set_column(place, place, 16 * column.width, styles[place])
+            sheet.write_row(0, 0, headers, self._bold)
             sheet.freeze_panes(1, 0)
             return sheet
 
-        sheet, line = add_sheet(), 1
-        for rows in _chunks(snapshot, query):
-            for row in rows:
-                if line == EXCEL_ROWS:
-                    sheet, line = add_sheet(), 1
-                for place, (column, value) in enumerate(zip(report.file_columns, row, strict=True)):
-                    if isinstance(value, str):
-                        # `write` would take "{=...}" for a formula, whatever the options say.
-                        sheet.write_string(line, place, value)
-                    elif value is not None:
-                        sheet.write(line, place, value, styles.get(column.kind))
-                line += 1
+        sheet, line = add_sheet(name), 1
+        for row in rows:
+            if line == EXCEL_ROWS:
+                sheet, line = add_sheet(None), 1
+            for place, value in enumerate(row):
+                if isinstance(value, str):
+                    # `write` would take "{=...}" for a formula, whatever the options say.
+                    sheet.write_string(line, place, value)
+                elif value is not None:
+                    sheet.write(line, place, value, styles[place])
+            line += 1
+
+
+@contextmanager
+def open_workbook(target: IO[bytes]) -> Iterator[Workbook]:
+    import xlsxwriter
+
+    options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(target, options | {"nan_inf_to_errors": True}) as book:
+        yield Workbook(book)
 
 
 def _chunks(snapshot: Snapshot, query: sa.Select) -> Iterator[Sequence[sa.Row]]:

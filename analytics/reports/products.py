@@ -1,8 +1,16 @@
 """Reports on products, and on one product's buyers."""
 
+from dataclasses import replace
+
 import sqlalchemy as sa
 
-from analytics.reports.customers import CUSTOMER_COLUMNS, PRODUCT_COLUMNS
+from analytics.reports.customers import (
+    CHANGE_COLUMNS,
+    CUSTOMER_COLUMNS,
+    LAST_YEAR,
+    PRODUCT_COLUMNS,
+    with_change,
+)
 from analytics.reports.report import Column, Params, Report
 from db.connection.sql import contains_text
 from db.queries.products import catalogue, catalogue_run, find_item, product_figures
@@ -45,11 +53,14 @@ PRODUCTS = Report(
         *PRODUCT_COLUMNS,
         Column("category", "Category", width=1.5),
         Column("revenue", "Revenue", "money"),
+        replace(LAST_YEAR, since=2),
+        *CHANGE_COLUMNS,
+        Column("growth", "Change %", "percent", width=0.85, signed=True, since=2),
         Column("buyers", "Buyers", "count", width=0.8),
         Column("first_date", "First sold", "date"),
         Column("last_date", "Last sold", "date"),
     ),
-    lambda snapshot, params: _matching(product_figures(snapshot), params),
+    lambda snapshot, params: with_change(_matching(product_figures(snapshot), params)),
     ("-revenue", "product_id"),
     role="rep",
     help="Every product with its revenue and number of buyers.",

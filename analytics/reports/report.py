@@ -15,7 +15,7 @@ from db.queries.viewer import Role
 
 Params = Mapping[str, str]
 Kind = Literal["text", "count", "number", "money", "percent", "ratio", "chance", "date", "time"]
-Target = Literal["customer", "product", "segment", "cocluster", "list", "parent"]
+Target = Literal["customer", "product", "segment", "cocluster", "list", "parent", "sales"]
 
 COMPARISONS = {"is": operator.eq, "from": operator.ge, "to": operator.le}
 
@@ -29,6 +29,8 @@ class Column:
     link: tuple[Target, str] | None = None  # the page it opens, and the column with that page's id
     help: str | None = None
     width: float = 1  # relative to the other columns
+    signed: bool = False  # a change, shown with its sign
+    main: bool = False  # the figure that a narrow screen shows first; the last one so marked
     since: int = 1  # the release that added it to a report that was released before
 
 
@@ -48,6 +50,7 @@ class Report:
     role: Role = "manager"
     help: str | None = None  # only a report with help is offered by `whitespot export`
     parameters: tuple[str, ...] = ()  # what `query` reads from its params, for `export --filter`
+    open_parameters: bool = False  # it also reads names from the data, and refuses unknown ones
     countable: Callable[[Snapshot, Params], sa.Select] | None = None  # the same rows, but cheaper
 
     @property

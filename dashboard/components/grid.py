@@ -1,7 +1,8 @@
 """A report as a table that pages, sorts and filters in SQL, and downloads whole."""
 
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -25,7 +26,6 @@ TESTS = {"contains": "has", "equals": "is", "greaterThanOrEqual": "from", "lessT
 FORMATS = {
     "count": formats.count,
     "number": formats.number,
-    "percent": formats.percent,
     "ratio": formats.ratio,
     "chance": formats.chance,
     "date": formats.day,
@@ -40,25 +40,35 @@ def table_card(
     subtitle: Any = None,
     rows: int = 10,
     hide: Collection[str] = (),
+    labels: Mapping[str, str] | None = None,
     empty: str = "Nothing to show.",
     counts: str = "",
     **props: Any,
 ) -> html.Section:
     """A card with the report's labelled columns, less those in `hide`, and its downloads.
 
-    With a noun in `counts`, the title becomes their number once the first rows have come.
+    `labels` replaces columns' own. With a noun in `counts`, the title becomes their number once
+    the first rows have come.
     """
     params = params or {}
     # Percent-encoded dots: Dash splits an id from its property at a dot.
     query = urlencode(params).replace(".", "%2E")
     key = {"report": report.name, "params": query, "counts": counts, "nonce": secrets.token_hex(4)}
-    shown = [column for column in report.columns if column.label and column.name not in hide]
+    shown = [
+        replace(column, label=(labels or {}).get(column.name, column.label))
+        for column in report.columns
+        if column.label and column.name not in hide
+    ]
+    roles = _roles(report, shown)
     grid = dag.AgGrid(
         id=key | {"grid": "rows"},
         rowModelType="infinite",
-        columnDefs=[_definition(column) for column in shown],
+        columnDefs=[_definition(column, roles.get(column.name)) for column in shown],
         style={"height": None},
         className="table-grid",
+        eventListeners=dict.fromkeys(
+            ("firstDataRendered", "gridSizeChanged"), ("keepMainFigureInView(params.api)",)
+        ),
         dashGridOptions={
             "domLayout": "autoHeight",
             "pagination": True,
@@ -138,7 +148,7 @@ def fetch_rows(
     last, limit = len(rows) < size and (rows or not start), end + MOST_COUNTED
     count = start + len(rows) if last else report.count(snapshot, params, at_most=limit)
     return {
-        "rowData": [_display(report, row, snapshot) for row in rows],
+        "rowData": [_display(report, row, snapshot, params) for row in rows],
         "rowCount": count if count < limit else None,
     }
 
@@ -153,27 +163,54 @@ def cell_text(column: Column, value: Any, currency: str | None) -> str:
     if value is None:
         return "" if column.kind == "text" else formats.MISSING
     if column.kind == "money":
-        return formats.money(value, currency)
+        return formats.money(value, currency, signed=column.signed)
+    if column.kind == "percent":
+        return formats.percent(value, signed=column.signed)
     if column.kind == "time":
         return f"{formats.day(value)}, {value:%H:%M} UTC"
     return FORMATS[column.kind](value) if column.kind in FORMATS else str(value)  # type: ignore[operator]
 
 
-def _display(report: Report, row: sa.Row, snapshot: Snapshot) -> dict[str, Any]:
+def tone_of(column: Column, value: Any) -> str | None:
+    """The CSS class of a change."""
+    return ("good" if value > 0 else "bad") if column.signed and value else None
+
+
+def _display(report: Report, row: sa.Row, snapshot: Snapshot, params: Params) -> dict[str, Any]:
     values = row._mapping
     shown = [column for column in report.columns if column.label]
     cells: dict[str, Any] = {c.name: cell_text(c, values[c.name], snapshot.currency) for c in shown}
-    cells["_links"] = {
-        column.name: links.page_of(column.link[0], values[column.link[1]])
-        for column in shown
-        if column.link
-        and values[column.link[1]] is not None
-        and links.open_to(snapshot.viewer, column.link[0])
-    }
+    cells["_tones"] = {c.name: tone_of(c, values[c.name]) for c in shown if c.signed}
+    cells["_links"] = {}
+    for column in shown:
+        if column.link and links.open_to(snapshot.viewer, target := column.link[0]):
+            if (key := values[column.link[1]]) is None:
+                continue
+            address = links.drill(params, key) if target == "sales" else links.page_of(target, key)
+            cells["_links"][column.name] = address
     return cells
 
 
-def _definition(column: Column) -> dict[str, Any]:
+def _roles(report: Report, shown: Sequence[Column]) -> dict[str, str]:
+    """The columns that name a row and hold its main figure, which grid.js keeps in view.
+
+    Unless one is marked, the main figure is what the rows are ranked by, or else the first amount.
+    """
+    texts = [column for column in shown if column.kind == "text"]
+    figures = [column for column in shown if column.kind not in ("text", "date", "time")]
+    if not texts or not figures:
+        return {}
+    candidates = (
+        [column for column in reversed(figures) if column.main]
+        or [column for column in figures if f"-{column.name}" == report.order[0]]
+        or [column for column in figures if column.kind == "money"]
+        or figures
+    )
+    name = next((column for column in texts if column.link), texts[0])
+    return {name.name: "name", candidates[0].name: "figure"}
+
+
+def _definition(column: Column, role: str | None) -> dict[str, Any]:
     definition: dict[str, Any] = {
         "field": column.name,
         "headerName": column.label,
@@ -184,6 +221,7 @@ def _definition(column: Column) -> dict[str, Any]:
         "minWidth": max(round(96 * min(column.width, 1.8)), DATE_PIXELS * (column.kind == "date")),
         "cellDataType": False,
         "cellRenderer": "Cell",
+        "context": {"role": role},
     }
     tests = ["greaterThanOrEqual", "lessThanOrEqual", "inRange"]
     if column.kind == "text":

@@ -1,12 +1,24 @@
-"""The headline revenue figure of the company or of one account."""
+"""The revenue of the company, or of one account, product or segment, against the year before."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from dash import html
+import sqlalchemy as sa
+from dash import dcc, html
 
 from analytics import formats
-from dashboard.components.blocks import stat
+from analytics.reports.report import Params
+from analytics.reports.sales.selection import Selection, select_sales, with_period
+from analytics.reports.sales.source import source_of
+from analytics.reports.sales.summary import headline
+from analytics.sales.periods import LAST_12_MONTHS
+from dashboard.components.blocks import button_link, card, chart, stat
+from dashboard.components.sales import SALES_ROUTE, paragraphs
+from dashboard.figures.revenue import paired_trend, revenue_trend
+from dashboard.figures.theme import PRIMARY
+from dashboard.links import href
+from db.queries.products import Item
+from db.queries.snapshot import NoResult, Snapshot, StoredPart
 
 
 def revenue_stat(totals: Mapping[Any, Any], currency: str | None) -> html.Div:
@@ -24,3 +36,58 @@ def revenue_stat(totals: Mapping[Any, Any], currency: str | None) -> html.Div:
             " on the year before",
         ]
     return stat("Revenue, last 12 months", formats.money(last, currency, compact=True), note)
+
+
+def product_revenue_card(snapshot: Snapshot, item: Item, *, height: int) -> html.Section | None:
+    try:
+        levels = {dimension.level: dimension.name for dimension in source_of(snapshot).levels}
+    except NoResult:
+        return None
+    return revenue_card(snapshot, {levels.get(item.level, "product"): item.id}, height=height)
+
+
+def revenue_card(
+    snapshot: Snapshot, filters: Params, *, height: int, colour: str = PRIMARY, **props: Any
+) -> html.Section | None:
+    """How the revenue of an account, product or segment compares, and its months."""
+    if (selection := usual_comparison(snapshot, filters)) is None or not len(selection.history):
+        return None
+    return card(
+        "Revenue by month",
+        paragraphs([headline(selection)]),
+        month_chart(selection, height=height, colour=colour),
+        actions=[button_link("What changed", href(SALES_ROUTE, selection.params), primary=False)],
+        **props,
+    )
+
+
+def usual_comparison(snapshot: Snapshot, filters: Params) -> Selection | None:
+    """The one that the Sales page opens with; None where the sales have no dates."""
+    try:
+        return select_sales(snapshot, with_period(source_of(snapshot), filters))
+    except NoResult:
+        return None
+
+
+def month_chart(selection: Selection, *, height: int, colour: str = PRIMARY) -> dcc.Graph:
+    """The last 12 months beside the 12 before or, where that would show little, all months."""
+    source, comparison = selection.source, selection.comparison
+    currency, calendar = source.snapshot.currency, source.calendar
+    two_years = selection.periods.previous.is_covered_from(source.span.first)
+    if two_years and selection.params["period"] == LAST_12_MONTHS and len(comparison.current):
+        return chart(paired_trend(comparison, "revenue", currency, colour=colour, height=height))
+    months = (
+        (month.first, selection.history.within(month).total("revenue"))
+        for month in calendar.since(source.span.first, 1)
+    )
+    return chart(
+        revenue_trend(months, currency, today=calendar.today, colour=colour, height=height)
+    )
+
+
+def unknown_years(snapshot: Snapshot, totals: sa.Table, run: StoredPart) -> list[str]:
+    """The columns of the last 12 months that a run's totals have no figures for."""
+    years = sa.select(*totals.c["revenue_last_year", "revenue_year_before"])
+    last, before = snapshot.row(years.filter_by(run_id=run.run_id).limit(1)) or (None, None)
+    unknown = ["change", "growth"] if before is None else []
+    return [*unknown, "revenue_last_year"] if last is None else unknown

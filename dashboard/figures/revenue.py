@@ -1,5 +1,6 @@
-"""Revenue by month."""
+"""Revenue by month, and a period beside an earlier one."""
 
+import math
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -8,7 +9,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from analytics import formats
+from analytics.sales.comparison import Comparison
+from analytics.sales.periods import WEEKLY, Period, Periods
 from dashboard.figures.theme import PRIMARY, money_axis, new_figure, plain
+from db.common.days import YEAR
+
+EARLIER = "#c5ccd9"
+MOST_TICKS = 13
 
 
 def revenue_trend(
@@ -48,3 +55,52 @@ def revenue_trend(
         "dtick": f"M{step}" if len(revenue) > 6 else "M1",
     }
     return new_figure(bars, height=height, xaxis=xaxis, yaxis=money_axis(currency), bargap=0.25)
+
+
+def paired_trend(
+    comparison: Comparison,
+    measure: str,
+    currency: str | None,
+    *,
+    compared: bool = True,
+    colour: str = PRIMARY,
+    height: int = 240,
+) -> go.Figure:
+    """A measure in each step of the period, beside that of the earlier period in grey."""
+    periods, is_money = comparison.periods, comparison.measures[measure].is_money
+    steps, values = periods.steps(), comparison.trend(measure)
+
+    def bars(which: int, whole: Period, shade: str) -> go.Bar:
+        texts = (
+            formats.money(value, currency) if is_money else formats.count(value)
+            for value in values[:, which]
+        )
+        hovers = [
+            f"{step[which]}: {plain(text)}" if step[which].days else ""
+            for step, text in zip(steps, texts, strict=True)
+        ]
+        return go.Bar(
+            y=values[:, which].tolist(),
+            name=str(whole),
+            marker={"color": shade},
+            hovertext=hovers,
+            hoverinfo="text",
+        )
+
+    earlier = [bars(1, periods.previous, EARLIER)] if compared else []
+    ticks = range(0, len(steps), math.ceil(len(steps) / MOST_TICKS))
+    return new_figure(
+        *earlier,
+        bars(0, periods.current, colour),
+        height=height,
+        xaxis={"tickvals": list(ticks), "ticktext": [_tick(steps[n][0], periods) for n in ticks]},
+        yaxis=money_axis(currency if is_money else None),
+        bargap=0.25,
+        showlegend=True,
+    )
+
+
+def _tick(step: Period, periods: Periods) -> str:
+    if periods.current.days <= WEEKLY:
+        return f"{step.first.day} {step.first:%b}"
+    return f"{step.first:%b}" if periods.current.days <= YEAR + 1 else f"{step.first:%b %Y}"

@@ -10,10 +10,12 @@ from dashboard.components.account_filters import account_filters, unknown_fields
 from dashboard.components.blocks import button_link, page_header
 from dashboard.components.controls import any_param, current_params, filter_bar
 from dashboard.components.grid import table_card
+from dashboard.components.revenue import unknown_years
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
-from db.queries.snapshot import Snapshot
+from db.queries.snapshot import TOTALS, Snapshot
+from db.schema.runs import customer_totals
 
 PAGE = "customers"
 
@@ -40,13 +42,14 @@ def register(site: Site) -> None:
 
 
 def _table(snapshot: Snapshot, params: Params) -> html.Section:
+    run = snapshot.require(TOTALS)
     return table_card(
         "Accounts",
         CUSTOMERS,
         params,
         rows=12,
         counts="account",
-        hide=unknown_fields(snapshot),
+        hide=[*unknown_fields(snapshot), *unknown_years(snapshot, customer_totals, run)],
         empty="No account matches. Try fewer words or filters.",
     )
 

@@ -8,20 +8,22 @@ from dash import html
 
 from analytics import formats
 from analytics.reports.report import Params
+from analytics.reports.sales.selection import Selection
+from analytics.reports.sales.summary import sentences
+from dashboard.components import sales
 from dashboard.components.best_calls import best_calls
 from dashboard.components.blocks import (
     button_link,
     card,
-    chart,
     columns,
+    notice,
     page_header,
     segment_label,
     stat,
     stats,
 )
 from dashboard.components.freshness import stale_notice
-from dashboard.components.revenue import revenue_stat
-from dashboard.figures.revenue import revenue_trend
+from dashboard.components.revenue import month_chart, revenue_stat, usual_comparison
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
@@ -30,27 +32,44 @@ from db.queries.call_list import open_alerts, open_worth
 from db.queries.offers import OFFERS
 from db.queries.risk import RISK
 from db.queries.segments import segment_list
-from db.queries.snapshot import TOTALS, Snapshot
+from db.queries.snapshot import TOTALS, NoResult, Snapshot
 
 MOST_SEGMENTS = 12
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
-    run, months = snapshot.require(TOTALS), overview.months(snapshot)
-    trend = chart(revenue_trend(months, snapshot.currency, today=run.as_of, height=185))
     whose = f"The accounts of {snapshot.viewer.owner}" if snapshot.viewer.owner else None
+    changed = trend = None
+    if selection := usual_comparison(snapshot, {}):
+        changed = _what_changed(selection)
+        trend = card("Revenue by month", month_chart(selection, height=200))
+    try:
+        figures = [stale_notice(snapshot), _figures(snapshot)]
+    except NoResult as error:  # the sales can be shown before any analysis
+        to_data = html.A("Open the Data page", href=href("/data"))
+        advice = notice(f"{error} ", to_data if snapshot.viewer.may("manager") else None)
+        return [page_header("Overview", whose), advice, columns(changed, trend)]
     return [
         page_header("Overview", whose),
-        stale_notice(snapshot),
-        _figures(snapshot),
-        columns(best_calls(snapshot, "grow"), best_calls(snapshot, "keep")),
-        columns(card("Revenue by month", trend) if months else None, _segments(snapshot)),
+        *figures,
+        columns(changed, best_calls(snapshot, "grow"), best_calls(snapshot, "keep")),
+        columns(trend, _segments(snapshot)),
     ]
+
+
+def _what_changed(selection: Selection) -> html.Section:
+    return card(
+        "What changed",
+        *sales.notices(selection),
+        sales.paragraphs(sentences(selection)),
+        sales.bridge_chart(selection, selection.params),
+        actions=[button_link("Open Sales", href(sales.SALES_ROUTE))],
+    )
 
 
 def _figures(snapshot: Snapshot) -> html.Div:
     run, totals, currency = snapshot.require(TOTALS), overview.headline(snapshot), snapshot.currency
-    active = f"{totals['active_customers']:,} bought in the last 12 months" if run.as_of else None
+    active = f"{totals['active_customers']:,} active in 12 months" if run.as_of else None
     figures = [
         revenue_stat(totals, currency),
         stat("Customers", formats.count(totals["customers"]), active),

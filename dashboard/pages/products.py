@@ -12,8 +12,6 @@ from analytics.reports.signals import CAMPAIGN
 from dashboard.components.account_filters import unknown_fields
 from dashboard.components.blocks import (
     button_link,
-    card,
-    chart,
     columns,
     link_to,
     notice,
@@ -29,18 +27,19 @@ from dashboard.components.controls import (
     search_box,
 )
 from dashboard.components.grid import table_card
-from dashboard.figures.revenue import revenue_trend
+from dashboard.components.revenue import product_revenue_card, unknown_years
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
 from db.queries.exclusions import find_ruling, is_offered
 from db.queries.focus import running_focus_on
-from db.queries.items import PRODUCT_LEVEL, of_item, until
+from db.queries.items import PRODUCT_LEVEL
 from db.queries.offers import OFFERS
 from db.queries.products import Item, catalogue_run, categories_of, find_item
-from db.queries.purchases import revenue_by_month, spend_on
+from db.queries.purchases import spend_on
 from db.queries.signals import open_offers_of
 from db.queries.snapshot import TOTALS, Snapshot
+from db.schema.runs import product_totals
 
 PAGE = "products"
 
@@ -71,18 +70,19 @@ def _table(snapshot: Snapshot, params: Params) -> html.Section:
         params,
         rows=12,
         counts="product",
-        hide=unknown_fields(snapshot),
+        hide=[
+            *unknown_fields(snapshot),
+            *unknown_years(snapshot, product_totals, catalogue_run(snapshot)),
+        ],
         empty="No product matches. Try fewer words.",
     )
 
 
 def render_one(site: Site, snapshot: Snapshot, params: Params) -> Any:
-    item, today = find_item(snapshot, params["id"]), catalogue_run(snapshot).as_of
+    item = find_item(snapshot, params["id"])
     key, hidden = {"product": item.id}, unknown_fields(snapshot)
     code = [f"Code {item.id}"] if item.id != item.name else []
     facts = [*code, *(name for (name,) in snapshot.rows(categories_of(item)))]
-    months = snapshot.rows(revenue_by_month(of_item(item.level, item.id), until(today)))
-    trend = chart(revenue_trend(months, snapshot.currency, today=today, height=200))
     offered = item.analysed and snapshot.part(OFFERS) is not None
     companions = table_card(
         "Sells with",
@@ -107,7 +107,7 @@ def render_one(site: Site, snapshot: Snapshot, params: Params) -> Any:
             table_card("Buyers", BUYERS, key, hide=hidden, empty="Nobody buys it."),
             companions if offered else None,
         ),
-        card("Revenue by month", trend) if months else None,
+        product_revenue_card(snapshot, item, height=200),
     ]
 
 

@@ -20,6 +20,7 @@ from dashboard.site import Site
 from db.common.errors import InputError
 from db.edits.settings import set_setting
 from db.queries.digests import MAIL_DAY, mail_day
+from db.queries.sales import FISCAL_START, fiscal_start
 from db.queries.settings import get_setting
 from db.queries.snapshot import Snapshot
 from db.schema.sales import customers
@@ -32,6 +33,7 @@ CRM_LABELS = {
     "hubspot_stage": "Stage in that pipeline",
 }
 LONGEST_NAME = 255
+MONTHS = {str(number): calendar.month_name[number] for number in range(1, 13)}
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -55,6 +57,13 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             id="mail-day",
             hint="The nightly run sends it.",
         ),
+        select(
+            "The fiscal year starts in",
+            MONTHS,
+            fiscal_start(snapshot.connection),
+            id="fiscal-start",
+            hint="It sets the quarters and years of the Sales page.",
+        ),
     )
     return [
         page_header("Settings"),
@@ -67,11 +76,13 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 def register(site: Site) -> None:
     @site.callback(
         Input("save-settings", "n_clicks"),
-        *(State(name, "value") for name in ("currency", "csv-style", "mail-day")),
+        *(State(name, "value") for name in ("currency", "csv-style", "mail-day", "fiscal-start")),
         *(State(f"crm-{each.name}", "value") for each in fields(crm.CrmSettings)),
         prevent_initial_call=True,
     )
-    def save(clicks: int | None, currency: str | None, style: str, day: str, *typed: str) -> None:
+    def save(
+        clicks: int | None, currency: str | None, style: str, day: str, month: str, *typed: str
+    ) -> None:
         if not clicks:
             return
         code = (currency or "").strip().upper()
@@ -83,7 +94,10 @@ def register(site: Site) -> None:
         for name, label in CRM_LABELS.items():
             if not (chosen[name] and chosen[name].isprintable()):
                 raise InputError(f"Fill in “{label}”, as it is spelled there.")
+        if month not in MONTHS:
+            raise InputError("Choose the month in which the fiscal year starts.")
         with site.database.write() as connection:
+            set_setting(connection, FISCAL_START, int(month))
             set_setting(connection, "currency", code or None)
             set_setting(connection, SEMICOLONS, style == "semicolons")
             set_setting(connection, MAIL_DAY, int(day))

@@ -1,9 +1,11 @@
 """Products, with their totals."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import sqlalchemy as sa
 
+from db.common.days import last_12_months
 from db.common.errors import InputError
 from db.queries.items import HALF_CENT, PRODUCT_LEVEL, items_at, until
 from db.queries.offers import OFFERS
@@ -11,6 +13,8 @@ from db.queries.snapshot import TOTALS, Snapshot, StoredPart
 from db.schema.focus import focus_products
 from db.schema.runs import product_totals
 from db.schema.sales import customers, hierarchy, levels, lines, products
+
+YEARS = ("revenue_last_year", "revenue_year_before")
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ def product_figures(snapshot: Snapshot) -> sa.Select:
             sa.func.sum(lines.c.revenue).label("spend"),
             sa.func.min(sold).label("first"),
             sa.func.max(sold).label("last"),
+            *(_revenue_of_year(run.as_of, ago).label(name) for ago, name in enumerate(YEARS)),
         )
         .join_from(lines, items, items.c.product_key == lines.c.product_key)
         .where(until(run.as_of), lines.c.customer_key.in_(sa.select(customers.c.key)))
@@ -54,6 +59,9 @@ def product_figures(snapshot: Snapshot) -> sa.Select:
         .subquery()
     )
     named = listed.c["product_id", "product_name", "product_label", "category"]
+    # Unknown wherever the company's figure is.
+    known = {name: sa.func.count(listed.c[name]) > 0 for name in YEARS}
+    years = {name: sa.func.coalesce(sa.func.sum(cells.c[name]), 0.0) for name in YEARS}
     return (
         sa.select(
             *named,
@@ -61,10 +69,16 @@ def product_figures(snapshot: Snapshot) -> sa.Select:
             sa.func.count().filter(cells.c.spend >= HALF_CENT).label("buyers"),
             sa.func.min(cells.c.first).label("first_date"),
             sa.func.max(cells.c.last).label("last_date"),
+            *(sa.case((known[name], years[name])).label(name) for name in YEARS),
         )
         .outerjoin_from(listed, cells, cells.c.product_id == listed.c.product_id)
         .group_by(*named)
     )
+
+
+def _revenue_of_year(today: date | None, years_ago: int) -> sa.ColumnElement[float]:
+    inside = lines.c.date.between(*last_12_months(today, years_ago)) if today else sa.false()
+    return sa.func.sum(lines.c.revenue).filter(inside)
 
 
 def find_item(snapshot: Snapshot, product_id: str) -> Item:

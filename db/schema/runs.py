@@ -83,11 +83,3 @@ product_totals = sa.Table(
     sa.Column("revenue_last_year", sa.Double),
     sa.Column("revenue_year_before", sa.Double),
 )
-
-monthly_revenue = sa.Table(
-    "monthly_revenue",
-    metadata,
-    run_key(),
-    sa.Column("month", sa.Date, primary_key=True),
-    sa.Column("revenue", sa.Double, nullable=False),
-)

@@ -34,6 +34,7 @@ def export(
     """Write a report of the current results as CSV or Excel."""
     from analytics.reports import all_reports
     from analytics.reports.files import csv_chunks, write_excel
+    from analytics.reports.sales.review import REVIEW
     from db.edits import audit
     from db.opening import open_database
     from db.queries.snapshot import take_snapshot
@@ -42,6 +43,10 @@ def export(
     if name is None:
         for key, report in offered.items():
             print(f"{key:<18} {report.help}")
+        print(f"{REVIEW:<18} The monthly review, as one workbook; needs --out FILE.xlsx.")
+        return
+    if name == REVIEW:
+        _export_review(out, dict(map(_pair, filters or ())), db)
         return
     if name not in offered:
         raise InputError(f"There is no report {name!r}. Choose from: {', '.join(offered)}.")
@@ -64,10 +69,34 @@ def export(
     print(f"Wrote {out}", file=sys.stderr)
 
 
-def _parameter(report: "Report", text: str) -> tuple[str, str]:
-    """A bare column name means "is", so that no filter is ever ignored in silence."""
+def _export_review(out: Path | None, params: dict[str, str], db: str) -> None:
+    from analytics.reports.sales.review import REVIEW, monthly_review
+    from db.edits import audit
+    from db.opening import open_database
+    from db.queries.snapshot import take_snapshot
+
+    if out is None or out.suffix.lower() != ".xlsx":
+        raise InputError("The review is a workbook. Add --out review.xlsx.")
+    database = open_database(db)
+    with take_snapshot(database) as snapshot:
+        review = monthly_review(snapshot, params)
+    audit.record_export(database, REVIEW, params)
+    with replacing(out) as draft, draft.open("wb") as target:
+        review.write(target)
+    print(f"Wrote {out}", file=sys.stderr)
+
+
+def _pair(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--filter takes NAME=VALUE, such as owner=Smith, not {text!r}.")
+    return name, value
+
+
+def _parameter(report: "Report", text: str) -> tuple[str, str]:
+    """A bare column name means "is", so that no filter is ever ignored in silence."""
+    name, value = _pair(text)
     own = name in report.parameters or name == "sort" or "." in name
+    if report.open_parameters and all(column.name != name for column in report.columns):
+        own = True
     return (name if own else f"{name}.is"), value

@@ -1,4 +1,7 @@
-"""The packed copy of the lines, which `migrate` fills, and each product's last two years."""
+"""The packed copy of the lines, which `migrate` fills, and each product's last two years.
+
+Revenue by month is now added up from that copy.
+"""
 
 import sqlalchemy as sa
 from alembic import op
@@ -15,5 +18,6 @@ def upgrade() -> None:
         sa.Column("data", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("number", name=op.f("pk_line_blocks")),
     )
+    op.drop_table("monthly_revenue")
     for name in ("revenue_last_year", "revenue_year_before"):
         op.add_column("product_totals", sa.Column(name, sa.Double()))

@@ -1,0 +1,134 @@
+"""The sales as one viewer may see them. The process keeps the lines in memory between loads."""
+
+import threading
+from collections.abc import Callable, Hashable, Mapping
+from datetime import date
+from functools import cached_property, partial
+from typing import Any
+from weakref import WeakKeyDictionary, proxy
+
+import numpy as np
+import sqlalchemy as sa
+
+from analytics.reports.sales.dimensions import (
+    Dimension,
+    Directory,
+    all_dimensions,
+    parameter_name,
+    read_accounts,
+    read_products,
+)
+from analytics.sales.ledger import Ledger, Side
+from analytics.sales.periods import Calendar
+from db.common.errors import InputError
+from db.queries.line_blocks import read_lines
+from db.queries.sales import fiscal_start, loads_stamp
+from db.queries.snapshot import TOTALS, NoResult, Snapshot
+
+PERIOD_PARAMETERS = ("period", "from", "to", "compare")
+# The parameters that are no filter.
+SETTINGS = (*PERIOD_PARAMETERS, "by", "part", "trend", "step", "sort")
+LINES = "lines"  # on the page, the last breakdown
+
+
+class _Memory:
+    """What does not change between loads, read once for all requests."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._stamp: Hashable = None
+        self._held: dict[str, Any] = {}
+
+    def get(self, connection: sa.Connection, stamp: Hashable, read: Callable[..., Any]) -> Any:
+        with self._lock:
+            if stamp != self._stamp:
+                self._stamp, self._held = stamp, {}
+            if read.__name__ not in self._held:
+                self._held[read.__name__] = read(connection)
+            return self._held[read.__name__]
+
+
+_memory = _Memory()
+
+
+class Source:
+    """Raises `NoResult` where no line has a date."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot, connection = snapshot, snapshot.connection
+        kept = partial(_memory.get, connection, loads_stamp(connection))
+        self.ledger: Ledger = kept(_read_ledger)
+        if (span := self.ledger.span) is None:
+            raise NoResult(
+                "The loaded sales have no dates, so no periods can be compared. Load an export "
+                "with a date column."
+            )
+        self.span = span
+        self.calendar = Calendar(_today(snapshot, span.last), fiscal_start(connection))
+        # The ledger is everyone's. A rep's accounts are what their confined connection finds now.
+        self._confined = snapshot.viewer.role == "rep"
+        self._accounts: Directory = (
+            read_accounts(connection) if self._confined else kept(read_accounts)
+        )
+        self.products: Directory = kept(read_products)
+
+    @cached_property
+    def dimensions(self) -> dict[str, Dimension]:
+        return all_dimensions(
+            self.snapshot, self._accounts, self.products, (*SETTINGS, LINES, "rep")
+        )
+
+    @cached_property
+    def levels(self) -> list[Dimension]:
+        """Those of the product hierarchy, the broadest first."""
+        return [dimension for dimension in self.dimensions.values() if dimension.level]
+
+    def find(self, name: str) -> Dimension | None:
+        """By its name or its header. `rep` is the owner, and `category` the broadest level."""
+        aliases = {"rep": self.dimensions["owner"], "category": next(iter(self.levels), None)}
+        sought = parameter_name(name)
+        return self.dimensions.get(name) or self.dimensions.get(sought) or aliases.get(sought)
+
+    def dimension(self, name: str) -> Dimension:
+        if found := self.find(name):
+            return found
+        raise InputError(
+            f"Sales cannot be broken down or filtered by {name!r}. Choose from: "
+            f"{', '.join(self.dimensions)}."
+        )
+
+    def scope(self, filters: Mapping[str, str]) -> dict[Side, np.ndarray]:
+        """The viewer's territory, narrowed by each filter."""
+        wanted: list[tuple[Side, np.ndarray]] = [
+            (self.dimensions[name].side, self.dimensions[name].keys_in(key))
+            for name, key in filters.items()
+        ]
+        if self._confined:
+            wanted.append(("customer", self._accounts.facts.index.to_numpy(int)))
+        scope: dict[Side, np.ndarray] = {}
+        for side, keys in wanted:
+            scope[side] = np.isin(np.arange(self.ledger.sizes[side]), keys) & scope.get(side, True)
+        return scope
+
+
+_sources: WeakKeyDictionary[Snapshot, Source] = WeakKeyDictionary()
+
+
+def source_of(snapshot: Snapshot) -> Source:
+    """One for each snapshot, and gone with it."""
+    if snapshot not in _sources:
+        _sources[snapshot] = Source(proxy(snapshot))
+    return _sources[snapshot]
+
+
+def _read_ledger(connection: sa.Connection) -> Ledger:
+    lines = read_lines(connection)
+    if not len(lines["day"]):
+        raise NoResult("No sales are loaded. Load some first: whitespot load SALES.csv")
+    return Ledger(lines)
+
+
+def _today(snapshot: Snapshot, newest: date) -> date:
+    run = snapshot.part(TOTALS)
+    chosen = run and run.options.get("as_of")
+    return min(date.fromisoformat(chosen), newest) if chosen else newest

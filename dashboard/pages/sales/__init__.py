@@ -1,0 +1,1 @@
+"""The Sales section: what changed, retention, concentration and the monthly review."""

@@ -1,0 +1,84 @@
+"""What the sales reports read in SQL: how accounts and products group, and single lines."""
+
+from collections.abc import Hashable
+
+import sqlalchemy as sa
+
+from db.queries.customers import customer_name
+from db.queries.items import PRODUCT_LEVEL, items_at
+from db.queries.products import catalogue_run, with_labels
+from db.queries.purchases import order_lines
+from db.queries.segments import segment_list, segment_members
+from db.queries.settings import get_setting
+from db.queries.snapshot import TOTALS, Snapshot, StoredPart
+from db.schema.coclusters import ALL_CUSTOMERS, coclusters, product_groups
+from db.schema.parents import customer_parents
+from db.schema.runs import product_totals
+from db.schema.sales import customers, lines, loads, products
+
+FISCAL_START = "fiscal_year_start"  # a setting: the month's number
+
+
+def fiscal_start(connection: sa.Connection) -> int:
+    return get_setting(connection, FISCAL_START, 1)
+
+
+def loads_stamp(connection: sa.Connection) -> Hashable:
+    """Differs whenever the lines may, also after restoring a backup with the same load ids."""
+    stamps = sa.select(*loads.c["id", "loaded_at", "revenue"]).order_by(loads.c.id)
+    return connection.engine.url, tuple(map(tuple, connection.execute(stamps)))
+
+
+def account_facts() -> sa.Select:
+    facts = customers.c["key", "id", "owner", "region", "industry", "attributes"]
+    return sa.select(*facts, customer_name.label("name"))
+
+
+def parents() -> sa.Select:
+    """This and the next three give each member's key, its group, and the group's name."""
+    parent = customer_parents.c.parent
+    return sa.select(customers.c.key, parent, parent.label("name")).join_from(
+        customer_parents, customers, customers.c.id == customer_parents.c.customer_id
+    )
+
+
+def segments(run: StoredPart) -> sa.Select:
+    members, listed = segment_members(run.run_id), segment_list(run.run_id)
+    return (
+        sa.select(customers.c.key, sa.cast(listed.c.segment, sa.Text), listed.c.name)
+        .join_from(members, customers, customers.c.id == members.c.customer_id)
+        .join(listed, listed.c.segment == members.c.segment)
+    )
+
+
+def themes(run: StoredPart) -> sa.Select:
+    """The product groups of the co-clusters of all customers."""
+    items, scope = items_at(run.level), {"run_id": run.run_id, "scope": ALL_CUSTOMERS}
+    grouped = sa.select(product_groups).filter_by(**scope).subquery()
+    named = sa.select(*coclusters.c["product_group", "theme"]).filter_by(**scope).distinct()
+    theme = named.subquery().c
+    return (
+        sa.select(items.c.product_key, theme.theme, theme.theme.label("name"))
+        .join_from(grouped, items, items.c.product_id == grouped.c.product_id)
+        .join(theme.theme.table, theme.product_group == grouped.c.product_group)
+    )
+
+
+def labelled_products(snapshot: Snapshot) -> sa.Select:
+    """Those that an analysis of single products has seen."""
+    run = catalogue_run(snapshot) if snapshot.part(TOTALS) else None
+    seen = product_totals.c.run_id == (run.run_id if run and run.level == PRODUCT_LEVEL else None)
+    return (
+        sa.select(*products.c["key", "id"], product_totals.c.label)
+        .join_from(product_totals, products, products.c.id == product_totals.c.product_id)
+        .where(seen)
+    )
+
+
+def named_lines(snapshot: Snapshot, *conditions: sa.ColumnElement[bool]) -> sa.Select:
+    rows = order_lines(*conditions).join(customers, customers.c.key == lines.c.customer_key)
+    account = customers.c.id.label("customer_id"), customer_name.label("customer_name")
+    rows = rows.add_columns(lines.c.cost, *account)
+    if snapshot.part(TOTALS):
+        return with_labels(snapshot, rows)
+    return rows.add_columns(rows.selected_columns.product_name.label("product_label"))
