@@ -14,8 +14,11 @@ from tests.visitor import HTML, Visitor, components
 
 # Opening anything further to these roles is a decision, so it has to be written here too.
 OPEN_ROUTES = ("/healthz", "/vendor/", "/assets/", "/_dash-component-suites/", "/sign-in")
-REP_SECTIONS = {"", "recommendations", "customers", "parents", "products", "profile"}
-MANAGER_PAGES = {"/recommendations/focus", "/recommendations/trial"}  # within the sections of reps
+REP_SECTIONS = {"", "recommendations", "sales", "customers", "parents", "products", "profile"}
+MANAGER_PAGES = {  # within the sections of reps
+    *("/recommendations/focus", "/recommendations/trial"),
+    *("/sales/retention", "/sales/concentration", "/sales/review"),
+}
 ADMIN_PAGES = {"/data/add", "/data/users", "/data/settings", "/data/exclusions", "/data/parents"}
 
 
