@@ -2,11 +2,13 @@
 
 import shutil
 from contextlib import ExitStack, closing
+from functools import partial
 
 import pytest
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
+from db.edits import users
 from db.opening import open_database
 from db.upkeep import migration
 from tests.databases import ON_POSTGRESQL, scratch_url
@@ -32,6 +34,15 @@ def pytest_collection_modifyitems(config, items):
     other = "sqlite" if ON_POSTGRESQL else "postgresql"
     config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(other)])
     items[:] = [item for item in items if not item.get_closest_marker(other)]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cheap_password_hashes():
+    """A real one is slow on purpose. The command's own process still makes those."""
+    with pytest.MonkeyPatch.context() as patch:
+        cheap = partial(users.generate_password_hash, method="pbkdf2:sha256:1")
+        patch.setattr(users, "generate_password_hash", cheap)
+        yield
 
 
 @pytest.fixture(scope="session")
