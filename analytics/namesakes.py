@@ -9,6 +9,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from analytics.headers import heading, is_key
+from db.common.languages import word_pattern
 from db.common.text import strip_accents
 
 MOST_ATTRIBUTES = 2  # in one label
@@ -17,12 +18,11 @@ LARGEST_FAMILY = 60  # a name that more products bear is a placeholder
 
 UNIT = r"(?:[mcd]?l|ltr|lit(?:er|re)s?|[mk]?g|gr|lbs?|(?:fl )?oz|gal|[mc]?m|in|ft|pk|ct|pcs?|stk)"
 HEADER_UNIT = re.compile(rf"[(\[ _]({UNIT})[)\]]?$", re.IGNORECASE)
-SIZE_HEADER = re.compile("size|volume|weight|content|grosse|inhalt|gewicht|taille|poids|tamano")
-MONEY_HEADER = re.compile("price|cost|retail|margin|preis|kosten|prix|cout|precio|prezzo|preco")
+SIZE_HEADER = re.compile(word_pattern("size_header"))
+MONEY_HEADER = re.compile(word_pattern("money_header"))
 # Dates, and codes such as an EAN.
 NO_DESCRIPTION = re.compile(r"\d{4}-\d\d-\d\d.*|\d{1,2}[./]\d{1,2}[./]\d{2,4}.*|\d{7,}(\.0)?")
-SIZE_WORDS = "minis?|small|medium|large|klein|gross|petit|grand|pequeno|grande"
-CONTAINERS = "pet|bottles?|cans?|kegs?|packs?|box|case|bag|flasche|dose|karton|bouteille|botella"
+SIZE_WORDS, CONTAINERS = word_pattern("size"), word_pattern("container")
 SIZE_IN_NAME = re.compile(
     rf"\b(?:\d+ ?x ?)?\d+(?:[.,]\d+)? ?(?:{UNIT}|pack)\b|\b(?:set|pack|box|case) of \d+\b"
     rf"|^(?:{SIZE_WORDS})\b|(?: (?:{SIZE_WORDS}|{CONTAINERS}))+$|[,-] (?:\d{{2}}|x*[sl]|m)$"

@@ -13,42 +13,17 @@ from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.features import selling_span
 from analytics.recommendations.succession import find_successors
 from db.common.days import YEAR, to_date
+from db.common.languages import word_pattern
 from db.common.text import strip_accents
 
 QUIET_DAYS = 90
 STEADY_DAYS = 5  # with a sale; fewer show no rate
 MISSED_SALES = 8  # a product that still sold at its old rate has e⁻⁸ odds of none
 
-# English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
-# These name a charge only among qualifiers: "Carriage" is one, "Carriage clock" is not.
-CHARGES = re.compile(
-    "postage|shipping|shipment|ship|freight|frt|carriage|delivery|handling|courier|transport"
-    "|fees?|charges?|surcharges?|commissions?|discounts?|rebates?|refunds?|coupons?|credit|deposit"
-    "|adjust|adjustments?|adj|corrections?|rounding|manual|misc|miscellaneous|samples?|tax|vat|gst"
-    "|porto|versand|fracht|lieferung|rabatt|skonto|gutschrift|pfand|korrektur|rundung|mwst"
-    "|frais|port|livraison|remise|ristourne|avoir|acompte|ajustement|tva"
-    "|envios?|portes?|fletes?|transporte|descuentos?|recargos?|ajustes?|comision|iva"
-    "|spedizione|trasporto|sconto|abbuono|verzending|vracht|korting|btw|frete|desconto"
-)
-QUALIFIERS = re.compile(
-    "and|of|for|on|to|in|out|s|h|p|costs?|expenses?|standard|express|next|same|day|overnight|ground"
-    "|air|sea|free|flat|rate|extra|additional|international|domestic|inbound|outbound|bank|card"
-    "|service|order|invoice|price|sales|cash|volume|customer|fuel|packing|packaging|insurance|bad"
-    "|debt|note|ups|dhl|dpd|gls|fedex|usps|und|verpackung|inland|ausland|et|de|du|sur|emballage"
-    r"|y|por|e|di|en|\d+"
-)
-# These make a charge of whatever they describe: last in English and German, first in French.
-CHARGE_PHRASES = re.compile(
-    r"\b(fees?|surcharges?|postage|commission)$"
-    r"|\b((shipping|delivery|freight|handling) (charge|cost)s?)$"
-    r"|(kosten|gebuhr|gebuhren|zuschlag|rabatt|toeslag)$|(versand|fracht|liefer|porto)pauschale"
-    r"|^(post$|frais (de|d|bancaires)|gastos|recargo|descuento|spese|taxa de|remise (de|sur)"
-    r"|participation aux frais)\b"
-)
-WITHDRAWN = re.compile(
-    r"\b(discontinued|obsolete|do not (use|sell|order)|auslaufartikel|nicht (mehr )?(verwenden"
-    r"|lieferbar)|ne (pas|plus) utiliser|descatalogado|descontinuado|no usar|fuori produzione)\b"
-)
+CHARGES = re.compile(word_pattern("charge"))
+QUALIFIERS = re.compile(word_pattern("charge_qualifier"))
+CHARGE_PHRASES = re.compile(word_pattern("charge_phrase"))
+WITHDRAWN = re.compile(rf"\b{word_pattern('withdrawn')}\b")
 
 
 @dataclass(frozen=True)

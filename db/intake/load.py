@@ -15,6 +15,7 @@ from db.intake.interpreting.batch import prepare
 from db.intake.interpreting.choices import Choices
 from db.intake.interpreting.findings import Findings
 from db.intake.interpreting.headers.meanings import GLOSSARY
+from db.intake.reading import limits
 from db.intake.reading.files import read_file
 from db.intake.reading.table import Table
 from db.intake.storing.directory import read_known
@@ -72,6 +73,23 @@ def load_sources(
     progress: Progress = silent,
 ) -> Outcome:
     """As `load_files`. After a refusal, `findings` still tells how far the reading got."""
+    try:
+        return _load(database, sources, findings, dry_run, progress)
+    except MemoryError:
+        pass  # leaving the handler lets go of the tables
+    raise InputError(
+        f"The memory ran out on {source_names(source for source, _ in sources)}, and nothing was "
+        f"loaded. {limits.IN_PARTS}"
+    )
+
+
+def _load(
+    database: Database,
+    sources: Sequence[tuple[Source, str]],
+    findings: Findings,
+    dry_run: bool,
+    progress: Progress,
+) -> Outcome:
     if not sources:
         raise InputError("There is nothing to load. Name a sales file, or --from and --query.")
     replacing = findings.choices.replace
@@ -116,6 +134,10 @@ def _read(
             files.append(
                 (source.name, kind, read_file(source, GLOSSARY, encoding=findings.choices.encoding))
             )
+        pa.default_memory_pool().release_unused()
+    limits.check_tables(
+        source_names(source for source, _ in sources), [t for *_, ts in files for t in ts]
+    )
     progress("Finding the columns and checking the rows")
     return files
 

@@ -2,8 +2,10 @@
 
 from db.common.text import counted
 from db.intake.interpreting.choices import ROLES
-from db.intake.interpreting.findings import Findings, Reading
+from db.intake.interpreting.findings import Example, Findings, Reading
 from db.intake.load import Outcome
+
+EXAMPLE_HEADERS = ("Line", "Date", "Customer", "Product", "Quantity", "Revenue")
 
 
 def columns_taken(reading: Reading) -> list[tuple[str, str]]:
@@ -15,6 +17,20 @@ def columns_taken(reading: Reading) -> list[tuple[str, str]]:
         taken = [(role, header) for role, header in taken if role != "revenue"]
         taken.insert(3, ("revenue" if reading.kind == "sales" else "rows", reading.formula))
     return taken
+
+
+def confirmation(reading: Reading) -> str | None:
+    if not reading.confirmation:
+        return None
+    holds, reason = reading.confirmation
+    return f"The revenue is {'confirmed' if holds else 'not confirmed'}: {reason}."
+
+
+def example_cells(example: Example) -> list[str]:
+    """Under `EXAMPLE_HEADERS`."""
+    quantity = "" if example.quantity is None else f"{example.quantity:,.10g}"
+    texts = str(example.day or ""), example.customer, example.product
+    return [str(example.line), *texts, quantity, f"{example.revenue:,.2f}"]
 
 
 def rows_set_aside(findings: Findings) -> list[str]:

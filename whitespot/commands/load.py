@@ -1,5 +1,6 @@
 """`whitespot load`."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
 def _option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
+
+WIDEST_CELL = 32
+ALIGNMENT = "><<<>>"  # of the example rows
 
 Files = list[Path] | None
 Texts = list[str] | None
@@ -112,6 +116,9 @@ def _report(outcome: "Outcome") -> None:
         print(f"{reading.name} ({reading.kind})")
         for role, header in summary.columns_taken(reading):
             print(f"  {role:<17}{header}")
+        if reading.examples:
+            print(f"  {summary.confirmation(reading)}")
+            _print_rows([summary.EXAMPLE_HEADERS, *map(summary.example_cells, reading.examples)])
     for note in findings.notes:
         print(note)
     if aside := summary.rows_set_aside(findings):
@@ -122,3 +129,16 @@ def _report(outcome: "Outcome") -> None:
         print(overlap)
     for message in findings.warnings:
         warn(message)
+
+
+def _print_rows(rows: Sequence[Sequence[str]]) -> None:
+    shown = [[_clipped(cell) for cell in row] for row in rows]
+    widths = [max(map(len, cells)) for cells in zip(*shown, strict=True)]
+    for row in shown:
+        cells = zip(row, ALIGNMENT, widths, strict=True)
+        print("   ", *(f"{cell:{side}{width}} " for cell, side, width in cells))
+
+
+def _clipped(cell: str) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in cell)
+    return text if len(text) <= WIDEST_CELL else f"{text[: WIDEST_CELL - 3]}..."

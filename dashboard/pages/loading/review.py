@@ -24,7 +24,7 @@ from db.intake.interpreting.choices import ROLES, Answer
 from db.intake.interpreting.findings import Reading
 from db.intake.interpreting.layout.kinds import UNUSED
 from db.intake.load import Outcome
-from db.intake.reading.numbers import CODES
+from db.intake.reading.currencies import CODES
 
 KINDS = {
     "sales": "Sales lines",
@@ -170,10 +170,12 @@ def _verdict(found: Preview, form: Form, open_question: str | None, has_data: bo
                 questions.append(_question(key, form, False))
     notes = [*filter(None, [summary.overlap(outcome)]), *findings.notes]
     notes += [f"Set aside {text}." for text in found.set_aside]
+    sales = [reading for reading in findings.readings if reading.examples]
     replacing = has_data and findings.choices.replace
     return card(
         "Ready to load",
         _totals(outcome),
+        *(_understood(reading, len(sales) > 1) for reading in sales),
         notice("All earlier loads will be removed for good.", tone="danger") if replacing else None,
         *(notice(for_page(message), tone="warning") for message in findings.warnings),
         *questions,
@@ -200,6 +202,24 @@ def _totals(outcome: Outcome) -> html.Div:
         stat("Customers", f"{outcome.customers:,}", listed(outcome.listed_customers)),
         stat("Products", f"{outcome.products:,}", listed(outcome.listed_products)),
     )
+
+
+def _understood(reading: Reading, named: bool) -> html.Div:
+    """How the revenue was confirmed, and three rows as they will be stored."""
+    holds = bool(reading.confirmation and reading.confirmation.holds)
+    verdict = html.P(
+        [
+            icon("check-circle-fill" if holds else "question-circle"),
+            html.Span(f"{f'{reading.name}: ' if named else ''}{summary.confirmation(reading)}"),
+        ],
+        className="upload-confirmation confirmed" if holds else "upload-confirmation",
+    )
+    head = html.Tr([html.Th(header, scope="col") for header in summary.EXAMPLE_HEADERS])
+    rows = (summary.example_cells(example) for example in reading.examples)
+    body = [html.Tr([html.Td(cell) for cell in cells]) for cells in rows]
+    table = html.Table([html.Thead(head), html.Tbody(body)])
+    label = f"Rows of {reading.name} as they were understood"
+    return html.Div([verdict, _scrolling(table, label, "upload-examples")])
 
 
 def _question(key: str, form: Form, is_open: bool) -> html.Div:
@@ -268,10 +288,9 @@ def _first_rows(reading: Reading) -> html.Div:
 
     body = [html.Tr([html.Td(cell) for cell in row[:MOST_COLUMNS]]) for row in reading.first_rows]
     table = html.Table([html.Thead(html.Tr([head(h) for h in headers])), html.Tbody(body)])
-    return html.Div(
-        table,
-        className="plain-table",
-        tabIndex=0,
-        role="region",
-        **aria(label=f"The first rows of {reading.name}"),
-    )
+    return _scrolling(table, f"The first rows of {reading.name}")
+
+
+def _scrolling(table: html.Table, label: str, style: str = "") -> html.Div:
+    classes = f"plain-table {style}".strip()
+    return html.Div(table, className=classes, tabIndex=0, role="region", **aria(label=label))

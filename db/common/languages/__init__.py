@@ -15,6 +15,7 @@ from db.common.text import strip_accents
 
 REFERENCE = re.compile(r"\{([a-z_]+)\}")
 GROUP = re.compile(r"(?<!\\)\((?!\?)")
+STROKES = str.maketrans("łıøđ", "liod")  # which Unicode does not count as accents
 ACCENTED_OUTSIDE_CLASS = re.compile(r"\[.*?\]|[À-ɏ]")
 
 
@@ -47,7 +48,7 @@ def keys(*path: str) -> list[str]:
 @cache
 def header_pattern(*path: str) -> str:
     """A pattern for headers that have lost their case, accents, spaces and punctuation."""
-    joined = _joined(path, lambda text: strip_accents(text).replace(" ", ""))
+    joined = _joined(path, lambda text: _unaccented(text).replace(" ", ""))
     return REFERENCE.sub(lambda found: term(found[1]), joined)
 
 
@@ -58,7 +59,7 @@ def term(name: str) -> str:
 @cache
 def word_pattern(name: str) -> str:
     """A pattern for text in small letters without accents, with single spaces between its words."""
-    return _joined(("words", name), strip_accents)
+    return _joined(("words", name), _unaccented)
 
 
 @cache
@@ -66,10 +67,19 @@ def cell_pattern(name: str) -> str:
     """A pattern for cells as they are written, with or without their accents. Ignore case."""
 
     def either(found: re.Match[str]) -> str:
-        letter, plain = found[0], strip_accents(found[0])
-        return f"[{letter}{plain}]" if len(letter) == 1 and plain != letter else letter
+        letter, bare = found[0], _unaccented(found[0])
+        return f"[{letter}{bare}]" if len(letter) == 1 and bare != letter else letter
 
     return _joined(("cells", name), lambda text: ACCENTED_OUTSIDE_CLASS.sub(either, text))
+
+
+def plain(text: str) -> str:
+    """In small letters and without accents, as `header_pattern` and `word_pattern` expect it."""
+    return _unaccented(text.casefold())
+
+
+def _unaccented(text: str) -> str:
+    return strip_accents(text).translate(STROKES)
 
 
 def _joined(path: tuple[str, ...], normalise: Callable[[str], str]) -> str:

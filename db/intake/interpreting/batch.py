@@ -51,7 +51,8 @@ def prepare(
         reading = findings.begin(table, "orders")
         findings.choose_columns(table, reading)
         orders.append((drop_non_rows(table, findings), reading))
-    shaped = [shape_sales(table, orders, findings) for table in tables["sales"]]
+    sold_before = {party: set(said.index) for party, said in known.sold.items()}
+    shaped = [shape_sales(table, orders, sold_before, findings) for table in tables["sales"]]
 
     nothing = facts.combine([])
     spellings, in_tables = {}, {}

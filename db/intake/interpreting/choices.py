@@ -111,7 +111,10 @@ class Unclear(InputError):
     def __init__(self, cause: str, answers: Sequence[Answer], remedy: str | None = None) -> None:
         self.cause = cause
         self.answers = list(answers)
-        ways = (f"--{answer.option} {_quoted(answer.value)}" for answer in answers)
+        ways = (
+            " ".join(f"--{answer.option} {_quoted(value)}" for value in answer.value.split("\n"))
+            for answer in answers
+        )
         super().__init__(f"{cause} {remedy or 'Add ' + ' or '.join(ways)}.")
 
 

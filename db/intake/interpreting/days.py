@@ -17,7 +17,10 @@ from db.intake.reading.table import Column, Table
 
 PERIODS = {"month": "{}-{}-{}", "week": "{}-W{}", "quarter": "{}-Q{}"}
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-FEWEST_SWAPPED = 5  # distinct dates of each kind
+TYPED_DATE = re.compile(r"\d{4}-\d\d-|\d{5}$")
+TEXT_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d")
+FEWEST_SWAPPED = 2  # distinct dates of each kind
+ROUGHER = 1.2  # dates that jump about so much more when swapped were right
 
 
 class DayReader:
@@ -31,28 +34,37 @@ class DayReader:
         if "date" in roles:
             dates = parse_dates(self.table[roles["date"]])
             days = dates.read(self._date_order(dates, roles["date"]))
-            self._warn_of_swapped(dates, roles["date"])
+            days = self._unswapped(dates, days, roles["date"])
         elif "year" in roles:
             dates = parse_dates(self._joined_date(roles))
             days = dates.read("ymd")
         else:
-            return np.full(len(self.table), np.nan), np.zeros(len(self.table), bool)
+            return np.broadcast_to(np.nan, len(self.table)), np.zeros(len(self.table), bool)
         return days, np.isnan(days) & ~dates.column.blank
 
-    def _warn_of_swapped(self, dates: Dates, header: str) -> None:
+    def _unswapped(self, dates: Dates, days: np.ndarray, header: str) -> np.ndarray:
         """Excel in the wrong language turns 03/04 into a wrong date, and leaves 13/04 as text."""
         known = np.fmax.reduce(dates.days, axis=1)
-        iso = np.array([bool(re.match(r"\d{4}-", text)) for text in dates.column.texts])
-        days = np.nan_to_num(known).astype("datetime64[D]")
-        early = (days - days.astype("datetime64[M]")).astype(int) < 12
-        if (
-            min(iso.sum(), (~iso).sum()) >= FEWEST_SWAPPED
-            and (iso == early)[~np.isnan(known)].all()
-        ):
-            self.findings.warn(
-                f'In "{header}", only the days up to the 12th are real dates, so Excel may have '
-                "swapped their day and month. Load the export as it was before Excel saved it."
-            )
+        dated = ~np.isnan(known)
+        typed = np.array([bool(TYPED_DATE.match(text)) for text in dates.column.texts])
+        left = np.array([bool(TEXT_DATE.match(text)) for text in dates.column.texts])
+        when = np.nan_to_num(known).astype("datetime64[D]")
+        month, year = when.astype("datetime64[M]"), when.astype("datetime64[Y]")
+        day = (when - month).astype(int)
+        in_two_kinds = np.where(day < 12, typed, left)[dated].all()
+        if not in_two_kinds or min(typed.sum(), left.sum()) < FEWEST_SWAPPED:
+            return days
+        swapped = (year.astype("datetime64[M]") + day).astype("datetime64[D]").astype(float)
+        swapped += (month - year).astype(int)
+        mended = np.where((typed & dated)[dates.column.codes], swapped[dates.column.codes], days)
+        before, after = (np.nansum(np.abs(np.diff(each))) for each in (days, mended))
+        if after > ROUGHER * before:
+            return days
+        self.findings.warn(
+            f'In "{header}", only the days up to the 12th are real dates, so Excel has swapped '
+            "their day and month. They were swapped back."
+        )
+        return mended
 
     def _joined_date(self, roles: Roles) -> Column:
         first = Column.repeat("1", len(self.table))

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,24 @@ class Doubt(NamedTuple):
     answers: list[Answer]
 
 
+class Confirmation(NamedTuple):
+    """How the file's own figures bear the revenue out, or why they do not."""
+
+    holds: bool
+    reason: str
+
+
+class Example(NamedTuple):
+    """One row as it was understood."""
+
+    line: int
+    day: date | None
+    customer: str
+    product: str
+    quantity: float | None
+    revenue: float
+
+
 @dataclass
 class Reading:
     """How one table was read. It is filled in step by step, so a refusal leaves it part done."""
@@ -38,6 +57,8 @@ class Reading:
     formula: str | None = None  # where revenue is not one column
     memory: dict[str, Any] = field(default_factory=dict)  # for the next file of this layout
     doubts: list[Doubt] = field(default_factory=list)
+    confirmation: Confirmation | None = None
+    examples: list[Example] = field(default_factory=list)
 
     def show(self, table: Table) -> None:
         self.headers = table.headers

@@ -6,19 +6,22 @@ import numpy as np
 import pandas as pd
 
 from db.common.days import to_date
+from db.common.errors import InputError
 from db.common.text import counted
 from db.intake.interpreting.choices import PARTIES
 from db.intake.interpreting.columns.attributes import find_attributes
 from db.intake.interpreting.columns.roles import Roles
 from db.intake.interpreting.days import DayReader
-from db.intake.interpreting.documents.credits import credit_signs
+from db.intake.interpreting.documents.credits import credit_rows
 from db.intake.interpreting.documents.status import check_status
-from db.intake.interpreting.findings import Findings
+from db.intake.interpreting.findings import Example, Findings
 from db.intake.interpreting.headers.meanings import is_decoy
 from db.intake.interpreting.lines import Lines
 from db.intake.interpreting.money.cost import read_cost, read_quantity
 from db.intake.interpreting.money.currency import currency_of_rows, exchange
+from db.intake.interpreting.money.doubts import question_revenue
 from db.intake.interpreting.money.figures import Figures
+from db.intake.interpreting.money.proofs import confirm
 from db.intake.interpreting.money.revenue import ledger_sign, read_revenue, unit_of_amounts
 from db.intake.interpreting.parties import facts
 from db.intake.interpreting.parties.keys import Spellings
@@ -26,9 +29,10 @@ from db.intake.interpreting.shape import Sales
 from db.intake.interpreting.sifting import sift
 from db.intake.interpreting.values import Values
 from db.intake.reading.ids import clean_ids
-from db.intake.reading.table import Column
+from db.intake.reading.table import Column, spread
 
 LARGEST_AMOUNT = 1e15
+EXAMPLES = 3
 
 
 def read_sales(
@@ -39,44 +43,84 @@ def read_sales(
     findings: Findings,
 ) -> tuple[Lines, dict[str, pd.DataFrame], str | None]:
     """The lines, what they say of each party, and their currency."""
-    roles, table = sales.roles, sales.roles.table
-    values = Values(table, sales.reading, findings)
-    customer, product = (_respell(sales.ids[p], spellings[p], p, findings) for p in PARTIES)
-    check_status(roles, ~product.blank, sales.reading, findings)
-    figures = Figures(roles, values, customer, product, catalogue)
-    revenue = read_revenue(figures)
+    roles, reading = sales.roles, sales.reading
+    figures, revenue = _settle_revenue(sales, spellings, catalogue, findings)
+    table, values = figures.table, figures.values
     revenue[np.abs(revenue) > LARGEST_AMOUNT] = np.nan
     revenue *= ledger_sign(figures, revenue)
     quantity = read_quantity(figures, revenue)
     cost = read_cost(figures, revenue, quantity)
-    signs = credit_signs(roles, revenue, sales.reading, findings)
-    days, undated = DayReader(table, sales.reading, findings).days(roles)
+    if (credits := credit_rows(roles, revenue, reading, findings)) is not None:
+        revenue[credits] *= -1
+        quantity, cost = (np.where(credits, -np.abs(figure), figure) for figure in (quantity, cost))
+    days, undated = DayReader(table, reading, findings).days(roles)
     find_attributes(roles, "sales")
-    keep = sift(sales, customer, product, revenue, undated, findings)
-    rows = np.flatnonzero(keep)
+    keep = sift(figures, revenue, undated)
+    rows = np.arange(len(keep), dtype=np.int32)[keep]
     factors, currency = exchange(
-        currency_of_rows(roles, values).take(rows), table.name, currency, findings
+        currency_of_rows(roles, values).take(keep), table.name, currency, findings
     )
     factors = factors * unit_of_amounts(figures, revenue)
     order = clean_ids(table[roles["order"]]) if "order" in roles else Column.repeat("", len(table))
-    lines = Lines(
-        source=table.source.take(rows),
-        customer=customer.take(rows),
-        product=product.take(rows),
-        order=order.take(rows),
-        day=days[rows],
-        # Adding zero turns the -0.0 of a free return into 0.0.
-        revenue=((revenue * signs)[rows] * factors).round(6) + 0.0,
-        quantity=np.where(signs < 0, -np.abs(quantity), quantity)[rows],
-        cost=(np.where(signs < 0, -np.abs(cost), cost)[rows] * factors).round(6) + 0.0,
-    )
+    texts = table.source, figures.customer, figures.product, order
+    lines = Lines(*texts, days, revenue, quantity, cost).take(keep)
+    del days, revenue, quantity, cost
+    for amounts in (lines.revenue, lines.cost):
+        _convert(amounts, factors)
     _warn_of_oddities(lines, roles, findings)
     _warn_of_copies(lines, roles, rows, findings)
+    reading.examples = [_example(lines, at, rows[at], roles) for at in spread(len(lines), EXAMPLES)]
     said = {
         party: facts.gather(party, getattr(lines, party), roles, values, rows, lines.day)
         for party in PARTIES
     }
     return lines, said, currency
+
+
+def _settle_revenue(
+    sales: Sales, spellings: dict[str, Spellings], catalogue: pd.DataFrame, findings: Findings
+) -> tuple[Figures, np.ndarray]:
+    """The wanted rows and their revenue. All rows have a say, so no filter changes its column."""
+    roles, reading = sales.roles, sales.reading
+    customer, product = (_respell(sales.ids[p], spellings[p], p, findings) for p in PARTIES)
+    wanted = findings.set_aside(roles.table, sales.unwanted)
+    check_status(roles, wanted & ~product.blank, reading, findings)
+    values = Values(roles.table, reading, findings)
+    figures = Figures(roles, values, customer, product, catalogue, wanted)
+    revenue = read_revenue(figures)
+    question_revenue(figures)
+    reading.confirmation = reading.confirmation or confirm(figures, revenue, sales.stated)
+    if wanted.all():
+        return figures, revenue
+    if not wanted.any():
+        raise InputError(f"--where leaves no sale of {reading.name}. Check its conditions.")
+    figures = figures.take(wanted)
+    roles.table = figures.table
+    return figures, revenue[wanted]
+
+
+def _convert(amounts: np.ndarray, factors: np.ndarray | float) -> None:
+    """In place, since a copy of each column is what a large file has no memory for."""
+    if not np.isnan(amounts).all():
+        amounts *= factors
+        amounts.round(6, out=amounts)
+        amounts += 0.0  # turns the -0.0 of a free return into 0.0
+
+
+def _example(lines: Lines, at: int, row: int, roles: Roles) -> Example:
+    def label(party: str) -> str:
+        key, names = getattr(lines, party)[at], roles.column(f"{party}_name")
+        return f"{names[row]} ({key})" if names and names[row] not in ("", key) else key
+
+    day, quantity = lines.day[at], lines.quantity[at]
+    return Example(
+        line=int(roles.table.line[row]),
+        day=None if np.isnan(day) else to_date(day),
+        customer=label("customer"),
+        product=label("product"),
+        quantity=None if np.isnan(quantity) else float(quantity),
+        revenue=float(lines.revenue[at]),
+    )
 
 
 def _respell(ids: Column, spellings: Spellings, party: str, findings: Findings) -> Column:
@@ -93,9 +137,16 @@ def _warn_of_copies(lines: Lines, roles: Roles, rows: np.ndarray, findings: Find
     """A true repeated line has a number of its own. A join with, say, payments copies that too."""
     for _, header in roles.free("line_number")[:1]:
         number = roles.table[header].take(rows)
-        parts = (lines.source, lines.order, lines.customer, lines.product, number)
-        keys = pd.DataFrame(dict(enumerate([lines.revenue, *(part.codes for part in parts)])))
-        copies = keys.duplicated().to_numpy() & ~number.blank & ~lines.order.blank
+        numbered = lines.order.codes.astype(np.int64) * len(number.values) + number.codes
+        copies = pd.Index(numbered).duplicated(keep=False) & ~number.blank & ~lines.order.blank
+        parts = (
+            numbered,
+            lines.revenue,
+            lines.source.codes,
+            lines.customer.codes,
+            lines.product.codes,
+        )
+        copies[copies] = pd.DataFrame(dict(enumerate(p[copies] for p in parts))).duplicated()
         if copies.any():
             findings.warn(
                 f"{counted(copies.sum(), 'line')} with revenue {lines.revenue[copies].sum():,.2f} "

@@ -1,70 +1,68 @@
-"""Setting aside the rows that make no line."""
+"""Setting aside the rows that make no line, and refusing a file that loses too much by it."""
+
+import re
+from functools import reduce
+from typing import NoReturn
 
 import numpy as np
 
 from db.common.errors import InputError
 from db.common.text import counted
 from db.intake.interpreting.choices import PARTIES
-from db.intake.interpreting.columns.roles import candidates
-from db.intake.interpreting.findings import Findings
-from db.intake.interpreting.shape import Sales
-from db.intake.reading.table import Column, Table
+from db.intake.interpreting.columns.roles import Roles, candidates
+from db.intake.interpreting.layout.totals import rough_amounts
+from db.intake.interpreting.money.figures import Figures
+from db.intake.reading.table import Table
 
-MOST_UNREADABLE = 0.1
+MOST_UNREADABLE = 0.1  # of the rows, or of the money
+MOST_WALK_INS = 0.25  # of the money; more without a customer is worth a warning
+FEW_ROWS_LOST = 3
+SHIFTED = "cells do not line up with the header"
+UNREADABLE = (SHIFTED, "unreadable amount", "unreadable date")
+UNREMARKABLE = ("total or note", "part of another line")
+WITH_REVENUE = ("no customer", "no product", "no amount", "unreadable date")
 
 
-def sift(
-    sales: Sales,
-    customer: Column,
-    product: Column,
-    revenue: np.ndarray,
-    undated: np.ndarray,
-    findings: Findings,
-) -> np.ndarray:
-    """Set aside the rows that make no line, and refuse a file in which many are unreadable."""
-    roles, table = sales.roles, sales.roles.table
-    sources = (
-        [roles["revenue"]] if "revenue" in roles else [roles.get("price"), roles.get("quantity")]
-    )
-    amounts = [header for header in sources if header]
-    written = np.all([~table[header].blank for header in amounts], axis=0) if amounts else False
-    if "revenue" not in roles and "price" not in roles:
-        written = False  # the product table has no price for it
-    shifted = np.zeros(len(table), bool)
-    if table.shifted is not None:
-        vital = (roles.get(role) for role in (*PARTIES, "date", "currency", "discount_percent"))
-        last = max(table.headers.index(h) for h in (*amounts, *vital) if h)
-        shifted = table.shifted <= last
+def sift(figures: Figures, revenue: np.ndarray, undated: np.ndarray) -> np.ndarray:
+    """Which rows remain."""
+    roles, table, findings = figures.roles, figures.table, figures.findings
+    sources = ["revenue"] if "revenue" in roles else ["price", "quantity"]
+    amounts = [roles[role] for role in sources if role in roles]
+    # Without a column for it, it is the product table that has no price.
+    written = sources[0] in roles and np.all([~table[header].blank for header in amounts], axis=0)
     reasons = {
-        "total or note": customer.blank & product.blank,
-        "cells do not line up with the header": shifted,
+        "total or note": figures.customer.blank & figures.product.blank,
+        SHIFTED: _shifted(roles, amounts),
         "part of another line": _parts(table) & (revenue == 0),
-        "no customer": customer.blank,
-        "no product": product.blank,
+        "no customer": figures.customer.blank,
+        "no product": figures.product.blank,
         "unreadable amount": np.isnan(revenue) & written,
         "no amount": np.isnan(revenue),
         "unreadable date": undated,
     }
     keep = findings.set_aside(table, reasons)
+    culprits = {"unreadable date": roles.get("date"), "unreadable amount": "".join(amounts[:1])}
     seen = np.zeros(len(table), bool)
     for reason, marked in reasons.items():
         own, seen = marked & ~seen, seen | marked
         count = np.count_nonzero(own)
-        if count and reason.startswith(("no ", "unreadable date")):
+        if count and reason in WITH_REVENUE:
             findings.aside_revenue[reason] += float(np.nansum(revenue[own]))
-        usual = reason == "no customer" and count * 2 < len(table)  # walk-in and guest sales
-        if not count or usual or reason in ("total or note", "part of another line"):
+        if not count or reason in UNREMARKABLE:
             continue
-        row = own.argmax()
-        header = {"unreadable date": roles.get("date"), "unreadable amount": "".join(amounts[:1])}
-        cell = f' ("{table[h][row][:40]}" in "{h}")' if (h := header.get(reason)) else ""
-        message = f"{counted(count, 'row')} with {reason}, first at {table.place(row)}{cell}"
-        message = message.replace("with cells", "whose cells")
-        if not reason.startswith("no ") and count > max(MOST_UNREADABLE * len(table), 3):
-            raise InputError(
-                f"Too much is unreadable: {message}. Export the file again, or name the right "
-                "columns with --column ROLE=HEADER."
-            )
+        if reason == "no customer" and _are_walk_ins(own, revenue):
+            continue
+        row, header = own.argmax(), culprits.get(reason)
+        cell = f' ("{table[header][row][:40]}" in "{header}")' if header else ""
+        rows = f"{counted(count, 'row')} {'whose' if reason == SHIFTED else 'with'} {reason}"
+        message = f"{rows}, first at {table.place(row)}{cell}"
+        if reason in UNREADABLE and count > max(MOST_UNREADABLE * len(table), FEW_ROWS_LOST):
+            _refuse(message)
+        on_purpose = reason == "unreadable date" and findings.choices.date_order
+        if reason in UNREADABLE and not on_purpose:
+            lost = _money_in(figures, revenue, own, culprits["unreadable amount"] or "")
+            if lost > MOST_UNREADABLE * (lost + np.abs(revenue[keep]).sum()):
+                _refuse(f"about {lost:,.2f} of revenue stands in {message}")
         findings.warn(f"Set aside {message}.")
     if not keep.any():
         taken = ", ".join(f'"{roles[r]}" as {r}' for r in (*PARTIES, "revenue") if r in roles)
@@ -73,6 +71,40 @@ def sift(
             "Name the right columns with --column ROLE=HEADER."
         )
     return keep
+
+
+def _are_walk_ins(rows: np.ndarray, revenue: np.ndarray) -> bool:
+    is_little = np.nansum(revenue[rows]) <= MOST_WALK_INS * np.nansum(revenue)
+    return bool(is_little and rows.sum() * 2 < len(rows))
+
+
+def _refuse(message: str) -> NoReturn:
+    raise InputError(
+        f"Too much is unreadable: {message}. Correct these rows or export the file again, or name "
+        "the right columns with --column ROLE=HEADER."
+    )
+
+
+def _money_in(figures: Figures, revenue: np.ndarray, rows: np.ndarray, header: str) -> float:
+    """As far as it shows: by the revenue, by quantity × price, or by the digits in a cell."""
+    lost, guesses = figures.take(rows), [revenue[rows]]
+    if figures.factors:
+        guesses.append(next(lost.worked_out))
+    if header == figures.roles.get("revenue"):
+        digits = [
+            re.sub(r"^\D*(\d[\d.,]*\d)\D*$", r"\1", text) for text in lost.table[header].texts
+        ]
+        guesses.append(rough_amounts(lost.table[header].rename(digits)))
+    known = (np.abs(guess) for guess in guesses)
+    return float(np.nansum(reduce(lambda a, b: np.where(np.isnan(a), b, a), known)))
+
+
+def _shifted(roles: Roles, amounts: list[str]) -> np.ndarray:
+    table = roles.table
+    if table.shifted is None:
+        return np.zeros(len(table), bool)
+    vital = (roles.get(role) for role in (*PARTIES, "date", "currency", "discount_percent"))
+    return table.shifted <= max(table.headers.index(h) for h in (*amounts, *vital) if h)
 
 
 def _parts(table: Table) -> np.ndarray:

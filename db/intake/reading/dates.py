@@ -11,8 +11,7 @@ import pyarrow.compute as pc
 
 from db.common import languages
 from db.common.days import YEAR, to_day
-from db.common.languages import word_pattern
-from db.common.text import strip_accents
+from db.common.languages import plain, word_pattern
 from db.intake.reading.table import Column
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -32,7 +31,7 @@ TIME = (
     r"|[T ]\d{2}\.?\d{2}\.?\d{2}Z?$"
 )
 # What databases and ERP systems write for "no date".
-NO_DATE = r"^(?:[-0./ ]*|NA|(?:0001|1753|1900)-01-01|1899-12-3[01]|9999-?12-?31)$"
+NO_DATE = r"^(?:[-0./ ]*|NA|(?:0001|1753|1900)-01-01|1899-12-3[01]|9999-?12-?31|-?infinity)$"
 
 Days = tuple[float, float, float]  # one per order; NaN where the text cannot be read so
 
@@ -45,7 +44,7 @@ def parse_date(text: str) -> Days | None:
     if found := re.fullmatch(r"/Date\((\d+)\S*\)/|(\d+)(?:[.,]\d+)?", text):
         days = _from_digits(found[1] or found[2], text)
     else:
-        days = _from_words(_plain(text))
+        days = _from_words(plain(text))
     return days if days and not np.isnan(days).all() else None
 
 
@@ -72,7 +71,9 @@ def _from_digits(digits: str, text: str) -> Days | None:
 
 
 def _from_words(text: str) -> Days | None:
-    words = re.findall(r"[a-z]+|\d+", WEEKDAY.sub("", text.lower()))
+    words = re.findall(r"[^\W\d_]+|\d+", WEEKDAY.sub("", text))
+    # Of another script only the months count; the rest are signs such as 年 and г.
+    words = [word for word in words if word.isascii() or word in _months()]
     numbers = [word for word in words if word.isdigit()]
     names = [word for word in words if not word.isdigit() and not FILLER.fullmatch(word)]
     years = [number for number in numbers if len(number) == 4]
@@ -189,7 +190,7 @@ def date_part(text: str) -> str:
 
 def month_number(text: str) -> str:
     """A month's name as its number; anything else as it is."""
-    return str(_months().get(_plain(text).lower().rstrip("."), text))
+    return str(_months().get(plain(text).rstrip("."), text))
 
 
 @cache
@@ -198,12 +199,7 @@ def _months() -> dict[str, int]:
     found: dict[str, set[int]] = {}
     for language in languages.entries("words", "months"):
         for month, names in enumerate(language, 1):
-            for name in strip_accents(names).split("|"):
+            for name in plain(names).split("|"):
                 for length in range(SHORTEST_MONTH, len(name) + 1):
                     found.setdefault(name[:length], set()).add(month)
     return {name: months.pop() for name, months in found.items() if len(months) == 1}
-
-
-def _plain(text: str) -> str:
-    """Without accents, and with a space for any other foreign sign."""
-    return re.sub("[^ -~]", " ", strip_accents(text))

@@ -16,16 +16,22 @@ from pyarrow import csv as arrow_csv
 
 from db.common.errors import InputError
 from db.intake.reading import limits
-from db.intake.reading.header import HEAD_ROWS, Glossary, find_header, name_columns, titles_of
+from db.intake.reading.header import (
+    HEAD_ROWS,
+    Glossary,
+    find_header,
+    read_header,
+    titles_of,
+)
+from db.intake.reading.quotes import LINE_END, mend_inch_marks
 from db.intake.reading.ragged import Mender
-from db.intake.reading.table import Column, Table
+from db.intake.reading.table import IN_PLACE, Column, Table
 
 DELIMITERS = "\t;,|"
 HEAD_BYTES = 2**21
 HEAD_LINES = 400
 BLOCK_BYTES = 2**22
 BLOCKS_AT_ONCE = 3
-LINE_END = re.compile(rb"\r\n|\r|\n")
 
 csv.field_size_limit(max(csv.field_size_limit(), 2 * BLOCK_BYTES))
 
@@ -50,18 +56,16 @@ def read_delimited(name: str, data: bytes, glossary: Glossary) -> Table | None:
             limits.refuse_long_cell(f"{name}, near line {end}")
     if not titles_of(rows):
         return None
-    at, has_header = find_header(rows, glossary)
-    if (
-        len(titles_of(rows[at : at + 1])) == 1
-        and glossary.count_known(re.split("[\t;,]", rows[at][0])) > 1
-    ):
+    header = read_header(rows, glossary)
+    first = header.names or rows[header.first_row]
+    if len(titles_of([first])) == 1 and glossary.count_known(re.split("[\t;,]", first[0])) > 1:
         # Excel opened it as one column and saved it again, with each whole line in quotes.
         inner = csv.reader(io.StringIO(data.decode(), newline=""), delimiter=delimiter)
         unwrapped = "\n".join(row[0] if row else "" for row in inner).encode()
         if len(unwrapped) < len(data) - len(rows):
             return read_delimited(name, unwrapped, glossary)
-    skipped = ([0, *ends])[at + has_header]
-    width = _width(rows[at], rows[at + 1 :])
+    skipped = ([0, *ends])[header.first_row]
+    width = _width(first, rows[header.first_row + (not header.names) :])
     start = 0
     for end_of_line in islice(LINE_END.finditer(data), skipped):
         start = end_of_line.end()
@@ -72,19 +76,11 @@ def read_delimited(name: str, data: bytes, glossary: Glossary) -> Table | None:
         body = pa.py_buffer(
             data[start:].replace(f'{delimiter} "'.encode(), f'{delimiter}"'.encode())
         )
+    if b'"' in data:
+        body = mend_inch_marks(body, delimiter, width)
     columns, shifted = _parse(name, body, delimiter, width)
-    count = len(columns[0])
-    table = Table(
-        columns=dict(
-            zip(name_columns(rows[at] if has_header else [], width), columns, strict=True)
-        ),
-        source=Column(np.zeros(count, np.int32), pa.array([name])),
-        line=np.arange(skipped + 1, skipped + 1 + count, dtype=np.int32),
-        titles=titles_of(rows[:at]),
-        delimiter=delimiter,
-        headless=not has_header,
-        shifted=shifted,
-    )
+    line = np.arange(skipped + 1, skipped + 1 + len(columns[0]), dtype=np.int32)
+    table = replace(header.table(columns, name, line), delimiter=delimiter, shifted=shifted)
     return _count_inner_lines(table, delimiter)
 
 
@@ -150,7 +146,7 @@ def _parse(
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
             ),
         )
-        return _encode(name, batches, width)
+        return _encode(name, batches, width, body.size)
 
     try:
         columns = read(regular=True)
@@ -168,7 +164,7 @@ def _parse(
     is_odd = np.zeros(regular + len(odd), bool)
     is_odd[list(odd)] = True
     order = np.where(is_odd, regular + np.cumsum(is_odd), np.cumsum(~is_odd)) - 1
-    shifted = np.full(len(is_odd), width, np.int16)
+    shifted = np.full(len(is_odd), IN_PLACE, np.int16)
     shifted[is_odd] = [unsure for _, unsure in mended]
     return [
         Column.stack([column, Column.of([cells[position] for cells, _ in mended])]).take(order)
@@ -176,7 +172,7 @@ def _parse(
     ], shifted
 
 
-def _encode(name: str, batches: Iterator[pa.RecordBatch], width: int) -> list[Column]:
+def _encode(name: str, batches: Iterator[pa.RecordBatch], width: int, size: int) -> list[Column]:
     """Encode each part while the next is parsed, so that the text is never held twice."""
     parts = [[Column.of([])] * width]
     rows = 0
@@ -185,7 +181,7 @@ def _encode(name: str, batches: Iterator[pa.RecordBatch], width: int) -> list[Co
         while group := list(islice(batches, BLOCKS_AT_ONCE)):
             part = pa.Table.from_batches(group)
             rows += len(part)
-            limits.check_shape(name, rows, width)
+            limits.check_shape(name, rows, width, size=size)
             parts += [list(pending)] if pending else []
             pending = pool.map(Column.of, part.columns)
         parts += [list(pending)] if pending else []

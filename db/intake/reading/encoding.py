@@ -77,12 +77,17 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
 
 
+def as_one_text(data: pa.Buffer) -> pa.Array:
+    """The bytes as an array of one string, without copying them."""
+    ends = pa.array([0, data.size], pa.int64()).buffers()[1]
+    return pa.LargeStringArray.from_buffers(1, ends, data)
+
+
 def _is_utf8(data: bytes) -> bool:
     if data.isascii():
         return True
-    ends = pa.array([0, len(data)], pa.int64()).buffers()[1]
     try:
-        pa.LargeStringArray.from_buffers(1, ends, pa.py_buffer(data)).validate(full=True)
+        as_one_text(pa.py_buffer(data)).validate(full=True)
     except pa.ArrowInvalid:
         return False
     return True

@@ -3,9 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
+
+import numpy as np
 
 from db.intake.reading.dates import parse_date
 from db.intake.reading.numbers import parse_number
+from db.intake.reading.table import Column, Table
 
 HEAD_ROWS = 60
 HEAD_CELLS = 100
@@ -43,9 +48,71 @@ def find_header(rows: Sequence[Sequence[str]], glossary: Glossary) -> tuple[int,
     if best is not None and known[best] >= 2:
         return best, True
     first = next((i for i in full if len(filled[i]) >= usual - 1), full[0])
+    if not any(map(parse_number, filled[first])) and glossary.count_known(filled[first]):
+        return first, True  # its figures are the months of a pivot
     below = [figures[i] for i in full if i > first]
     pivot = glossary.count_known(filled[first][:2]) or not rows[first][0].strip()
     return first, bool(pivot) or not figures[first] or figures[first] < min(below, default=0)
+
+
+class Header(NamedTuple):
+    """`names` is empty where there is no header. `labels` is that of `Table`, by position."""
+
+    titles: tuple[str, ...]
+    names: list[str]
+    first_row: int  # of data
+    labels: dict[int, tuple[str, str]]
+
+    def table(self, columns: Sequence[Column], name: str, line: np.ndarray) -> Table:
+        headers = name_columns(self.names, len(columns))
+        return Table(
+            columns=dict(zip(headers, columns, strict=True)),
+            source=Column.repeat(name, len(line)),
+            line=line,
+            titles=self.titles,
+            headless=not self.names,
+            labels={headers[at]: pair for at, pair in self.labels.items() if at < len(headers)},
+        )
+
+
+def read_header(rows: Sequence[Sequence[str]], glossary: Glossary) -> Header:
+    at, has_header = find_header(rows, glossary)
+    if not has_header:
+        return Header(titles_of(rows[:at]), [], at, {})
+    for top in (at - 1, at):
+        if not 0 <= top < len(rows) - 2:
+            continue
+        upper, lower, *below = rows[top:]
+        if labels := _pivot_labels(upper, lower, below):
+            names = [second or first for first, second in zip_longest(upper, lower, fillvalue="")]
+            for position, pair in labels.items():
+                names[position] = " ".join(filter(None, pair))
+            return Header(titles_of(rows[:top]), names, top + 2, labels)
+    return Header(titles_of(rows[:at]), list(rows[at]), at + 1, {})
+
+
+def _pivot_labels(
+    upper: Sequence[str], lower: Sequence[str], below: Sequence[Sequence[str]]
+) -> dict[int, tuple[str, str]]:
+    """Where each upper label spans several columns of figures, as a year does its months."""
+    labels, above = {}, ""
+    for position, pair in enumerate(zip_longest(upper, lower, fillvalue="")):
+        top, bottom = (text.strip() for text in pair)
+        cells = [text for row in below if position < len(row) and (text := row[position].strip())]
+        if parse_number(bottom) and position and cells and not re.fullmatch(r"\d{1,4}", bottom):
+            return {}  # a row of data
+        if position and all(map(parse_number, cells)):
+            above = top or above
+            if above and (top or bottom):
+                labels[position] = above, bottom
+        else:
+            labels, above = {}, ""
+    pairs = [pair for pair in labels.values() if pair[1]]
+    uppers, lowers = ({pair[side] for pair in pairs} for side in (0, 1))
+    spans = 1 < len(uppers) < len(pairs) == len(set(pairs))
+    years = all(re.fullmatch(r"(19|20)\d\d", text) for text in uppers)
+    words_repeat = len(lowers) < len(pairs) and not any(map(parse_number, lowers))
+    return labels if spans and (years or words_repeat) else {}
 
 
 def is_figure(text: str) -> bool:

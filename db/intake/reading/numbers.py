@@ -10,20 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from db.common.languages import cell_pattern
+from db.intake.reading.currencies import DOUBTFUL_SIGNS, SIGNS, currency_of_sign
 from db.intake.reading.table import Column
 
-CODES = (
-    "AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES "
-    "KRW MAD MXN MYR NGN NOK NZD PEN PHP PKR PLN RON RSD RUB SAR SEK SGD THB TRY TWD UAH USD VND "
-    "XAF XOF ZAR"
-)
-SIGNS = {
-    "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "US$": "USD", "$US": "USD", "C$": "CAD",
-    "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "NZ$": "NZD", "HK$": "HKD", "S$": "SGD", "R$": "BRL",
-    "MX$": "MXN", "₹": "INR", "RS": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY", "₪": "ILS",
-    "₱": "PHP", "₦": "NGN", "฿": "THB", "ZŁ": "PLN", "KČ": "CZK", "FT": "HUF", "FR": "CHF",
-    "SFR": "CHF", "RMB": "CNY", "$": "$", "¥": "¥", "KR": "KR",
-} | {code: code for code in CODES.split()}  # fmt: skip
 UNITS = cell_pattern("unit")
 LONGEST_NUMBER = 60
 SIGN = "|".join(map(re.escape, sorted(SIGNS, key=len, reverse=True)))
@@ -34,9 +23,14 @@ NUMBER = re.compile(
     r"(?:(?P<credit>cr)|dr)?",
     re.IGNORECASE,
 )
+AFFIX = r"[^-+()\d\s]{1,9}"
+OTHER_SIGN = re.compile(rf"[-( ]*(?P<before>{AFFIX})?[-(\s]*\d[\d.,'\s]*(?P<after>{AFFIX})?[-) ]*")
+CENTS_OR_THOUSANDS = re.compile(r"\d[.,]\d\d")
 DASH = re.compile(rf"(?:{SIGN})? *-+ *(?:{SIGN})?", re.IGNORECASE)  # accountants' zero
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-PLAIN = str.maketrans("\xa0\u202f\u2009−–—’`", "   ---''") | FULL_WIDTH
+PLAIN = (
+    str.maketrans("\xa0\u202f\u2009−–—’`", "   ---''") | FULL_WIDTH | str.maketrans("￥￡￦", "¥£₩")
+)
 TWO_WAYS = r"[1-9]\d{0,2}[.,]\d{3}"
 GROUPED = {
     mark: re.compile(
@@ -57,9 +51,27 @@ class Number(NamedTuple):
 
 @lru_cache(maxsize=2**14)
 def parse_number(text: str) -> Number | None:
-    text = text.translate(PLAIN).removeprefix("'")
     if len(text) > LONGEST_NUMBER:
         return None
+    return _parse(text) or _parse_beside_other_sign(text)
+
+
+def _parse_beside_other_sign(text: str) -> Number | None:
+    if not (found := OTHER_SIGN.fullmatch(text)):
+        return None
+    sign = found["before"] or found["after"]
+    if not sign or (found["before"] and found["after"]):
+        return None
+    currency = currency_of_sign(sign.removesuffix("."))
+    if currency is None and CENTS_OR_THOUSANDS.search(text):
+        currency = DOUBTFUL_SIGNS.get(sign.removesuffix(".").upper())
+    if currency is None or not (number := _parse(text.replace(sign, "", 1).strip())):
+        return None
+    return number._replace(currency=currency)
+
+
+def _parse(text: str) -> Number | None:
+    text = text.translate(PLAIN).removeprefix("'")
     if not (found := NUMBER.fullmatch(text)):
         return Number(0, 0) if DASH.fullmatch(text) else None
     around = "".join(found.group("before", "inside", "close", "after"))

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -48,12 +49,28 @@ def read_query(url: str, query: str, *, progress: Progress = silent) -> Table:
             if statement := READ_ONLY.get(connection.dialect.name):
                 connection.exec_driver_sql(statement)
                 connection.commit()
+            if connection.dialect.driver == "psycopg":
+                _read_dates_as_text(connection)
             return _stream(connection, name, query.strip().rstrip(";"), progress)
     except sa.exc.SQLAlchemyError as error:
         cause = " ".join(str(getattr(error, "orig", error)).split())
         if address.password:
             cause = cause.replace(address.password, "***")
         raise InputError(f"Cannot read from {name}: {cause}. Check --from and --query.") from None
+
+
+def _read_dates_as_text(connection: sa.Connection) -> None:
+    """Python has no date for PostgreSQL's "infinity", and the driver would fail on one."""
+    from psycopg.types.string import TextLoader
+
+    class DateLoader(TextLoader):
+        def load(self, data: Any) -> bytes | str:
+            return "" if bytes(data).endswith(b"infinity") else super().load(data)
+
+    connection.exec_driver_sql("SET DateStyle = ISO")
+    driver: Any = connection.connection.driver_connection
+    for kind in ("date", "timestamp", "timestamptz"):
+        driver.adapters.register_loader(kind, DateLoader)
 
 
 def _address(url: str) -> sa.URL:

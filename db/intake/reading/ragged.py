@@ -4,7 +4,7 @@ import csv
 import re
 
 from db.intake.reading.header import is_figure
-from db.intake.reading.table import Column
+from db.intake.reading.table import IN_PLACE, Column
 
 MAX_EXTRA_CELLS = 20
 
@@ -25,9 +25,9 @@ class Mender:
         if extra <= 0:
             padded = cells + [""] * -extra
             # Some programs leave out empty cells at the end; a cell lost earlier shifts the rest.
-            return padded, 0 if len(cells) > 2 and self._misfits(padded) else self.width
+            return padded, 0 if len(cells) > 2 and self._misfits(padded) else IN_PLACE
         if not any(cells[self.width :]) and not self._misfits(cells[: self.width]):
-            return cells[: self.width], self.width
+            return cells[: self.width], IN_PLACE
         if extra > MAX_EXTRA_CELLS:
             return cells[: self.width], 0
         ways = [
@@ -44,7 +44,7 @@ class Mender:
             return cells[: self.width], self._first_text()
         # Without the space that follows a comma in prose, any way that fits may be the true one.
         rivals = [at for at, fault in enumerate(faults) if fault[:2] == fewest[:2]]
-        return ways[best], self.width if len(rivals) == 1 else rivals[0]
+        return ways[best], IN_PLACE if len(rivals) == 1 else rivals[0]
 
     def _misfits(self, cells: list[str]) -> int:
         return sum(

@@ -1,9 +1,11 @@
 """Workbooks, and the HTML and XML tables that some systems save under the name .xls."""
 
+import email
 import io
 import re
 import zipfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from html.parser import HTMLParser
 from itertools import zip_longest
@@ -18,9 +20,7 @@ from db.intake.reading.header import (
     HEAD_ROWS,
     UNNAMED,
     Glossary,
-    find_header,
-    name_columns,
-    titles_of,
+    read_header,
 )
 from db.intake.reading.numbers import parse_number
 from db.intake.reading.table import Column, Table
@@ -71,7 +71,19 @@ def check_extent(name: str, archive: zipfile.ZipFile) -> None:
                     last_row = max(last_row, int(found[1]))
         widest = max(letters, key=lambda column: (len(column), column))
         width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
-        limits.check_shape(name, last_row, width, limits.MAX_SHEET_CELLS)
+        limits.check_sheet(name, last_row, width)
+
+
+def pages_in_web_archive(data: bytes) -> list[bytes]:
+    """The HTML within a single-file web page, each page as UTF-8."""
+    pages = []
+    for part in email.message_from_bytes(data).walk():
+        page = part.get_payload(decode=True)
+        if part.get_content_type() == "text/html" and isinstance(page, bytes):
+            with suppress(LookupError, UnicodeError):  # Excel says us-ascii of any text
+                page = page.decode(part.get_content_charset("utf-8")).encode()
+            pages.append(page)
+    return pages
 
 
 def read_markup(name: str, text: str, glossary: Glossary) -> list[Table]:
@@ -90,7 +102,7 @@ def _table_of_rows(
     name: str, rows: Rows, glossary: Glossary, merged: Sequence[Range] = ()
 ) -> Table | None:
     width = max(map(len, rows), default=0)
-    limits.check_shape(name, len(rows), width, limits.MAX_SHEET_CELLS)
+    limits.check_sheet(name, len(rows), width)
     first = next((i for i, row in enumerate(rows) if any(cell != "" for cell in row)), None)
     if first is None:
         return None
@@ -99,21 +111,15 @@ def _table_of_rows(
         return read_delimited(
             name, "\n".join(as_text(row[0]) for row in rows if row).encode(), glossary
         )
-    at, has_header = find_header(head, glossary)
-    start = first + at + has_header
-    if has_header:
-        _unmerge(rows, merged, [glossary.is_key(header) for header in head[at]], start)
+    header = read_header(head, glossary)
+    start = first + header.first_row
+    _unmerge(rows, merged, [glossary.is_key(text) for text in header.names], start)
     body = rows[start:]
     columns = [column_of_values(cells) for cells in zip_longest(*body, fillvalue="")]
     columns += [Column.repeat("", len(body))] * (width - len(columns))
-    named = zip(name_columns(head[at] if has_header else [], width), columns, strict=True)
-    return Table(
-        columns={h: column for h, column in named if column.filled or not UNNAMED.fullmatch(h)},
-        source=Column.repeat(name, len(body)),
-        line=np.arange(start + 1, len(rows) + 1, dtype=np.int32),
-        titles=titles_of(head[:at]),
-        headless=not has_header,
-    )
+    table = header.table(columns, name, np.arange(start + 1, len(rows) + 1, dtype=np.int32))
+    used = {h: c for h, c in table.columns.items() if c.filled or not UNNAMED.fullmatch(h)}
+    return replace(table, columns=used)
 
 
 def _unmerge(rows: Rows, merged: Sequence[Range], is_key: list[bool], start: int) -> None:
@@ -136,12 +142,14 @@ class _Cells(HTMLParser):
         self.cell: list[str] | None = None
         self.span = 1
         self.is_number = False
+        self.in_script = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         given = {key: value or "" for key, value in attrs}
         counts = {key: int(value[:9]) for key, value in given.items() if value.isdecimal()}
         if tag in ("table", "tr", "row", "td", "th", "cell"):
             self._close_cell()
+        self.in_script = tag in ("script", "style")
         if tag == "table":
             self.sheets.append([])
         elif tag in ("tr", "row"):
@@ -159,11 +167,12 @@ class _Cells(HTMLParser):
             self.handle_data(" ")
 
     def handle_endtag(self, tag: str) -> None:
+        self.in_script = False
         if tag in ("table", "tr", "row", "td", "th", "cell"):
             self._close_cell()
 
     def handle_data(self, data: str) -> None:
-        if self.cell is not None:
+        if self.cell is not None and not self.in_script:
             self.cell.append(data)
 
     def _close_cell(self) -> None:

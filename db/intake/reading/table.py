@@ -18,6 +18,7 @@ NOTHING = pa.array(
 )
 PADDING = " \t\r\n\x00\x1a\xa0\u2007\u200b\u202f\u3000\ufeff"
 SAMPLE_SIZE = 150
+IN_PLACE = np.iinfo(np.int16).max
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class Column:
 
     @classmethod
     def repeat(cls, text: str, rows: int) -> "Column":
-        return cls(np.zeros(rows, np.int32), pa.array([text], pa.string()))
+        return cls(np.broadcast_to(np.int32(0), rows), pa.array([text], pa.string()))
 
     @classmethod
     def stack(cls, columns: Sequence["Column"]) -> "Column":
@@ -68,6 +69,8 @@ class Column:
 
     def take(self, rows: np.ndarray) -> "Column":
         """The given rows, without the values that no longer occur."""
+        if rows.dtype == bool and rows.all() and len(rows):
+            return self
         codes = self.codes[rows]
         used = np.zeros(len(self.values), bool)
         used[codes] = True
@@ -104,6 +107,11 @@ class Column:
         """The share of rows that hold something."""
         return 1 - np.count_nonzero(self.blank) / max(len(self), 1) if len(self) else 0.0
 
+    @property
+    def distinct(self) -> int:
+        """How many different things its cells hold."""
+        return len(self.values) - (self.filled < 1)
+
     @cached_property
     def texts(self) -> list[str]:
         return self.values.to_pylist()
@@ -116,8 +124,7 @@ class Column:
     def sample(self) -> list[str]:
         """Some filled cells from all over the column."""
         codes = self.codes if self.filled == 1 else self.codes[~self.blank]
-        spread = np.linspace(0, len(codes) - 1, min(len(codes), SAMPLE_SIZE)).astype(int)
-        return self.values.take(codes[spread]).to_pylist()
+        return self.values.take(codes[spread(len(codes), SAMPLE_SIZE)]).to_pylist()
 
     def share(self, test: Callable[[str], object]) -> float:
         """The share of sampled cells that pass the test."""
@@ -136,9 +143,11 @@ class Table:
     sheet: str | None = None
     delimiter: str | None = None
     headless: bool = False
-    # Per row, the first column that a stray delimiter may have shifted; None if there is none.
+    # Per row, the first column that a stray delimiter may have shifted, or else `IN_PLACE`.
     shifted: np.ndarray | None = None
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
+    # The upper and lower label of each column under a pivot's header of two rows.
+    labels: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.line)
@@ -183,9 +192,8 @@ class Table:
             return first
         shifted = None
         if any(table.shifted is not None for table in tables):
-            whole = len(first.columns)
             shifted = np.concatenate(
-                [np.full(len(t), whole) if t.shifted is None else t.shifted for t in tables]
+                [np.full(len(t), IN_PLACE) if t.shifted is None else t.shifted for t in tables]
             )
         return replace(
             first,
@@ -196,6 +204,11 @@ class Table:
             shifted=shifted,
             notes=tuple(note for table in tables for note in table.notes),
         )
+
+
+def spread(rows: int, most: int) -> np.ndarray:
+    """Up to so many positions, evenly from the first row to the last."""
+    return np.linspace(0, rows - 1, min(rows, most)).astype(int)
 
 
 def encode(cells: pa.Array | pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:

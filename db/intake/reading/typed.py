@@ -12,12 +12,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from db.common.days import to_day
 from db.common.errors import InputError
 from db.intake.reading import limits
 from db.intake.reading.header import name_columns
 from db.intake.reading.numbers import TWO_WAYS
 from db.intake.reading.table import Column, Table, encode
 
+BITS = {b"\0": "0", b"\1": "1"}  # as MySQL gives a BIT
+LONGEST_BINARY = 64
+LAST_DAY = to_day(date.max)
 AMBIGUOUS = re.compile(f"-?{TWO_WAYS}")
 
 
@@ -34,7 +38,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, date):
         return (value.date() if isinstance(value, datetime) else value).isoformat()
     if isinstance(value, bytes | memoryview):
-        return bytes(value)[:64].hex()
+        return BITS.get(bytes(value)) or bytes(value)[:LONGEST_BINARY].hex()
     return str(value)
 
 
@@ -79,6 +83,12 @@ def read_parquet(name: str, source: Path | pa.BufferReader) -> Table:
         with parquet.ParquetFile(source, read_dictionary=texts) as file:
             headers = [header for header in headers if not header.startswith("__index_level_")]
             columns = [_column_of_array(file.read([header]).column(0)) for header in headers]
+    except pa.ArrowMemoryError:
+        raise
+    except pa.ArrowNotImplementedError as error:
+        raise InputError(
+            f"{name} has a type of column that cannot be read ({error}). Export it without."
+        ) from error
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{name} is a damaged Parquet file ({error}). Export it again.") from error
     return numbered_table(name, headers, columns)
@@ -86,6 +96,14 @@ def read_parquet(name: str, source: Path | pa.BufferReader) -> Table:
 
 def _column_of_array(cells: pa.ChunkedArray) -> Column:
     kind = cells.type
+    if isinstance(kind, pa.BaseExtensionType):
+        stored = pa.chunked_array([chunk.storage for chunk in cells.chunks], kind.storage_type)
+        if kind != pa.uuid():
+            return _column_of_array(stored)
+        codes, values = encode(stored)
+        return column_of_values(pa.ExtensionArray.from_storage(kind, values).to_pylist()).take(
+            codes
+        )
     if pa.types.is_nested(kind) or pa.types.is_null(kind) or not len(cells):
         return Column.repeat("", len(cells))
     if pa.types.is_dictionary(kind):
@@ -99,6 +117,12 @@ def _column_of_array(cells: pa.ChunkedArray) -> Column:
         )
     if pa.types.is_timestamp(kind):
         cells = (pc.local_timestamp(cells) if kind.tz else cells).cast(pa.date32())
+    if pa.types.is_date32(cells.type):  # "infinity" is stored as the largest number
+        cells = pc.if_else(pc.greater(pc.abs(cells.cast(pa.int32())), LAST_DAY), None, cells)
+    elif pa.types.is_decimal(kind) and kind.bit_width < 128:  # which Arrow cannot encode
+        cells = cells.cast(pa.decimal128(kind.precision, kind.scale))
+    elif pa.types.is_float16(kind):
+        cells = cells.cast(pa.float32())
     codes, values = encode(cells)
     if not (pa.types.is_floating(kind) or pa.types.is_decimal(kind)):
         try:

@@ -129,14 +129,15 @@ def _attributes(said: pd.DataFrame) -> list[dict[str, Any] | None]:
     if not further:
         return [None] * len(said)
     headers = [name.removeprefix(facts.FURTHER) for name in further]
+    cells = said[further].astype(object)
     return [
         {
             header: int(value) if isinstance(value, float) and value.is_integer() else value
             for header, value in zip(headers, row, strict=True)
-            if not pd.isna(value)
+            if value is not None
         }
         or None
-        for row in zip(*(said[name].tolist() for name in further), strict=True)
+        for row in cells.where(cells.notna(), None).to_numpy().tolist()
     ]
 
 

@@ -17,6 +17,7 @@ from db.intake.interpreting.choices import PARTIES
 from db.intake.interpreting.findings import Findings
 from db.intake.interpreting.lines import Lines
 from db.intake.interpreting.parties import facts
+from db.intake.reading import limits
 from db.intake.storing import archive, line_blocks, stored_lines, writer
 from db.intake.storing.directory import Directory, read_known
 from db.intake.storing.overlap import Fingerprints, corrected, pair
@@ -64,6 +65,9 @@ def plan_load(
     if first_id == 1 or not len(new):
         fresh = np.ones(len(new), bool)
         return Plan(batch, earlier, directory, keys, fresh, fresh, np.arange(len(new)) + first_id)
+    if not limits.fits((len(new) + first_id) * limits.BYTES_TO_COMPARE):
+        compared = len(new) + stored_lines.count_stored(connection, *new.period)
+        limits.check_memory(new.source[0], compared * limits.BYTES_TO_COMPARE)
     stored, fingerprints = (
         stored_lines.read_stored(connection, *new.period),
         Fingerprints.of(new, *keys),

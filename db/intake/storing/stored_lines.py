@@ -45,7 +45,7 @@ def read_stored(connection: sa.Connection, first: date | None, last: date | None
             "id", "load_id", "customer_key", "product_key", "revenue", "quantity", "cost"
         ]
         query = sa.select(*numbers, epoch_day(table.c.date), table.c.order_id).where(
-            table.c.date.is_(None) | (table.c.date.between(first, last) if first else sa.false())
+            _within(table, first, last)
         )
         result = connection.execute(query, execution_options={"yield_per": CHUNK_ROWS})
         for rows in result.partitions():
@@ -60,6 +60,15 @@ def read_stored(connection: sa.Connection, first: date | None, last: date | None
     by_id = np.argsort(ids)
     fingerprints = Fingerprints.stack([fingerprints for _, _, fingerprints in parts]).take(by_id)
     return Stored(ids[by_id], load_ids[by_id], live[by_id], fingerprints)
+
+
+def count_stored(connection: sa.Connection, first: date | None, last: date | None) -> int:
+    query = sa.select(sa.func.count()).select_from(lines).where(_within(lines, first, last))
+    return connection.execute(query).scalar_one()
+
+
+def _within(table: sa.Table, first: date | None, last: date | None) -> sa.ColumnElement[bool]:
+    return table.c.date.is_(None) | (table.c.date.between(first, last) if first else sa.false())
 
 
 def next_id(connection: sa.Connection) -> int:

@@ -1,7 +1,7 @@
 """The columns that describe a customer or a product."""
 
 from db.intake.interpreting.choices import FIRMOGRAPHIC_ROLES
-from db.intake.interpreting.columns.roles import FIRMLY, Roles, determines
+from db.intake.interpreting.columns.roles import ENOUGH_ROWS, FIRMLY, Roles, determines
 from db.intake.interpreting.headers.tiers import Evidence
 
 
@@ -11,8 +11,10 @@ def find_attributes(roles: Roles, kind: str) -> None:
         for role in FIRMOGRAPHIC_ROLES:
             least = Evidence.FAIR if kind == "sales" and role in ("turnover", "industry") else 0
             if role == "region":
-                roles.settle(role, test=lambda column: len(column.values) > 1)
-            roles.settle(role, least=least)
+                roles.settle(role, test=lambda column: column.distinct > 1)
+            # A region that many customers all share is the seller's, and tells none apart.
+            if role != "region" or roles.table[roles["customer"]].distinct < ENOUGH_ROWS:
+                roles.settle(role, least=least)
     if kind == "products":
         for role in ("price", "unit_cost", "discontinued"):
             roles.settle(role)

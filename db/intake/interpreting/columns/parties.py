@@ -82,7 +82,9 @@ def _find_id(roles: Roles, party: str) -> str | None:
     if party == "customer":
         unfit = _sparse([found for found in ids + names if found.score >= Evidence.FAIR], roles)
         unfit += _constant(ids + names, table)
-        ids, names = ([c for c in found if c not in unfit] for found in (ids, names))
+    else:
+        unfit = _of_orders(ids + names, roles)
+    ids, names = ([c for c in found if c not in unfit] for found in (ids, names))
     if not ids + names:
         return None
     best = max(ids[:1] + names[:1], key=lambda found: found.score)
@@ -111,6 +113,15 @@ def _sparse(found: list[Candidate], roles: Roles) -> list[Candidate]:
         for c, n in zip(found, orders, strict=True)
         if c.score < CustomerNameTier.NAME and n < NEARLY_AS_FULL * fullest
     ]
+
+
+def _of_orders(found: list[Candidate], roles: Roles) -> list[Candidate]:
+    """Columns such as Reference that stay the same throughout each order, while another varies."""
+    order = roles.column("order")
+    if order is None or len(order) - order.distinct < ENOUGH_ROWS or len(found) < 2:
+        return []
+    same = [c for c in found if determines(order, roles.table[c.header]) == 1]
+    return [c for c in same if c.score < Evidence.STRONG] if same != found else []
 
 
 def _recurring(ids: list[Candidate], names: list[Candidate], table: Table) -> list[Candidate]:

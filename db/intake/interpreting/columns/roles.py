@@ -11,7 +11,7 @@ from db.intake.interpreting.choices import CONTACT_ROLES, CUSTOMER_ROLES
 from db.intake.interpreting.headers.meanings import has_term, meanings, squeeze
 from db.intake.interpreting.headers.tiers import CustomerTier, Evidence
 from db.intake.reading.dates import date_part, is_dated
-from db.intake.reading.numbers import is_numeric
+from db.intake.reading.numbers import is_numeric, parse_numbers
 from db.intake.reading.table import Column, Table
 
 NUMERIC = {
@@ -23,7 +23,7 @@ LINE_AMOUNTS = NUMERIC - set(CUSTOMER_ROLES)
 LEDGER_ACCOUNT = re.compile(rf"(?i)\b{cell_pattern('ledger_account')}\b")
 YES = rf"^(?:1|1\.0|-1|{cell_pattern('yes')})$"
 NO = rf"^(?:0|0\.0|{cell_pattern('no')})$"
-ORDER_NUMBER = re.compile(r"(?i)^(?:#|(?:so|inv|ord|re|fa)[-/ ]?)\d[-/\d]*$")
+ORDER_NUMBER = re.compile(r"(?i)^(?:#[a-z]{0,8}-?|(?:so|inv|ord|re|fa)[-/ ]?)\d[-/\d]*$")
 DATE_PARTS = {
     "year": r"(19|20)?\d\d", "quarter": "0?[1-4]", "month": r"[0-3]?\d", "week": r"[0-5]?\d",
     "day": r"[0-3]?\d",
@@ -31,6 +31,7 @@ DATE_PARTS = {
 NEARLY_AS_FULL = 0.8  # a column with fewer cells gives way to one with a weaker header
 ENOUGH_ROWS = 20  # for a tendency to count as evidence
 LOOSELY, FIRMLY = 0.6, 0.8  # how far one column `determines` another
+LARGEST_COUNT = 1000  # a usual line of more units is no count
 LOOKED_AT = 200_000  # rows that suffice to see how two columns relate
 
 
@@ -51,6 +52,8 @@ def candidates(table: Table, meaning: str, *, taken: Container[str] = ()) -> lis
 
 
 def _holds(column: Column, meaning: str, score: int) -> bool:
+    if meaning == "quantity" and score == Evidence.POSSIBLE:  # a word for an amount as well
+        return column.share(lambda text: text.isdecimal() and int(text[:9]) < LARGEST_COUNT) > 0.5
     if meaning in NUMERIC:
         return is_numeric(column) and (score > Evidence.HINT or not is_dated(column))
     if meaning == "date":
@@ -116,6 +119,21 @@ def numbers_lines(column: Column, roles: Roles) -> bool:
         return False
     starts = column.codes[np.r_[True, order.codes[1:] != order.codes[:-1]] & ~column.blank]
     return len(starts) > 1 and np.bincount(starts).max() >= 0.9 * len(starts)
+
+
+def counts_lines(column: Column, roles: Roles) -> bool:
+    """As `numbers_lines`, and seen to rise within the orders, which a fixed price does not."""
+    order = roles.column("order")
+    if order is None or not numbers_lines(column, roles):
+        return False
+    steps = np.diff(parse_numbers(column).read(".")[:LOOKED_AT])
+    within = np.diff(order.codes[:LOOKED_AT]) == 0
+    return bool(within.any() and np.mean(steps[within] > 0) >= FIRMLY)
+
+
+def is_rounded(column: Column) -> np.ndarray:
+    """The rows whose long id Excel has turned into a figure such as 1.2E+12."""
+    return column.matches(r"^\d(?:[.,]\d+)?E\+\d\d$")
 
 
 def settle_by_content(roles: Roles, role: str, test: Callable[[Column], bool]) -> None:

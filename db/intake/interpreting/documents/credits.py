@@ -50,12 +50,12 @@ def choose_returns(table: Table, reading: Reading, findings: Findings) -> None:
         reading.memory["returns"] = stated
 
 
-def credit_signs(
+def credit_rows(
     roles: Roles, revenue: np.ndarray, reading: Reading, findings: Findings
-) -> np.ndarray | float:
-    """-1 for credit notes that the export writes as positive amounts, else 1."""
+) -> np.ndarray | None:
+    """The rows of credit notes that the export writes as positive amounts."""
     if named := reading.memory.get("returns"):
-        return np.where(_named_rows(roles.table, named, findings) & (revenue > 0), -1.0, 1.0)
+        return _named_rows(roles.table, named, findings) & (revenue > 0)
     headers = status_headers(roles, "document_type")
     for header in headers:
         column = roles.table[header]
@@ -67,11 +67,11 @@ def credit_signs(
                 f"{listed(column.take(credit).texts)} had positive amounts, and count as returns. "
                 "To keep their sign, add --column document_type=."
             )
-            return np.where(credit, -1.0, 1.0)
+            return credit
     if not (revenue < 0).any():
         for header in headers:
             _warn_of_unknown_types(roles.table[header], header, revenue, reading, findings)
-    return 1.0
+    return None
 
 
 def _named_rows(table: Table, named: list[tuple[str, str]], findings: Findings) -> np.ndarray:

@@ -10,12 +10,12 @@ from db.common.text import counted
 from db.intake.interpreting.choices import EVERY_ROW, Answer, Condition, Unclear
 from db.intake.interpreting.columns.roles import YES, Roles, candidates
 from db.intake.interpreting.findings import Doubt, Findings, Reading, header_named, listed
-from db.intake.interpreting.headers.meanings import has_term, is_term, meanings, squeeze
+from db.intake.interpreting.headers.meanings import evidence, has_term, is_term, squeeze
 from db.intake.reading.ids import clean_ids, fold
 from db.intake.reading.table import Column
 
-WON = rf"(?:^|\b|closed){cell_pattern('won')}\b"
-LOST = rf"(?:^|\b|closed){cell_pattern('lost')}\b"
+WON = rf"(?:^|\PL|closed){cell_pattern('won')}(?:\PL|$)"
+LOST = rf"(?:^|\PL|closed){cell_pattern('lost')}(?:\PL|$)"
 OPEN_DEAL = cell_pattern("open_deal")
 DRAFT = cell_pattern("draft")
 NOT_YET = f"^(?:{DRAFT}|{cell_pattern('not_yet')})"
@@ -23,8 +23,14 @@ CANCELLED = cell_pattern("cancelled")
 INVOICE = cell_pattern("invoice")
 SALE = f"{INVOICE}|{cell_pattern('sale')}"
 BEFORE_INVOICE = f"^{cell_pattern('before_invoice')}$"
+ONLY_SALE = f"^(?:{cell_pattern('only_sale')}|(?:\\pL+ )?{INVOICE}\\pL?)$"
+NO_SALE = f"^{cell_pattern('no_sale')}$"
+ONLY_CANCELLED = f"^{CANCELLED}\\pL*$"
+DONE = f"^{cell_pattern('done')}$"
 ACTUAL = f"^{cell_pattern('actual')}$"
 OTHER_FIGURE = f"^{cell_pattern('other_figure')}$"
+STATUS_PAIRS = (WON, LOST), (ACTUAL, OTHER_FIGURE), (DONE, ONLY_CANCELLED)
+DOCUMENT_PAIRS = ((ONLY_SALE, NO_SALE),)
 FEW_ROWS, FEW_SHARE = 3, 0.25  # so few cancelled rows get a warning and no question
 MOST_STATUSES = 60
 MOST_UNNAMED_STATUSES = 12  # in a column whose header does not call it one
@@ -47,7 +53,8 @@ def apply_where(roles: Roles, reading: Reading, findings: Findings) -> dict[str,
     lasting = [
         c
         for c in stated
-        if {"status", "document_type"} & set(meanings(c.header)) or c.header in _by_content(roles)
+        if evidence(c.header, "status", "document_type")
+        or any(c.header in _by_content(roles, role) for role in ("status", "document_type"))
     ]
     reading.memory["where"] = earlier + lasting
     reasons = {}
@@ -74,7 +81,8 @@ def status_headers(roles: Roles, role: str) -> list[str]:
     if not roles.open(role):
         return [roles[role]] if role in roles else []
     found = candidates(roles.table, role, taken=roles.values())
-    return [header for _, header in found if len(roles.table[header].values) <= MOST_STATUSES]
+    named = [header for _, header in found if len(roles.table[header].values) <= MOST_STATUSES]
+    return list(dict.fromkeys(named + _by_content(roles, role)))
 
 
 def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Findings) -> None:
@@ -83,8 +91,6 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
     settled = {condition[0] for condition in reading.memory["where"]}
     settled |= {header_named(table, condition.header) for condition in findings.choices.where}
     statuses = status_headers(roles, "status")
-    if roles.open("status"):
-        statuses += [h for h in _by_content(roles) if h not in statuses]
     _warn_of_cancel_dates(roles, settled, reading, findings)
     for header in statuses + status_headers(roles, "document_type"):
         if header in settled:
@@ -100,7 +106,8 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
         remedy = " ".join(f"--where '{header}!={name}'" for name in names[:8])
         if not won.any() and not unsold.any() and (count <= max(FEW_ROWS, FEW_SHARE * len(column))):
             findings.warn(
-                f'{counted(count, "line")} with "{header}" {listed(names)} were loaded as sales. '
+                f'{counted(count, "line")} with "{header}" {listed(names)} '
+                f"{'was' if count == 1 else 'were'} loaded as sales. "
                 f"To leave them out, load with {remedy}."
             )
             reading.doubts.append(_doubt(header, _leave_out(header, names)))
@@ -121,13 +128,14 @@ def check_status(roles: Roles, sales: np.ndarray, reading: Reading, findings: Fi
         )
 
 
-def _by_content(roles: Roles) -> list[str]:
-    """Columns that, whatever their header, set won against lost or actual against planned."""
+def _by_content(roles: Roles, role: str) -> list[str]:
+    """Columns that, whatever their header, set sales against rows that are none."""
+    pairs = STATUS_PAIRS if role == "status" else DOCUMENT_PAIRS
     return [
         header
         for header, column in roles.table.columns.items()
         if header not in roles.values() and 1 < len(column.values) <= MOST_UNNAMED_STATUSES
-        if _mixes(column, WON, LOST) or _mixes(column, ACTUAL, OTHER_FIGURE)
+        if roles.open(role) and any(_mixes(column, *pair) for pair in pairs)
     ]
 
 
@@ -166,7 +174,9 @@ def _classify(
     if not is_status:
         # Without invoices beside it, "Payment" is a way to pay and no kind of document.
         unsold = column.matches(NOT_YET) & column.matches(SALE).any()
-        invoiced = column.matches(INVOICE).any()
+        sold = column.matches(ONLY_SALE).any()
+        unsold |= column.matches(NO_SALE) & sold
+        invoiced = sold or column.matches(INVOICE).any()
         return nothing, unsold | (column.matches(BEFORE_INVOICE) & invoiced), nothing
     if has_term(header, "cancelled"):
         return nothing, nothing, column.matches(YES)

@@ -1,17 +1,22 @@
 """What a header may mean, by its words alone."""
 
 import re
-import unicodedata
 from functools import cache, lru_cache
 
 from db.common import languages
-from db.common.languages import header_pattern, term, word_pattern
-from db.common.text import strip_accents
-from db.intake.interpreting.headers.tiers import PART_PENALTY, PREFIX_PENALTY, Evidence, score_of
+from db.common.languages import header_pattern, plain, term, word_pattern
+from db.intake.interpreting.headers.tiers import (
+    PART_PENALTY,
+    PREFIX_PENALTY,
+    CustomerNameTier,
+    Evidence,
+    ProductNameTier,
+    score_of,
+)
+from db.intake.reading.currencies import SIGNS
 from db.intake.reading.header import Glossary
-from db.intake.reading.numbers import SIGNS
 
-SCALES = {"cents": 0.01, "thousands": 1e3, "millions": 1e6}
+SCALES = {"cents": 0.01, "thousands": 1e3, "ten_thousands": 1e4, "millions": 1e6}
 FILLER = re.compile("|".join(map(word_pattern, ("header_filler", *SCALES))))
 SHORT_SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6, "mln": 1e6, "bn": 1e9}  # only beside a currency
 # As in InvcDtl_PartNum and Customer_CustID. Ship_Date is one name, and stays whole.
@@ -21,17 +26,18 @@ HOME_CURRENCY = rf"\b{word_pattern('home_currency')}\b"
 TABLE_NAME = f"^{word_pattern('table_name')} "
 AFTER_TABLE_NAME = {"customer", "product", "order", "revenue", "quantity", "price", "discount"}
 KEYS = {"customer", "product", "order", "date", "year", "month"}
+OTHER_SCRIPT = r"[^\x00-\u024f\u2000-\u20cf]"
 LONGEST_HEADER = 200
 LONGEST_MATCH = 40  # letters in a header that is known as a whole
 
 
 def _words(header: str) -> list[str]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:LONGEST_HEADER]).casefold()
-    text = text.replace("%", " pct ").replace("#", " no ").replace("º", "°")
-    text = re.sub(r"[^\w]|_", " ", unicodedata.normalize("NFC", text))
-    return strip_accents(text).encode("ascii", "ignore").decode().split()
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:LONGEST_HEADER])
+    text = text.replace("%", " pct ").replace("#", " no ").replace("№", " no ").replace("º", " ")
+    return re.findall(r"[^\W_]+", plain(text))
 
 
+@lru_cache(maxsize=2**13)
 def squeeze(header: str) -> str:
     """The header without case, accents, punctuation, filler words and currency."""
     words = re.sub(HOME_CURRENCY, "", " ".join(_words(header))).split()
@@ -49,9 +55,21 @@ def header_currency(header: str) -> str | None:
     words = _words(header)
     if re.search(HOME_CURRENCY, " ".join(words)) or words == ["dmbtr"]:
         return ""
-    named = [word.upper() for word in words if word.upper() in _codes()]
-    named += re.findall("[€£$₹]", header)
-    return SIGNS[named[0]] if named else None
+    named = [SIGNS[word.upper()] for word in words if word.upper() in _codes()]
+    named += [SIGNS[sign] for sign in re.findall(r"[A-Z]*\$|[^\w\s]", header) if sign in SIGNS]
+    named += ["$"] if "$" in header else []
+    spelled = " ".join(words)
+    named += [code for name, code in currency_names().items() if f" {name} " in f" {spelled} "]
+    return next(iter(named), None)
+
+
+@cache
+def currency_names() -> dict[str, str]:
+    """Codes by `plain` name, the longest names first."""
+    names = {
+        plain(n): code for table in languages.entries("currencies") for n, code in table.items()
+    }
+    return dict(sorted(names.items(), key=lambda name: -len(name[0])))
 
 
 @lru_cache(maxsize=2**13)
@@ -61,12 +79,15 @@ def meanings(header: str) -> dict[str, int]:
     found = _exact(whole) or _exact(re.sub("(?<=[aou])e", "", whole))  # Waehrung is Währung
     if found:
         return found
+    if (of_path := _of_path(header)) is not None:
+        return of_path
     # "Amount (after credits)", "Sales.CustomerNo", "Sales[Amount]", "Sum of Amount", "fld_amount"
     parts = (
         re.sub(r"\(.*\)|\[.*\]", "", header),
         re.split(r"[/:\[]| - |\.(?=[A-Za-z_]{3})", header)[-1],
         re.sub(rf"(?i)^(?:{word_pattern('sum_of')}|[a-z]{{1,3}}_)|_x$", "", header),
         re.sub(TABLE_PREFIX, "", header),
+        *_by_script(header),
     )
     for part in parts:
         found = {
@@ -95,6 +116,30 @@ def is_term(header: str, name: str) -> bool:
 
 def has_term(header: str, name: str) -> bool:
     return bool(re.search(term(name), squeeze(header)))
+
+
+def _by_script(header: str) -> list[str]:
+    """The two halves of a header such as "客户 Customer". The "ID" of "门店ID" is no header."""
+    latin, other = re.sub(OTHER_SCRIPT, " ", header), re.sub("[A-Za-z]", " ", header)
+    return [] if latin == header else [other] if is_term(latin, "id") else [latin, other]
+
+
+def _of_path(header: str) -> dict[str, int] | None:
+    """In order_line/order_id/name, the last field but one says whose name it is."""
+    *path, field = header.split("/")
+    is_name = is_term(field, "name")
+    if not path or not (is_name or is_term(field, "id") or squeeze(field) == "defaultcode"):
+        return None
+    if is_term(path[-1], "line") or is_term(re.sub("_ids$", "", path[-1]), "line"):
+        return {"product_name": ProductNameTier.TEXT} if is_name else {}
+    owner = meanings(path[-1])
+    if len(path) == 1 and not owner and not path[0].endswith("_id"):
+        return None  # two words for one thing, as in "Code/No"
+    named = {"customer": CustomerNameTier.NAME, "product": ProductNameTier.NAME} if is_name else {}
+    return {
+        f"{meaning}_name" if meaning in named else meaning: min(score, named.get(meaning, score))
+        for meaning, score in owner.items()
+    }
 
 
 def _after_table_name(header: str) -> dict[str, int]:
@@ -147,7 +192,7 @@ def _patterns() -> list[tuple[str, re.Pattern[str], int]]:
 
 @cache
 def _codes() -> set[str]:
-    return {sign for sign in SIGNS if sign.isalpha() and len(sign) > 2}
+    return {sign for sign in SIGNS if sign.isalpha() and len(sign) > 2} | {"RP"}
 
 
 GLOSSARY = Glossary(

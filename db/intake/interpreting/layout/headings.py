@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from db.common.languages import cell_pattern
-from db.intake.interpreting.columns.roles import NUMERIC, Roles, candidates
-from db.intake.interpreting.headers.meanings import meanings
+from db.intake.interpreting.columns.roles import LINE_AMOUNTS, NUMERIC, Roles, candidates
+from db.intake.interpreting.headers.meanings import evidence, meanings
 from db.intake.interpreting.layout.rows import filled_cells
 from db.intake.interpreting.layout.totals import NEARLY_ALL, ROUNDING, TOTAL_WORDS, rough_amounts
 from db.intake.reading.header import is_figure
@@ -67,6 +67,10 @@ def read_headings(roles: Roles, totals: np.ndarray) -> np.ndarray:
     amounts += [header for role, header in roles.items() if role in NUMERIC]
     priced = np.any([table[header].matches(r"^\D{0,5}\d") for header in amounts] or [nothing], 0)
     headings = ~priced & ~totals & (filled_cells(table) <= MOST_HEADING_CELLS)
+    # What stands only under the amounts is a second row of headers.
+    first, *others = table.headers
+    beside = [first, *(header for header in others if not evidence(header, *LINE_AMOUNTS))]
+    headings &= np.any([~table[header].blank for header in beside], axis=0)
     if not (priced.any() and headings[: priced.argmax()].any()):
         return nothing
     marks = np.flatnonzero(headings | totals)

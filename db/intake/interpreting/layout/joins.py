@@ -45,9 +45,10 @@ def matching(column: Column, folded: Collection[str]) -> int:
 
 def join_orders(
     lines: Table, orders: Sequence[tuple[Table, Reading]], chosen: str | None, findings: Findings
-) -> Table:
-    """The lines with their order's fields. An order's amounts stay behind: they would repeat."""
+) -> tuple[Table, dict[str, Column]]:
+    """The lines with their order's fields, and apart from them its totals, which would repeat."""
     added: dict[str, Column] = {}
+    totals: dict[str, Column] = {}
     found = np.zeros(len(lines), bool)
     for table, reading in orders:
         own, theirs = _order_keys(lines, table, chosen, reading.chosen.get("order"))
@@ -59,18 +60,18 @@ def join_orders(
             amounts = LINE_AMOUNTS & set(meanings(header)) - {"discount_percent"}
             if amounts & {"discount", "discount_amount"} and column.matches("[1-9]").any():
                 findings.warn(f'"{header}" in {table.name} was not taken off the orders\' lines.')
-            if header == theirs or amounts:
+            if header == theirs or (amounts and "revenue" not in amounts):
                 continue
-            if header in lines.columns and lines[header].filled:
+            if not amounts and header in lines.columns and lines[header].filled:
                 header = f"{header} (order)"
-            picked = column.pick(rows)
-            added[header] = added[header].overlay(rows >= 0, picked) if header in added else picked
+            picked, into = column.pick(rows), totals if amounts else added
+            into[header] = into[header].overlay(rows >= 0, picked) if header in into else picked
     if missing := np.count_nonzero(~found):
         findings.warn(
             f"{counted(missing, 'line')} of {lines.name} belong to no order in the order table: "
             f"{listed(lines[own].take(~found).texts, 3)}."
         )
-    return lines.having(added)
+    return lines.having(added), totals
 
 
 def _order_keys(

@@ -10,10 +10,11 @@ from db.common.languages import cell_pattern
 from db.intake.interpreting.choices import Answer, Unclear
 from db.intake.interpreting.columns.parties import find_party
 from db.intake.interpreting.columns.roles import Roles
-from db.intake.interpreting.findings import Findings, Reading, header_named, listed
+from db.intake.interpreting.findings import Confirmation, Findings, Reading, header_named, listed
 from db.intake.interpreting.headers.meanings import evidence
 from db.intake.interpreting.headers.tiers import Evidence
-from db.intake.interpreting.layout.totals import TOTAL, TOTAL_WORDS
+from db.intake.interpreting.layout.outline import ask_which_level
+from db.intake.interpreting.layout.totals import TOTAL, TOTAL_WORDS, rough_amounts
 from db.intake.reading.dates import is_dated, month_number, parse_date
 from db.intake.reading.header import UNNAMED
 from db.intake.reading.numbers import is_numeric, parse_numbers
@@ -32,22 +33,21 @@ def unpivot(table: Table, reading: Reading, findings: Findings) -> Table:
     reading.memory["wide"] = span
     spread = _spanned(table, span)
     rest = replace(table, columns={h: c for h, c in table.columns.items() if h not in spread})
-    spread = [header for header in spread if not re.match(MARGIN, header)]
+    labels = _labels(table, [header for header in spread if not re.match(MARGIN, header)])
+    spread = list(labels)
     rest = replace(rest, columns={h: c for h, c in rest.columns.items() if _describes(h, c)})
     roles = _parties(rest, findings, reading)
     across = "customer" if "product" in roles else "product"
-    spread_as = spread
     if "customer" in roles and "product" in roles:
         spread = [h for h in spread if not re.search(TOTAL, h, re.IGNORECASE)] or spread
-        if others := [header for header in spread if not _is_period(header)]:
+        if others := [header for header in spread if not _is_period(labels[header])]:
             raise InputError(
                 f"{table.name} has a customer and a product column, so the columns of --wide "
                 f"must be months or years, not {listed(others, 3)}."
             )
-        across = "month" if month_number(spread[0]) != spread[0] else "date"
-        spread_as = [
-            f"{h}-01-01" if ONLY_YEAR.fullmatch(h) else h for h in map(_without_measure, spread)
-        ]
+        across = "month" if month_number(labels[spread[0]]) != labels[spread[0]] else "date"
+        periods = {header: _without_measure(labels[header]) for header in spread}
+        labels = {h: f"{p}-01-01" if ONLY_YEAR.fullmatch(p) else p for h, p in periods.items()}
     totals = _total_rows(table, roles, spread)
     keep = findings.set_aside(table, {"total row": totals})
     if not roles:
@@ -58,10 +58,38 @@ def unpivot(table: Table, reading: Reading, findings: Findings) -> Table:
     empty = cells.blank | (parse_numbers(cells).read(".") == 0)
     rows, places = np.nonzero(~empty.reshape(len(spread), -1).T & keep[:, None])
     long = rest.take(rows).having(
-        {HEADERS: Column.of(spread_as).take(places), CELLS: cells.take(places * len(table) + rows)}
+        {
+            HEADERS: Column.of([labels[header] for header in spread]).take(places),
+            CELLS: cells.take(places * len(table) + rows),
+        }
     )
+    reading.confirmation = reading.confirmation or _by_margins(table, totals, spread)
     reading.fixed = dict(roles) | {across: HEADERS, "revenue": CELLS}
     return long
+
+
+def _labels(table: Table, spread: list[str]) -> dict[str, str]:
+    """What each column of revenue stands for. Under two rows of headers, one may name measures."""
+    pairs = {header: table.labels[header] for header in spread if header in table.labels}
+    if not pairs:
+        return {header: header for header in spread}
+    pairs = {h: pair for h, pair in pairs.items() if all(pair)}
+    for side in (0, 1):
+        measures = {pair[side] for pair in pairs.values()}
+        best = max(measures, key=lambda measure: (evidence(measure, "revenue"), measure))
+        if evidence(best, "revenue") > Evidence.HINT and not re.match(MARGIN, best):
+            labels = {h: pair[1 - side] for h, pair in pairs.items() if pair[side] == best}
+            break
+    else:
+        labels = {header: " ".join(pair) for header, pair in pairs.items()}
+    return {h: label for h, label in labels.items() if not re.search(TOTAL, label, re.IGNORECASE)}
+
+
+def _by_margins(table: Table, totals: np.ndarray, spread: list[str]) -> Confirmation | None:
+    amounts = np.sum([rough_amounts(table[header]) for header in spread], axis=0)
+    if np.isclose(amounts[totals], amounts[~totals].sum(), rtol=1e-4).any():
+        return Confirmation(True, "the cells add up to the pivot table's own total")
+    return None
 
 
 def _without_measure(header: str) -> str:
@@ -94,6 +122,7 @@ def _parties(rest: Table, findings: Findings, reading: Reading) -> Roles:
     roles = Roles(rest, {r: h for r, h in reading.chosen.items() if r in ("customer", "product")})
     for party in ("customer", "product"):
         find_party(roles, party)
+    ask_which_level(roles)
     if not roles and rest.columns:
         header, first = next(iter(rest.columns.items()))
         if len(first.values) >= 0.9 * len(first):
@@ -144,6 +173,8 @@ def ask_if_pivot(roles: Roles) -> None:
         amounts = (is_numeric(column) or not column.filled) and not re.match(MARGIN, header)
         run = [*run, header] if amounts and (_is_period(header) if both else not known) else []
         longest = max(longest, run, key=len)
+    if table.labels:
+        longest = [header for header in table.labels if header in table.columns]
     if len(longest) >= 2:
         span = f"{longest[0]}:{longest[-1]}"
         raise Unclear(

@@ -25,9 +25,11 @@ def total_rows(roles: Roles) -> np.ndarray:
     lacking = ~dated | (table[roles["product"]].blank if "product" in roles else nothing)
     totals, doubtful = nothing.copy(), nothing.copy()
     if lacking.any():
+        sold = sold_rows(roles, dated)
         for column in table.columns.values():
-            totals |= column.matches(TOTAL)
-        totals &= ~sold_rows(roles, dated)
+            # A column that no dated row fills holds labels, whatever stands beside them.
+            only_labels = dated.any() and column.blank[dated].all()
+            totals |= column.matches(TOTAL) & (~sold | only_labels)
         for column in filter(None, map(roles.column, ("customer", "product", "product_name"))):
             totals |= column.matches(ONLY_TOTAL) & lacking
             doubtful |= column.matches(TOTAL) & lacking

@@ -9,7 +9,7 @@ from db.intake.interpreting.money.figures import Figures
 
 def read_quantity(figures: Figures, revenue: np.ndarray) -> np.ndarray:
     if "quantity" not in figures.roles:
-        return np.full(len(revenue), np.nan)
+        return np.broadcast_to(np.nan, len(revenue))
     return _as_sold(figures[figures.roles["quantity"]], revenue)
 
 
@@ -26,13 +26,16 @@ def read_cost(figures: Figures, revenue: np.ndarray, quantity: np.ndarray) -> np
         roles.settle(role)
     if "cost" not in roles and "unit_cost" not in roles:
         roles.settle("profit")
+    listed = figures.listed("unit_cost")
+    if not roles.keys() & {"profit", "unit_cost", "cost"} and np.isnan(listed).all():
+        return listed
     count = quantity if "quantity" in roles else np.sign(revenue)
     readings = {
         "profit": lambda profit: revenue - profit,
         "unit_cost": lambda each: each * count,
         "cost": lambda whole: _as_sold(whole, revenue),
     }
-    cost = figures.list_costs * count
+    cost = listed * count
     for role, read in readings.items():
         if role in roles:
             found = read(figures[roles[role]])

@@ -1,30 +1,30 @@
 """All revenue in one currency. Amounts in several are never added without their rates."""
 
+import re
+
 import numpy as np
 
-from db.common import languages
+from db.common.languages import plain
 from db.intake.interpreting.choices import Answer, Unclear
 from db.intake.interpreting.columns.roles import Roles
 from db.intake.interpreting.findings import Findings, listed
-from db.intake.interpreting.headers.meanings import header_currency
+from db.intake.interpreting.headers.meanings import currency_names, header_currency
 from db.intake.interpreting.values import Values
-from db.intake.reading.numbers import SIGNS, is_numeric
+from db.intake.reading.currencies import currency_of_sign
+from db.intake.reading.numbers import is_numeric
 from db.intake.reading.table import Column
 
 # Signs that several currencies share; the first is assumed where nothing else tells.
 SHARED = {
-    "$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD"),
+    "$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD", "UYU"),
     "¥": ("JPY", "CNY"),
     "KR": ("SEK", "NOK", "DKK", "ISK"),
-}
-NAMES = {
-    name.upper(): code for names in languages.entries("currencies") for name, code in names.items()
 }
 
 
 def _code(text: str) -> str:
     text = text.upper().removesuffix(".")
-    return SIGNS.get(text) or NAMES.get(text, text)
+    return currency_of_sign(text) or currency_names().get(plain(text), text)
 
 
 def currency_of_rows(roles: Roles, values: Values) -> Column:
@@ -37,7 +37,9 @@ def currency_of_rows(roles: Roles, values: Values) -> Column:
     )
     named = header_currency(header or next(filter(None, listed_prices), ""))
     found = Column.repeat(named or "", len(table))
-    if named is not None and "currency" not in roles.chosen:
+    stated = roles.column("currency")
+    says_which = stated and len(stated.values) == 1 and stated[0] in SHARED.get(named or "", ())
+    if named is not None and "currency" not in roles.chosen and not says_which:
         roles.pop("currency", None)
     if column := roles.column("currency"):
         if not is_numeric(column):
@@ -58,7 +60,7 @@ def currency_of_rows(roles: Roles, values: Values) -> Column:
 
 def exchange(
     rows: Column, name: str, stored: str | None, findings: Findings
-) -> tuple[np.ndarray, str | None]:
+) -> tuple[np.ndarray | float, str | None]:
     """A factor per row, and the currency that they convert to, if it is known."""
     choices = findings.choices
     rates = {_code(currency): factor for currency, factor in choices.rates}
@@ -96,4 +98,5 @@ def exchange(
     if (factors != 1).any():
         used = ", ".join(f"{code} × {rates[code]:g}" for code in found if rates.get(code, 1) != 1)
         findings.note(f"Converted at {used}.")
-    return factors[rows.codes], home if home and home.isalpha() and len(home) == 3 else None
+    is_code = bool(home and re.fullmatch("[A-Z]{3}", home))
+    return factors[rows.codes] if (factors != 1).any() else 1.0, home if is_code else None

@@ -1,43 +1,147 @@
 """How the figures of a sales table relate to each other, which tells more than their headers."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from db.intake.interpreting.columns.roles import Roles, candidates, determines
-from db.intake.interpreting.headers.meanings import has_term, is_term, squeeze
+from db.intake.interpreting.columns.roles import (
+    ENOUGH_ROWS,
+    LINE_AMOUNTS,
+    LOOKED_AT,
+    NUMERIC,
+    Roles,
+    candidates,
+    determines,
+)
+from db.intake.interpreting.findings import Findings
+from db.intake.interpreting.headers.meanings import evidence, has_term, is_decoy, is_term, squeeze
+from db.intake.interpreting.headers.tiers import Evidence
+from db.intake.interpreting.money.arithmetic import (
+    CENT,
+    FEWEST_AMOUNTS,
+    RELATIVE_ERROR,
+    Arithmetic,
+    Identity,
+)
 from db.intake.interpreting.values import Values
-from db.intake.reading.table import Column
+from db.intake.reading.dates import is_dated
+from db.intake.reading.numbers import is_numeric
+from db.intake.reading.table import Column, spread
 
 DISCOUNTS = ("discount_percent", "discount_amount", "discount")
 MOSTLY, ALWAYS = 0.95, 0.9999
-CENT, RELATIVE_ERROR = 0.011, 0.002  # what rounding a price or an amount may change
+SAMPLE_ROWS = 3_000
+SEARCHED_ROWS, SEARCHED_COLUMNS = 200, 30  # of the sample, for identities
+
+
+class Growth(Enum):
+    IN_PROPORTION = "as a line's amount"
+    FIXED = "as a unit's price"
+
+
+def close(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.abs(first - second) <= CENT + RELATIVE_ERROR * np.abs(second)
 
 
 def agree(first: np.ndarray, second: np.ndarray, share: float = MOSTLY) -> bool:
     """Whether two amounts are the same, up to rounding, on that share of the rows with both."""
-    both = ~np.isnan(first + second)
-    close = np.abs(first - second) <= CENT + RELATIVE_ERROR * np.abs(second)
-    return bool(both.any() and close[both].mean() >= share)
+    both = ~(np.isnan(first) | np.isnan(second))
+    return bool(both.any() and close(first, second)[both].mean() >= share)
 
 
+def kind_of(header: str) -> str | None:
+    """What a column adds to an amount or takes off it: a discount, a tax or a surcharge."""
+    if evidence(header, *DISCOUNTS) or has_term(header, "deduction"):
+        return "discount"
+    if evidence(header, "tax") or has_term(header, "of_tax"):
+        return "tax"
+    return "surcharge" if has_term(header, "surcharge") else None
+
+
+def may_mean(header: str, meaning: str) -> bool:
+    """Whether a header says so, or says nothing against it."""
+    silent = evidence(header) <= Evidence.HINT and not is_decoy(header, meaning)
+    return bool(evidence(header, meaning)) or (silent and not kind_of(header))
+
+
+@dataclass(eq=False)
 class Figures:
-    """`catalogue` holds the product table's facts; `list_prices` and `list_costs` are per row."""
+    """`catalogue` holds the product table's facts. `wanted` are the rows that --where keeps."""
 
-    def __init__(
-        self,
-        roles: Roles,
-        values: Values,
-        customer: Column,
-        product: Column,
-        catalogue: pd.DataFrame,
-    ) -> None:
-        self.roles, self.values, self.table = roles, values, roles.table
-        self.findings, self.reading = values.findings, values.reading
-        self.customer, self.product = customer, product
-        listed = catalogue.reindex(index=product.texts, columns=["price", "unit_cost"])
-        self.list_prices, self.list_costs = listed.to_numpy(float).T[:, product.codes]
+    roles: Roles
+    values: Values
+    customer: Column
+    product: Column
+    catalogue: pd.DataFrame
+    wanted: np.ndarray
+
+    def __post_init__(self) -> None:
+        self.table = self.values.table
+        self.findings, self.reading = self.values.findings, self.values.reading
+
+    def take(self, rows: np.ndarray) -> "Figures":
+        values = Values(self.table.take(rows), self.reading, self.findings)
+        parties = self.customer.take(rows), self.product.take(rows)
+        return Figures(self.roles, values, *parties, self.catalogue, self.wanted[rows])
+
+    def trial(self, roles: Roles) -> "Figures":
+        """The same figures under other roles. What is found about them is not reported."""
+        reading = replace(self.reading, memory=dict(self.reading.memory))
+        values = Values(self.table, reading, Findings(self.findings.choices))
+        return replace(self, roles=roles, values=values)
+
+    @cached_property
+    def sample(self) -> "Figures":
+        """Sales from all over the table, which show how its columns behave."""
+        rows = spread(len(self.table), SAMPLE_ROWS)
+        return self.trial(self.roles).take(rows[~self.product.blank[rows]])
+
+    @cached_property
+    def number_headers(self) -> list[str]:
+        keys = {header for role, header in self.roles.items() if role not in NUMERIC}
+        return [
+            header
+            for header, column in self.sample.table.columns.items()
+            if header not in keys and is_numeric(column) and not is_dated(column)
+        ]
+
+    @cached_property
+    def arithmetic(self) -> Arithmetic:
+        rows = spread(len(self.sample.table), SEARCHED_ROWS)
+        headers = sorted(self.number_headers, key=lambda h: not evidence(h, *LINE_AMOUNTS))
+        columns = {header: self.sample[header][rows] for header in headers[:SEARCHED_COLUMNS]}
+        # Totals and rates of tax stand beside its parts, and must not be added to them.
+        amounts = [h for h in columns if not has_term(h, "percent") and "total" not in squeeze(h)]
+        groups = [
+            tuple(header for header in amounts if kind_of(header) in kinds)
+            for kinds in (["discount"], ["tax"], ["tax", "surcharge"])
+        ]
+        return Arithmetic(columns, set(filter(kind_of, columns)), groups)
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """The headers of quantity and price, or none."""
+        both = "quantity" in self.roles and "price" in self.roles
+        return (self.roles["quantity"], self.roles["price"]) if both else ()
+
+    def explain(self, header: str) -> Identity | None:
+        """How quantity and price make up a column."""
+        return self.arithmetic.explain(header, *self.factors) if self.factors else None
+
+    def total(self, amounts: np.ndarray) -> float:
+        """What a load of these amounts would come to."""
+        return float(np.nansum(amounts[self.wanted & ~self.customer.blank & ~self.product.blank]))
+
+    def listed(self, fact: str) -> np.ndarray:
+        """Each row's `price` or `unit_cost` in the product table."""
+        known = self.catalogue.reindex(index=self.product.texts, columns=[fact])[fact]
+        if known.isna().all():
+            return np.broadcast_to(np.nan, len(self.table))
+        return known.to_numpy(float)[self.product.codes]
 
     def __getitem__(self, header: str) -> np.ndarray:
         """A column's numbers, for comparing: no doubt about them is worth a question."""
@@ -55,15 +159,14 @@ class Figures:
 
     @property
     def has_price(self) -> bool:
-        return "price" in self.roles or not np.isnan(self.list_prices).all()
+        return "price" in self.roles or not np.isnan(self.listed("price")).all()
 
-    @cached_property
-    def worked_out(self) -> list[np.ndarray]:
+    @property
+    def worked_out(self) -> Iterator[np.ndarray]:
         """Quantity × price, then the same less each reading of each discount."""
-        if "price" not in self.roles or "quantity" not in self.roles:
-            return []
-        gross = self[self.roles["price"]] * self[self.roles["quantity"]]
-        return [gross, *self.discounted(gross)]
+        if self.factors:
+            yield (gross := self[self.roles["price"]] * self[self.roles["quantity"]])
+            yield from self.discounted(gross)
 
     def is_worked_out(self, header: str) -> bool:
         return any(agree(self[header], amount) for amount in self.worked_out)
@@ -75,30 +178,55 @@ class Figures:
             for net in (gross * (1 - cut), gross * (1 - cut / 100), gross - np.sign(gross) * cut)
         ]
 
-    def taxed(self, net: np.ndarray) -> list[np.ndarray]:
-        return [
-            gross
-            for tax in self.every("tax")
-            for gross in (net + np.sign(net) * tax, net * (1 + tax / 100), net * (1 + tax))
-        ]
+    def growth(self, header: str, count: str) -> Growth | None:
+        """How a product's figure behaves when more of it is bought; None if that does not show."""
+        amount, units, twins = self[header], self[count], self.twins
+        sold = (amount > 0) & (units > 0)
+        rows = np.flatnonzero(sold & sold[twins] & (units != units[twins]))
+        amounts, counts = (np.log(x[rows] / x[twins[rows]]) for x in (amount, units))
+        if len(rows) < FEWEST_AMOUNTS:
+            return None
+        for growth, miss in ((Growth.IN_PROPORTION, amounts - counts), (Growth.FIXED, amounts)):
+            if len(rows) < ENOUGH_ROWS:
+                fits = np.allclose(miss, 0, atol=0.005)
+            else:  # discounts and price changes blur the proportion
+                scale = amounts if growth is Growth.IN_PROPORTION else counts
+                fits = bool(np.median(np.abs(miss)) * 3 < np.median(np.abs(scale)))
+            if fits:
+                return growth
+        return None
 
     def of_order(self, header: str) -> bool:
         """Whether a column repeats one figure for a whole order, or has it on one line only."""
         named = has_term(header, "of_order")
-        if has_term(header, "of_line") or not (named or "order" in self.roles or self.worked_out):
+        suspect = named or "order" in self.roles or self.factors or self._repeats(header)
+        if has_term(header, "of_line") or not suspect:
             return False
         later, first = self._order_lines
         column = self.table[header]
         stated = ~column.blank[first]
         alike = (column.codes[later] == column.codes[first]) | column.blank[later]
-        if not stated.any() or alike[stated].mean() < 0.99 or self.is_worked_out(header):
+        if not stated.any() or alike[stated].mean() < 0.99:
             return False
-        if named or self.worked_out or column.blank[later].all():
+        # Orders of one line say nothing, however many they are.
+        shared = np.r_[later, first]
+        if any(agree(self[header][shared], amount[shared]) for amount in self.worked_out):
+            return False
+        if named or self.factors or column.blank[later].all():
             return True
         amounts = len(np.unique(column.codes[first]))
         if is_term(header, "any_total"):
             return amounts >= 2 or "total" in squeeze(header)
         return amounts >= 3 and determines(self.product, column) < 1
+
+    def _repeats(self, header: str) -> bool:
+        """Whether a figure stays the same from one product to the next of a customer's day."""
+        if "date" not in self.roles:
+            return False
+        columns = self.customer, self.table[self.roles["date"]], self.product, self.table[header]
+        customer, day, product, figure = (np.diff(c.codes[:LOOKED_AT]) == 0 for c in columns)
+        following = customer & day & ~product
+        return following.sum() >= FEWEST_AMOUNTS and bool(figure[following].all())
 
     def of_customer(self, header: str) -> bool:
         customer = self.customer
@@ -129,7 +257,7 @@ class Figures:
     def orders(self) -> np.ndarray:
         """A code per order. Without order numbers, an order is a customer's day."""
         key = self.customer.codes.astype(np.int64)
-        for column in filter(None, map(self.roles.column, ("order", "date"))):
+        for column in (self.table[self.roles[r]] for r in ("order", "date") if r in self.roles):
             key = pd.factorize(key * len(column.values) + column.codes)[0]
         return key
 

@@ -20,7 +20,7 @@ from db.intake.interpreting.parties import facts
 from db.intake.interpreting.parties.keys import Spellings
 from db.intake.interpreting.values import Values
 from db.intake.reading.ids import clean_ids, fold, zeros_as_in
-from db.intake.reading.table import Table
+from db.intake.reading.table import IN_PLACE, Table
 
 
 def read_parties(
@@ -107,7 +107,7 @@ def _read(
             f"{table.name} lists {counted(len(repeated), party)} more than once: "
             f"{listed(repeated, 3)}. Where the rows differ, the commonest or last value counts."
         )
-    if table.shifted is not None and (odd := table.shifted < len(table.columns)).any():
+    if table.shifted is not None and (odd := table.shifted < IN_PLACE).any():
         findings.warn(
             f"{counted(np.count_nonzero(odd), 'row')} may not line up with the header, first at "
             f"{table.place(odd.argmax())}."

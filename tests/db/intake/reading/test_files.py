@@ -2,9 +2,15 @@ import bz2
 import gzip
 import io
 import lzma
+import shutil
 import struct
+import uuid
+import zipfile
+import zlib
 from decimal import Decimal
+from pathlib import Path
 
+import inflate64
 import pyarrow as pa
 import pytest
 import xlsxwriter
@@ -77,10 +83,25 @@ def old_excel(rows):
     )
 
 
+def deflate64_zip(data):
+    """Stored as it is, and then marked as what it holds."""
+    deflater, buffer = inflate64.Deflater(), io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("sales.csv", deflater.deflate(data) + deflater.flush())
+        member = archive.infolist()[0]
+        member.compress_type, member.CRC, member.file_size = 9, zlib.crc32(data), len(data)
+    return buffer.getvalue()
+
+
 @pytest.mark.parametrize(
     "data",
     [
         bz2.compress(TEXT),
+        bz2.compress(TEXT, 1),
+        deflate64_zip(TEXT),
+        b"MIME-Version: 1.0\nContent-Type: multipart/related; boundary=b\n\n--b\nContent-Type: "
+        b"text/html\nContent-Transfer-Encoding: quoted-printable\n\n<table><tr><td id=3D1>customer"
+        b"<td>pro=\nduct<td>revenue<tr><td>A<td>x<td>1</table>\n--b--\n",
         lzma.compress(TEXT),
         TEXT.decode().encode("utf-32"),
         TEXT.replace(b"\n", b"\r\r\n"),
@@ -150,6 +171,7 @@ def test_stored_numbers_have_one_reading(read):
         (bytes(range(256)) * 20, "not a table"),
         (gzip.compress(TEXT * 99)[:-12], "cut short"),
         (sheet_with((0, 0, "a"))[:-200], "damaged"),
+        (deflate64_zip(TEXT * 9).replace(b"sales.csv", b"sales.csv\xff", 1), "damaged"),
         (b"PAR1 and no more", "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "cannot be opened"),
         (TEXT + b'"B,y,2\nC,z,3\nD,z,4\n', "line 3.*quotation mark"),
@@ -188,3 +210,45 @@ def test_a_file_read_in_many_parts_keeps_its_rows_and_line_numbers(tmp_path, mon
     (table,) = read_file(tmp_path / "sales.csv", GLOSSARY)
     assert [table["amount"][row] for row in range(300)] == [str(n) for n in range(300)]
     assert (table["product"][250], table.line[250]) == ("Nuts, large", 253)
+
+
+@pytest.mark.parametrize("name", ['Valve 3/4"', '1/2" x 3/4"', '12" "Pro"'])
+def test_inch_marks_are_read_whether_or_not_they_were_doubled(name, read):
+    for written in (name, name.replace('"', '""')):
+        rows = f'"A","{written}","1"\r\n"B","Nut","2"\r\n' * 2
+        table = read(f'"customer","product","revenue"\r\n{rows}'.encode())
+        assert cells(table)[1:] == [["A", name, "1"], ["B", "Nut", "2"]] * 2
+
+
+def test_rarer_types_of_parquet_column(read):
+    buffer, key = io.BytesIO(), uuid.UUID(int=7)
+    columns = {
+        "key": pa.array([key.bytes], pa.uuid()),
+        "json": pa.array(["{}"], pa.json_()),
+        "small": pa.array([Decimal("1.50")], pa.decimal32(5, 2)),
+        "never": pa.array([2**31 - 1], pa.date32()),
+    }
+    parquet.write_table(pa.table(columns), buffer)
+    assert cells(read(buffer.getvalue()))[1] == [str(key), "{}", "1.5", ""]
+
+
+def test_a_partitioned_folder_keeps_its_partition_columns_also_when_zipped(tmp_path):
+    sales = pa.table(
+        {"customer": ["A/B", "A/B", None], "year": [2023, 2024, 2024], "sum": [1, 1, 2]}
+    )
+    parquet.write_to_dataset(sales, tmp_path / "sales", partition_cols=["customer", "year"])
+    zipped = shutil.make_archive(tmp_path / "packed", "zip", tmp_path, "sales")
+    for path in (tmp_path / "sales", Path(zipped)):
+        (table,) = read_file(path, GLOSSARY)
+        assert sorted(cells(table)[1:]) == [
+            ["1", "A/B", "2023"],
+            ["1", "A/B", "2024"],
+            ["2", "", "2024"],
+        ]
+
+
+def test_a_file_too_large_for_the_memory_is_refused_as_it_is_read(read, monkeypatch):
+    monkeypatch.setattr(limits, "memory", lambda: 2**20)
+    assert len(read(TEXT + b"A,x,1\n" * 1000)) == 1001
+    with pytest.raises(InputError, match=r"sales\.dat is too large.*one after the other"):
+        read(TEXT + b"A,x,1\n" * 20_000)

@@ -99,3 +99,18 @@ def test_a_missing_sqlite_file_is_not_created(tmp_path):
     with pytest.raises(InputError, match="no database file"):
         read_query(f"sqlite:///{tmp_path / 'typo.db'}", "SELECT 1")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("source", SERVERS[:1], indirect=True)
+def test_an_infinite_date_is_no_date(source, database):
+    source.run("UPDATE @ SET sold = 'infinity' WHERE sku = 2")
+    outcome = load_files(database, [source.read("SELECT *, sold::timestamptz AS due FROM @")])
+    assert (outcome.lines, str(outcome.last_date)) == (4, "2024-02-01")
+
+
+@pytest.mark.parametrize("source", SERVERS, indirect=True)
+def test_a_bit_marks_cancelled_lines(source, database):
+    source.run("ALTER TABLE @ ADD cancelled BIT")
+    source.run("UPDATE @ SET cancelled = CASE WHEN amount = 10 THEN b'1' ELSE b'0' END")
+    warnings = load_files(database, [source.read("SELECT * FROM @")]).findings.warnings
+    assert any("--where 'cancelled!=1'" in warning for warning in warnings)

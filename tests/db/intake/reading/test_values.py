@@ -6,7 +6,7 @@ import pytest
 from db.common.days import to_day
 from db.intake.reading.dates import parse_dates
 from db.intake.reading.ids import clean_ids
-from db.intake.reading.numbers import parse_numbers
+from db.intake.reading.numbers import parse_number, parse_numbers
 from db.intake.reading.table import Column
 
 NUMBERS = {
@@ -22,6 +22,7 @@ DATES = [
     "March 15th, 2024", "Fri, 15 Mar 2024 23:30:00 GMT", "Fri Mar 15 23:30:00 UTC 2024",
     "15-MAR-24", "20240315", "20240315.0", "15032024", "45366", "45366,9", "1710500000",
     "2024-03-15T23:30:00.123-08:00", "3/15/2024 11:30 PM", "15.03.2024 23:30 Uhr", "2024年3月15日",
+    "15 марта 2024 г.", "15 marca 2024 r.", "15 Mart 2024 Cuma", "15 Maret 2024",
     "20240315233000", "2024-03-15 23:30:00+00", "15/03/2024 23.30", "15-MAR-24 11.30.00.000000 PM",
 ]  # fmt: skip
 
@@ -71,3 +72,27 @@ def test_a_month_is_its_first_day(text):
 def test_ids(texts, ids):
     cleaned = clean_ids(Column.of(texts))
     assert [cleaned[row] for row in range(len(ids))] == ids
+
+
+@pytest.mark.parametrize(
+    ("text", "currency"),
+    [
+        ("Rp1.234,50", "IDR"),
+        ("RM 1,234.50", "MYR"),
+        ("1 234,50 руб.", "RUB"),
+        ("1,234.50 TZS", "TZS"),
+        ("₮1,234.50", "₮"),
+        ("â‚¬1,234.50", "EUR"),
+        ("1.234,50 Ã¢â€šÂ¬", "EUR"),
+        ("Â£1,234.50", "GBP"),
+        ("?1,234.50", ""),
+        ("\ufffd 1,234.50", ""),
+    ],
+)
+def test_any_currency_sign_even_if_it_was_garbled(text, currency):
+    number = parse_number(text)
+    assert (np.fmax(number.point, number.comma), number.currency) == (1234.5, currency)
+
+
+def test_an_id_is_no_amount():
+    assert not any(map(parse_number, ["RM100", "R2", "TOP10", "C1001", "A10.25", "10万"]))

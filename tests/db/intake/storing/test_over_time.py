@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from db.common.errors import InputError
 from db.intake.interpreting.choices import Unclear
 from db.intake.load import load_files
+from db.intake.reading import limits
 from db.intake.storing.growth import save_growth
 from db.intake.storing.store import load_ids, undo_load
 from db.queries.settings import get_setting
@@ -227,3 +228,19 @@ def test_typed_growth_overrules_the_files_and_outlasts_loads(load, database):
     assert column(database, *growth) == [("A", 0.07), ("B", 0.01), ("C", 0.07)]
     save_growth(database, {"Food": None})
     assert column(database, *growth) == [("A", 0.02), ("B", 0.01), ("C", 0.02)]
+
+
+def test_running_out_of_memory_is_said_in_plain_words(database, write):
+    def fail(step, fraction=None):
+        raise MemoryError
+
+    with pytest.raises(InputError, match=r"memory ran out on file1\.csv, and nothing was loaded"):
+        load_files(database, [write(HEAD + MARCH)], progress=fail)
+
+
+def test_only_stored_lines_of_the_same_period_need_memory(load, monkeypatch):
+    load(HEAD + JANUARY * 10)
+    monkeypatch.setattr(limits, "memory", lambda: 20 * limits.BYTES_TO_COMPARE)
+    assert load(HEAD + MARCH).lines == 1
+    with pytest.raises(InputError, match="too large"):
+        load(HEAD + JANUARY)

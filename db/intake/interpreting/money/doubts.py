@@ -1,0 +1,238 @@
+"""Stopping where the values contradict the revenue that the headers proposed, or leave it a guess.
+
+A plain header with no rival column needs no question, and neither does the user's own choice.
+"""
+
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+
+from db.common.text import counted
+from db.intake.interpreting.columns.roles import (
+    ENOUGH_ROWS,
+    FIRMLY,
+    candidates,
+    counts_lines,
+    determines,
+)
+from db.intake.interpreting.headers.meanings import evidence, has_term, header_currency, is_term
+from db.intake.interpreting.headers.tiers import Evidence, RevenueTier, reaches
+from db.intake.interpreting.money.arithmetic import (
+    FEWEST_AMOUNTS,
+    HOLDS,
+    RELATIVE_ERROR,
+    Identity,
+    Step,
+)
+from db.intake.interpreting.money.candidates import Option, ask_for_revenue, worked_out
+from db.intake.interpreting.money.column import unclaimed
+from db.intake.interpreting.money.factors import is_count
+from db.intake.interpreting.money.figures import ALWAYS, Figures, Growth, agree, kind_of, may_mean
+
+LEAST_KEPT = 0.5  # of an amount, after a discount that the file does not show
+MOST_MISSED = 0.1  # of the money
+OFTEN_ZERO = 0.2  # unlike a cost or a tax, a discount is nothing on so many lines
+
+
+def question_revenue(figures: Figures) -> None:
+    roles = figures.roles
+    if roles.chosen.keys() & {"revenue", "price"} or figures.reading.fixed.get("revenue"):
+        return
+    checks: tuple[Callable[[Figures, str], None], ...] = ()
+    if "revenue" in roles:
+        checks = (
+            _ask_if_contradicted,
+            _ask_if_lines_lack_it,
+            _ask_if_inflated,
+            _ask_if_per_unit,
+            _ask_if_quantity,
+            _ask_if_unsigned,
+            _ask_if_guessed,
+        )
+    elif "price" in roles:
+        checks = _ask_if_uncounted, _ask_if_undiscounted, _ask_if_price_guessed
+    for check in checks:
+        check(figures, roles.get("revenue") or roles["price"])
+
+
+def _is_plain(identity: Identity, figures: Figures) -> bool:
+    """Whether it only converts units, or takes off discounts and tax."""
+    return not any(
+        step.adds or (step.takes_off and not _is_deduction(step, figures))
+        for step in identity.steps
+    )
+
+
+def _is_deduction(step: Step, figures: Figures) -> bool:
+    header = step.headers[0]
+    if kind_of(header) or evidence(header) > Evidence.HINT:
+        return kind_of(header) in ("discount", "tax")
+    return step.is_rate or np.mean(np.nan_to_num(figures.sample[header]) == 0) >= OFTEN_ZERO
+
+
+def _rivals(figures: Figures, header: str) -> list[str]:
+    """The other columns that may hold the lines' amounts."""
+    sample = figures.sample
+    return [
+        other
+        for other in figures.arithmetic.columns
+        if other not in figures.roles.values() and may_mean(other, "revenue")
+        if not agree(sample[other], sample[header]) and np.nan_to_num(sample[other]).any()
+        if not (evidence(other, "revenue") and figures.of_order(other))
+    ]
+
+
+def _ask_if_contradicted(figures: Figures, header: str) -> None:
+    own = figures.explain(header)
+    if own and (_is_plain(own, figures) or any(step.adds for step in own.steps)):
+        return
+    for rival in _rivals(figures, header):
+        identity = figures.explain(rival)
+        if not identity or not _is_plain(identity, figures):
+            continue
+        converted = header_currency(header) not in (None, header_currency(rival))
+        if own or not (converted or _is_discounted(figures, header, rival)):
+            found = f"takes more off: {own.formula}" if own else "is not"
+            cause = f'"{rival}" is {identity.formula}, and "{header}" {found}.'
+            ask_for_revenue(figures, cause, [Option(rival), Option(header)])
+
+
+def _is_discounted(figures: Figures, header: str, gross: str) -> bool:
+    """Whether a discount that the file does not show is the only thing between two amounts."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        kept = np.abs(figures.sample[header] / figures.sample[gross])
+    kept = kept[np.isfinite(kept)]
+    if np.mean((kept >= LEAST_KEPT) & (kept <= 1 + RELATIVE_ERROR)) < HOLDS:
+        return False
+    others = (h for h in _rivals(figures, header) if h != gross and evidence(h, "revenue"))
+    return all(figures.arithmetic.explain(h, header) for h in others)
+
+
+def _ask_if_lines_lack_it(figures: Figures, header: str) -> None:
+    """An amount that many priced lines lack, as they do an order's total."""
+    missing = figures.table[header].blank & figures.wanted & ~figures.product.blank
+    if not figures.factors or not missing.any():
+        return
+    gross = next(figures.worked_out)
+    if agree(figures[header], gross, ALWAYS):
+        return  # these lines were worked out
+    if np.nansum(np.abs(gross[missing])) > MOST_MISSED * np.nansum(np.abs(gross[figures.wanted])):
+        cause = f'"{header}" is empty on {counted(missing.sum(), "line")} with a quantity or price.'
+        ask_for_revenue(figures, cause, [worked_out(figures), Option(header)])
+
+
+def _ask_if_inflated(figures: Figures, header: str) -> None:
+    """An amount that holds freight, or a tax under an unknown header."""
+    if reaches(evidence(header, "revenue"), RevenueTier.NET):
+        return
+    own = figures.explain(header)
+    options = [worked_out(figures)] if own else []
+    if not own:
+        for other in (h for h in figures.arithmetic.columns if h != header and not kind_of(h)):
+            found = figures.arithmetic.explain(header, other)
+            added = {kind_of(step.headers[0]) for step in found.steps if step.adds} if found else ()
+            if added and all(kind in ("tax", "surcharge") for kind in added):
+                own, options = found, [Option(other)]
+    if own and any(step.adds for step in own.steps):
+        ask_for_revenue(figures, f'"{header}" is {own.formula}.', [*options, Option(header)])
+
+
+def _ask_if_per_unit(figures: Figures, header: str) -> None:
+    count, sample = figures.roles.get("quantity"), figures.sample
+    if not count or figures.explain(header) or len(sample.table) < ENOUGH_ROWS:
+        return
+    varies = sample.table[header].distinct > 1
+    if varies and sample.growth(header, count) is Growth.FIXED and not figures.of_order(header):
+        cause = f'"{header}" does not grow with "{count}", and may be the price of one unit.'
+        ask_for_revenue(figures, cause, [Option(header, count), Option(header)])
+
+
+def _ask_if_quantity(figures: Figures, header: str) -> None:
+    """An "Amount" that is a weight, beside the price of a kilo."""
+    price, sample = figures.roles.get("price"), figures.sample
+    if not price or "quantity" in figures.roles or not is_term(header, "amount_or_count"):
+        return
+    if np.mean(np.abs(sample[header]) < LEAST_KEPT * np.abs(sample[price])) > 1 - FIRMLY:
+        cause = f'"{header}" is often far below "{price}", and may be the quantity.'
+        ask_for_revenue(figures, cause, [Option(price, header), Option(header)])
+
+
+def _ask_if_unsigned(figures: Figures, header: str) -> None:
+    """Returns that only their quantity marks, unless a kind of document does too."""
+    if not figures.explain(header) or candidates(figures.table, "document_type"):
+        return
+    count, amounts = figures.roles["quantity"], figures[header]
+    returned = (figures[count] < 0) & (amounts != 0) & figures.wanted
+    few = FEWEST_AMOUNTS <= returned.sum() < len(returned) / 2
+    if few and (amounts[returned] > 0).all() and not (amounts < 0).any():
+        cause = f'"{header}" is positive where "{count}" is negative.'
+        ask_for_revenue(figures, cause, [worked_out(figures), Option(header)])
+
+
+def _ask_if_guessed(figures: Figures, header: str) -> None:
+    """Without a header's support, a column must be the only one that could be meant."""
+    said, own = evidence(header, "revenue", "price"), figures.explain(header)
+    if said > Evidence.HINT or (own and evidence(figures.roles["price"], "price")):
+        return
+    used = own.headers if own else {header}
+    others = [h for h in _rivals(figures, header) if h not in used and not _is_inert(figures, h)]
+    counts = [h for h in others if is_count(figures, h) and not evidence(h, "revenue")]
+    grown = [h for h in counts if figures.sample.growth(header, h) is Growth.IN_PROPORTION]
+    if said:
+        others = [h for h in others if h not in counts]
+    if others := [h for h in others if h not in grown]:
+        options = [Option(header), *(Option(h) for h in others)]
+        options += [] if own or grown else [Option(header, h) for h in counts]
+        ask_for_revenue(figures, "no header names the revenue for sure.", options)
+
+
+def _is_inert(figures: Figures, header: str) -> bool:
+    """Whether a column cannot bear on the revenue: a counter, a year, or 0 or 1 throughout."""
+    numbers = figures.sample[header]
+    numbers = numbers[~np.isnan(numbers)]
+    if (numbers % 1).any():
+        return False
+    counts_up = len(set(numbers)) > FEWEST_AMOUNTS and (np.diff(numbers) >= 0).all()
+    is_year = ((numbers >= 1990) & (numbers <= date.today().year)).all()
+    if counts_up or is_year or set(numbers) in ({0}, {1}):
+        return True
+    return has_term(header, "not_a_measure") or counts_lines(figures.table[header], figures.roles)
+
+
+def _ask_if_uncounted(figures: Figures, price: str) -> None:
+    """Unit prices beside whole numbers that vary as only a quantity does."""
+    if not figures.roles.open("quantity"):
+        return
+    sample, order = figures.sample, figures.roles.column("order")
+    owners = [c for c in (figures.customer, figures.product, order) if c and c.distinct < len(c)]
+    counts = [
+        header
+        for header in unclaimed(figures)
+        if is_count(figures, header) and not has_term(header, "not_a_key")
+        if not _is_inert(figures, header) and np.mean(sample[header] >= 1) >= HOLDS
+        if not any(determines(owner, figures.table[header]) == 1 for owner in owners)
+    ]
+    if counts:
+        cause = "no header names the quantity."
+        ask_for_revenue(figures, cause, [*(Option(price, h) for h in counts), Option(price)])
+
+
+def _ask_if_undiscounted(figures: Figures, price: str) -> None:
+    """A column that is quantity × price less a discount, of which neither has a known header."""
+    for rival in _rivals(figures, price):
+        identity = figures.explain(rival)
+        if not identity or not _is_plain(identity, figures):
+            continue
+        if any(step.takes_off and not kind_of(step.headers[0]) for step in identity.steps):
+            cause = f'"{rival}" is {identity.formula}.'
+            ask_for_revenue(figures, cause, [Option(rival), worked_out(figures)])
+
+
+def _ask_if_price_guessed(figures: Figures, price: str) -> None:
+    if evidence(price, "price") > Evidence.HINT:
+        return
+    others = [h for h in _rivals(figures, price) if not _is_inert(figures, h)]
+    if others := [h for h in others if not (evidence(price, "price") and is_count(figures, h))]:
+        options = [Option(price, figures.roles.get("quantity")), *map(Option, others)]
+        ask_for_revenue(figures, "no header names the revenue or the price for sure.", options)

@@ -1,0 +1,165 @@
+"""Headers propose a reading, the values verify it, and what is not verified becomes a question."""
+
+import random
+
+import pytest
+
+from db.common.errors import InputError
+from db.intake import summary
+from db.intake.interpreting.choices import Unclear
+from tests.db.intake.interpreting.layouts import LINES, table
+
+KEYS = "Date=date|Invoice=o|Customer=cname|Product=pname"
+NET, GROSS, TAXED = (round(sum(x[field] for x in LINES), 2) for field in ("net", "gross", "taxed"))
+
+
+def verdict(found):
+    return summary.confirmation(found.findings.readings[0])
+
+
+@pytest.mark.parametrize(
+    ("columns", "total", "said"),
+    [
+        ("Qty=q|Price=price|Amount=gross", GROSS, '"Amount" is "Qty" × "Price" on every line'),
+        ("Qty=q|Price=price|Discount=pct|Amount=net", NET, 'less "Discount" in percent'),
+        ("Kpl=q|Hinta=price|Ale=rate|Amount=net", NET, '"Kpl" × "Hinta" less "Ale" as a rate'),
+        ("Net=net|VAT=tax|Gross=taxed", NET, '"Gross" is "Net" plus "VAT"'),
+        ("Qty=q|Price=paid|Order total=onet", NET, '"Order total" in 80 of 80 orders'),
+        # An identity outranks a header.
+        ("Qty=q|Item Pv=pos|Hinta=paid|Summa=net", NET, '"Summa" is "Qty" × "Hinta"'),
+        ("Qty=q|Value=paid|Summa=net", NET, '"Summa" is "Qty" × "Value"'),
+        ("Qty ordered=pos|Qty shipped=q|Price=paid|Amount=net", NET, '"Qty shipped" × "Price"'),
+    ],
+)
+def test_the_file_confirms_its_revenue(columns, total, said, read):
+    found = read(table(f"{KEYS}|{columns}"))
+    assert found.revenue == pytest.approx(total, abs=0.5)
+    assert verdict(found).startswith("The revenue is confirmed")
+    assert said in verdict(found)
+
+
+@pytest.mark.parametrize(
+    ("columns", "said"),
+    [
+        ("Amount=net", "no other figure"),
+        ("Qty=q|Price=list|Amount=net", f"on only 0 of {len(LINES)} lines"),
+        ("Qty=q|Price=price|Amount=gross|Net amount=net", f"would come to {GROSS:,.2f}"),
+        ("Qty=q|Litres=cost|Total litres=costs|Sales=net", "no other figure"),
+    ],
+)
+def test_a_plain_header_needs_no_question_but_is_called_unconfirmed(columns, said, read):
+    found = read(table(f"{KEYS}|{columns}"))
+    assert found.revenue == NET
+    assert verdict(found).startswith("The revenue is not confirmed")
+    assert said in verdict(found)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause", "first"),
+    [
+        ("Qty=q|Price=paid|Summa=net|Value=noise", '"Value" is not', NET),
+        ("Qty=q|Price=paid|Amount=net|Kulu=costs|Net sales=profit", "takes more off", NET),
+        ("Qty=q|Price=paid|Alv=tax|Total=taxed", 'plus "Alv"', NET),
+        ("Veroton=net|VAT=tax|Total=taxed", 'plus "VAT"', NET),
+        ("Qty=q|Value=price", "does not grow", GROSS),
+        ("Kpl=q|Price=price", "no header names the quantity", GROSS),
+        ("Amount=rate|Price=price", "may be the quantity", None),
+        ("Sales here=net|Muu=noise", "no header names the revenue", NET),
+        ("Qty=q|Price=price|Ale=off|Summa=net", 'less "Ale"', NET),
+    ],
+)
+def test_a_contradiction_or_a_guess_shows_each_total(columns, cause, first, read):
+    sales = table(f"{KEYS}|{columns}")
+    with pytest.raises(Unclear, match=cause) as stop:
+        read(sales)
+    totals = [read(sales, column=answer.value).revenue for answer in stop.value.answers]
+    assert len(set(totals)) > 1
+    assert all(f"(sum {total:,.2f})" in str(stop.value) for total in totals)
+    assert first is None or totals[0] == pytest.approx(first, abs=0.5)
+
+
+def test_an_answer_holds_for_the_next_file(load):
+    sales = table(f"{KEYS}|Kpl=q|Price=price")
+    load(sales, column="revenue=\nquantity=Kpl\nprice=Price")
+    assert round(load(sales).revenue, 2) == GROSS
+
+
+def test_returns_that_only_their_quantity_marks_are_a_question(read):
+    rows = "".join(f"A,P{n},{-2 if n < 3 else 2},{n + 5},{2 * n + 10}\n" for n in range(8))
+    with pytest.raises(Unclear, match=r"sum 64.00.*sum 136.00"):
+        read("customer,product,qty,price,amount\n" + rows)
+
+
+def test_the_files_own_total_confirms_or_contradicts(read):
+    sales = "customer,product,amount\nA,x,10\nA,y,20\nB,x,40\nTotal,,{}\n"
+    assert "add up to the file's own total" in verdict(read(sales.format(70)))
+    assert "own total is 84.00" in read(sales.format(84)).warnings  # as it is with tax
+    with pytest.raises(Unclear, match=r"adds up to 70\.00, and the file's own total is 35\.00"):
+        read(sales.format(35))
+    assert read(sales.format(35), column="revenue=amount").revenue == 70
+
+
+def test_a_table_of_orders_confirms_its_lines(read):
+    found = read(
+        table("Invoice=o|Product=pname|Amount=net"),
+        orders=table("Invoice=o|Customer=cname|Subtotal=onet", "orders"),
+    )
+    assert found.findings.readings[1].confirmation.holds
+
+
+SHOP = """\
+Name,Email,Financial Status,Currency,Subtotal,Lineitem quantity,Lineitem sku,Lineitem price
+{0}1,a@example.com,refunded,EUR,30,1,x,10
+{0}1,a@example.com,,,,1,y,20
+{0}2,b@example.com,paid,EUR,9,2,x,5
+"""
+
+
+@pytest.mark.parametrize("prefix", ["#100", "#AB-100", "WEB"])
+def test_a_filter_takes_whole_orders_and_leaves_the_revenue_column_alone(prefix, read):
+    assert read(SHOP.format(prefix)).revenue == 40
+    assert read(SHOP.format(prefix), where="Financial Status!=refunded").revenue == 10
+
+
+@pytest.mark.parametrize("other", ["Payment", "Receipt", "Transfer", "Sales Order", "Purchase"])
+def test_other_documents_beside_sales_are_a_question(other, read):
+    with pytest.raises(Unclear, match=other):
+        read(f"customer,product,amount,Vch Type\nA,x,10,Sales\nA,y,5,{other}\n")
+
+
+def test_a_few_unreadable_rows_with_much_of_the_money_stop_the_load(read):
+    rows = "customer,product,amount,date\n" + "A,x,10,2024-01-15\n" * 30
+    assert read(rows + "B,y,10,soon\n").revenue == 300
+    for row in ("B,y,900,soon\n", "B,y,ca 900,2024-01-15\n"):
+        with pytest.raises(InputError, match=r"about 900\.00 of revenue stands in 1 row"):
+            read(rows + row)
+
+
+def test_three_rows_are_shown_as_understood(read):
+    rows = "".join(f"1{n}.03.2024;7;Acme;x;2;{n}.000,50\n" for n in range(1, 6))
+    (reading,) = read("Datum;Kundennr;Kundenname;Artikel;Menge;Umsatz\n" + rows).findings.readings
+    assert [summary.example_cells(example) for example in reading.examples] == [
+        [f"{n + 1}", f"2024-03-1{n}", "Acme (7)", "x", "2", f"{n},000.50"] for n in (1, 3, 5)
+    ]
+
+
+# Each way to state the revenue, and the figures that may stand beside it.
+STATED = [["net"], ["q", "paid"], ["q", "paid", "net"], ["q", "price", "rate", "net"]]
+BESIDE = "q price gross pct off tax taxed cost costs profit list noise onet freight pos row year"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_under_unknown_headers_a_table_gives_the_right_total_or_a_question(seed, read):
+    rng = random.Random(seed)
+    figures = {*rng.choice(STATED), *rng.sample(BESIDE.split(), rng.choice([0, 1, 1, 2, 4]))}
+    fields = ["date", "ocode", "cname", "pname", *sorted(figures)]
+    rng.shuffle(fields)
+    headers = {field: "".join(rng.choices("bfjqwxz", k=7)) for field in fields}
+    sales = table("|".join(f"{header}={field}" for field, header in headers.items()))
+    parties = [f"customer={headers['cname']}", f"product={headers['pname']}"]
+    try:
+        total = read(sales, column=parties).revenue
+    except Unclear:
+        assert figures not in ({"net"}, {"q", "paid", "net"})
+    else:
+        assert total == pytest.approx(NET, abs=0.5)

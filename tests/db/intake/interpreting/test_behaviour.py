@@ -1,0 +1,168 @@
+"""Columns that behave otherwise than their headers say, pivots, and headers of other languages."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from db.intake.interpreting.choices import Unclear
+from db.intake.interpreting.headers.meanings import header_currency, meanings
+from tests.db.intake.interpreting.layouts import LINES, table
+
+NET = round(sum(line["net"] for line in LINES), 2)
+
+
+@pytest.mark.parametrize(
+    ("layout", "cause"),
+    [
+        ("Date=date|Customer=cname|Ref=ohash|Amount=net", "one value for each order"),
+        ("Date=date|Store=Main|Product=pname|Amount=net", '"Main" on every row'),
+        ("Date=date|Customer=cname|Tapa=group|Amount=net", "says only"),
+    ],
+)
+def test_a_weak_header_that_the_values_belie_is_a_question(layout, cause, read):
+    with pytest.raises(Unclear, match=cause):
+        read(table(layout))
+
+
+def test_a_single_customer_under_a_plain_header_is_pointed_out(read):
+    assert "only one customer" in read(table("Customer=Acme|Product=p|Amount=net")).warnings
+
+
+def test_a_reference_of_the_whole_order_gives_way_to_the_lines_code(read):
+    found = read(table("Invoice=o|Reference=ohash|Customer=c|Code=pcode|Amount=net"))
+    assert found.findings.readings[0].columns["product"] == "Code"
+
+
+def test_rounded_ids_give_way_to_intact_names_and_numbers(read):
+    ids = "Invoice ID=1.5E+18|Invoice Number=ocode|Customer ID=2.7E+18|Customer Name=cname"
+    lines = read(table(f"{ids}|Product=p|Amount=net")).batch.lines
+    assert (len(lines.customer.values), len(lines.order.values)) == (14, 80)
+
+
+def test_a_guest_without_an_address_goes_by_the_billed_name(read):
+    rows = "a@example.com,Acme,Ann,x,1\n" * 9 + "b@example.com,,Bo,x,1\n" * 9 + ",,Cy,x,1\n"
+    assert read("Email,Billing Company,Billing Name,SKU,Amount\n" + rows).lines[-1][0] == "Cy"
+
+
+def test_a_region_that_all_customers_share_is_none(read):
+    rows = "".join(f"C{n},IA\n" for n in range(30))
+    assert "region" not in read(customers="customer,state\n" + rows).batch.listed["customer"]
+
+
+def test_the_ids_of_an_earlier_file_of_the_layout_are_kept(load):
+    head = "date,customer,sku,product name,amount\n"
+    load(head + "2024-01-15,A,,Bolt,10\n")
+    assert load(head + "2024-01-15,A,B-1,Bolt,10\n").known_lines == 1
+
+
+@pytest.mark.parametrize("swapped", [True, False])
+def test_dates_that_excel_half_swapped_are_swapped_back(swapped, read):
+    days = [date(2024, 1, 2) + timedelta(5 * n) for n in range(40)]
+    typed = "%Y-%d-%m" if swapped else "%Y-%m-%d"
+    rows = "".join(f"A,x,1,{day:{typed if day.day <= 12 else '%m/%d/%Y'}}\n" for day in days)
+    found = read("customer,product,amount,date\n" + rows)
+    assert [line[2] for line in found.lines] == list(map(str, days))
+    assert ("swapped back" in found.warnings) == swapped
+
+
+def test_total_rows_are_known_by_their_label_wherever_their_figures_stand(read):
+    sales = ",Date,Name,Item,Qty,Price,Amount\n,2024-01-15,A,x,2,5,10\nTotal A,,,1,10,10,\n"
+    assert read(sales).findings.aside_counts == {"total row": 1}
+
+
+def test_heading_rows_need_no_padding(read):
+    sales = ",Date,Item,Amount\nAcme\n,2024-01-15,x,1\n,2024-01-15,y,2\nBirch\n,2024-01-16,x,4\n"
+    assert [line[0] for line in read(sales).lines] == ["Acme", "Acme", "Birch"]
+
+
+def test_a_second_row_of_headers_is_no_product(read):
+    with pytest.raises(Unclear, match="product"):
+        read("Date,Particulars,Debit Amount,Credit Amount\n,,In,Out\n2024-01-15,Acme,10,\n")
+
+
+def test_a_compact_pivot_asks_which_level_is_which(read):
+    pivot = "Row Labels,Sum of Amount\nAcme,30\nBolt,10\nNut,20\nBirch,4\nBolt,4\nGrand Total,34\n"
+    with pytest.raises(Unclear, match="pivot table with 2 levels") as stop:
+        read(pivot)
+    assert stop.value.answers[0].label == '"Acme" is a customer, "Bolt" a product'
+    assert read(pivot, column=stop.value.answers[0].value).lines == [
+        ("Acme", "Bolt", None, 10),
+        ("Acme", "Nut", None, 20),
+        ("Birch", "Bolt", None, 4),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("pivot", "lines"),
+    [
+        (
+            ",Bolt,,Nut,,Total Sum of Qty,Total Sum of Amount\n"
+            "Row Labels,Sum of Qty,Sum of Amount,Sum of Qty,Sum of Amount,,\n"
+            "Acme,1,10,2,20,3,30\nBirch,4,40,,,4,40\nGrand Total,5,50,2,20,7,70\n",
+            [("Acme", "Bolt", None, 10), ("Acme", "Nut", None, 20), ("Birch", "Bolt", None, 40)],
+        ),
+        (
+            ",,2023,,2023 Total,2024,2024 Total,Grand Total\nCustomer,Product,Nov,Dec,,Jan,,\n"
+            "A,x,1,2,3,4,4,7\n",
+            [("A", "x", "2023-11-01", 1), ("A", "x", "2023-12-01", 2), ("A", "x", "2024-01-01", 4)],
+        ),
+    ],
+)
+def test_a_pivot_with_two_rows_of_headers(pivot, lines, read):
+    with pytest.raises(Unclear, match="pivot") as stop:
+        read(pivot)
+    assert read(pivot, wide=stop.value.answers[0].value).lines == lines
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Data de emissão,Nota Fiscal,Cliente,Produto,Quantidade,Valor Unitário,Valor Total",
+        "Data fattura,Numero fattura,Cliente,Articolo,Q.tà,Prezzo unitario,Importo totale",
+        "Factuurdatum,Factuurnummer,Klantnaam,Artikel,Aantal,Stukprijs,Totaalbedrag",
+        "Data sprzedaży,Nr faktury,Kontrahent,Nazwa towaru,Ilość,Cena netto,Wartość netto",
+        "Fatura Tarihi,Fatura No,Müşteri Adı,ÜRÜN KODU,Miktar,Birim Fiyatı,Toplam Tutar",
+        "Tanggal,No Faktur,Nama Pelanggan,Nama Barang,Jumlah,Harga Satuan,Total Harga",
+        "Дата,Номер заказа,Контрагент,Номенклатура,Кол-во,Цена,Сумма без НДС",
+        "订单日期,订单号,客户名称,商品名称,销售数量,单价,销售金额",
+        "売上日,伝票番号,得意先名,商品コード,数量,単価,売上金額",
+        "日期 Date,订单 Order,客户 Customer,产品 Product,数量 Qty,单价 Price,金额 Amount",
+        "order_id/date_order,order_line/order_id/name,order_id/partner_id/name,"
+        "order_line/product_id/default_code,order_line/product_uom_qty,order_line/price_unit,"
+        "order_line/price_subtotal",
+    ],
+)
+def test_headers_of_each_language(headers, read):
+    roles = ("date", "order", "customer", "product", "quantity", "price", "revenue")
+    fields = zip(
+        headers.split(","), ("date", "o", "cname", "pname", "q", "paid", "net"), strict=True
+    )
+    found = read(table("|".join(map("=".join, fields))))
+    assert [found.findings.readings[0].columns[role] for role in roles] == headers.split(",")
+    assert (found.revenue, found.warnings) == (NET, "")
+
+
+def test_the_id_of_something_unknown_is_no_bare_id():
+    assert meanings("渠道No") == {}
+
+
+@pytest.mark.parametrize(
+    ("header", "currency"),
+    [
+        ("Sale (Dollars)", "$"),
+        ("Total (R$)", "BRL"),
+        ("Сумма, руб.", "RUB"),
+        ("Wartość (zł)", "PLN"),
+        ("金额（元）", "CNY"),
+        ("Betrag ohne MwSt.", None),
+    ],
+)
+def test_a_header_may_name_the_currency(header, currency):
+    assert header_currency(header) == currency
+
+
+def test_dollars_are_those_that_the_file_or_the_user_names(read):
+    sales = "Customer,Product,Sale (Dollars){}\nA,x,1{}\n"
+    assert read(sales.format("", "")).batch.currency == "USD"
+    assert read(sales.format("", ""), currency="NZD").batch.currency == "NZD"
+    assert read(sales.format(",Currency", ",CAD")).batch.currency == "CAD"
