@@ -3,7 +3,7 @@
   const href = cell.data?._links[cell.colDef.field];
   const title = cell.value?.length > 12 ? cell.value : undefined;
   const className = cell.data?._tones[cell.colDef.field];
-  return React.createElement(href ? "a" : "span", { href, title, className, tabIndex: href && -1 }, cell.value);
+  return React.createElement(href ? "a" : "span", { href, title, className, "data-role": cell.colDef.context.role, tabIndex: href && -1 }, cell.value);
 };
 
 // The grid moves between cells with the arrow keys; Enter opens a cell's link.

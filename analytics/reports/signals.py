@@ -15,7 +15,13 @@ ORDER = ("-priority", "customer_id", "kind", "rank", "product_id")
 VALUE_COLUMNS = (
     Column("propensity", "Chance", "chance", help="Of a purchase within the horizon"),
     Column("typical_spend", "If bought", "money", help="What comparable accounts spend on it"),
-    Column("expected_value", "Expected", "money", help="The chance times the spend if bought"),
+    Column(
+        "expected_value",
+        "Expected",
+        "money",
+        help="The chance times the spend if bought",
+        main=True,
+    ),
 )
 SIGNAL_COLUMNS = (
     *CUSTOMER_COLUMNS,

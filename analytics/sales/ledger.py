@@ -16,6 +16,7 @@ SIDES: tuple[Side, ...] = ("customer", "product")
 # For each side that is restricted, which of its keys are wanted.
 Scope = Mapping[Side, np.ndarray]
 NO_ORDER = 0
+FEW = 1024  # or pandas makes its hash table as large as all the lines
 
 
 class Ledger:
@@ -30,7 +31,7 @@ class Ledger:
     def __init__(self, lines: Mapping[str, np.ndarray]) -> None:
         customer, product, revenue = lines["customer_key"], lines["product_key"], lines["revenue"]
         width = int(product.max()) + 1
-        cell, pairs = pd.factorize(customer.astype(np.int64) * width + product)
+        cell, pairs = pd.factorize(customer.astype(np.int64) * width + product, size_hint=FEW)
         self.cell_keys = dict(zip(SIDES, np.divmod(pairs, width), strict=True))
         self.columns = {
             "customer": customer,

@@ -46,9 +46,12 @@ def bridge_chart(selection: Selection, params: Params) -> html.Div | None:
     Only the change is drawn: beside the two totals its parts would be too thin to see.
     """
     previous_period, current_period = selection.periods.previous, selection.periods.current
-    if not selection.has_previous or not any(selection.bridge.amounts.values()):
+    if not selection.has_previous:
         return None
-    amounts, currency = selection.bridge.amounts, selection.source.snapshot.currency
+    amounts = {name: amount for name, amount in selection.bridge.amounts.items() if amount}
+    if not amounts:
+        return None
+    currency = selection.source.snapshot.currency
     levels = list(accumulate(amounts.values(), initial=0.0))
     low, width = min(levels), max(levels) - min(levels)
 

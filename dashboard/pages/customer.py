@@ -16,7 +16,6 @@ from dashboard.components.accounts import account_facts, account_title
 from dashboard.components.blocks import (
     button,
     card,
-    chart,
     columns,
     download_link,
     icon,
@@ -26,17 +25,14 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.freshness import stale_notice
 from dashboard.components.grid import table_card
-from dashboard.components.revenue import revenue_stat
+from dashboard.components.revenue import revenue_card, revenue_stat
 from dashboard.components.segment_fit import belonging_card
 from dashboard.components.signal_dialog import signal_dialog
 from dashboard.components.signals import product_title
-from dashboard.figures.revenue import revenue_trend
 from dashboard.page import Page
 from dashboard.site import Site
 from db.common.errors import InputError
-from db.queries.items import until
 from db.queries.offers import OFFERS
-from db.queries.purchases import of_customer, revenue_by_month
 from db.queries.snapshot import TOTALS, Snapshot
 
 
@@ -61,7 +57,8 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     closed = account_is_closed(snapshot, account.customer_id)
     due = None if closed else due_card(snapshot, account.customer_id)
     about = [belonging_card(snapshot, account.customer_id), _profile(snapshot, account)]
-    context = [_trend(snapshot, account), due or _staples(snapshot, key), _gaps(snapshot, key)]
+    trend = revenue_card(snapshot, key, height=160, className="screen-only")
+    context = [trend, due or _staples(snapshot, key), _gaps(snapshot, key)]
     exclude = button(
         "List it again" if closed else "Exclude", id="exclude-account", value=account.customer_id
     )
@@ -104,15 +101,6 @@ def _figures(snapshot: Snapshot, account: sa.Row) -> html.Div:
             ),
         ]
     return stats(*figures)
-
-
-def _trend(snapshot: Snapshot, account: sa.Row) -> Any:
-    today = snapshot.require(TOTALS).as_of
-    months = snapshot.rows(revenue_by_month(of_customer(account.customer_id), until(today)))
-    if not months:
-        return None
-    figure = revenue_trend(months, snapshot.currency, today=today, height=150)
-    return card("Revenue by month", chart(figure), className="screen-only")
 
 
 def _gaps(snapshot: Snapshot, key: Params) -> Any:

@@ -17,13 +17,6 @@ class epoch_day(FunctionElement[int]):
     inherit_cache = True
 
 
-class month_of(FunctionElement[str]):
-    """A date's month as yyyy-mm."""
-
-    type = sa.Text()
-    inherit_cache = True
-
-
 class _ascii_folded(FunctionElement[str]):
     """Text made ready for a LIKE with a lower-case ASCII pattern."""
 
@@ -69,16 +62,6 @@ def _epoch_day_sqlite(element: epoch_day, compiler: SQLCompiler, **options: Any)
 @compiles(epoch_day)
 def _epoch_day(element: epoch_day, compiler: SQLCompiler, **options: Any) -> str:
     return f"({compiler.process(element.clauses, **options)} - DATE '1970-01-01')"
-
-
-@compiles(month_of, "sqlite")
-def _month_sqlite(element: month_of, compiler: SQLCompiler, **options: Any) -> str:
-    return f"substr({compiler.process(element.clauses, **options)}, 1, 7)"
-
-
-@compiles(month_of)
-def _month(element: month_of, compiler: SQLCompiler, **options: Any) -> str:
-    return f"to_char({compiler.process(element.clauses, **options)}, 'YYYY-MM')"
 
 
 def fold_case(text: str) -> str:

@@ -81,4 +81,4 @@ def _order_codes(named: np.ndarray, day_rank: np.ndarray, customer: np.ndarray) 
     visit = np.where(named >= 0, named, day_rank.astype(np.int64) + named.max() + 1)
     visit *= int(customer.max()) + 1
     visit += customer
-    return pd.factorize(visit)[0].astype(np.int32)
+    return pd.factorize(visit, size_hint=BLOCK_LINES)[0].astype(np.int32)

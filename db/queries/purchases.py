@@ -4,7 +4,6 @@ from datetime import date
 
 import sqlalchemy as sa
 
-from db.connection.sql import month_of
 from db.queries.customers import accounts
 from db.queries.items import HALF_CENT, of_item, until
 from db.queries.snapshot import Snapshot
@@ -16,12 +15,6 @@ product_name = sa.func.coalesce(products.c.name, products.c.id).label("product_n
 def of_customer(customer_id: str) -> sa.ColumnElement[bool]:
     key = sa.select(customers.c.key).where(customers.c.id == customer_id)
     return lines.c.customer_key == key.correlate(None).scalar_subquery()
-
-
-def revenue_by_month(*conditions: sa.ColumnElement[bool]) -> sa.Select:
-    month = month_of(lines.c.date)
-    query = sa.select(month, sa.func.sum(lines.c.revenue))
-    return query.where(lines.c.date.is_not(None), *conditions).group_by(month)
 
 
 def order_lines(*conditions: sa.ColumnElement[bool]) -> sa.Select:

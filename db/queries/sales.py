@@ -64,21 +64,29 @@ def themes(run: StoredPart) -> sa.Select:
     )
 
 
-def labelled_products(snapshot: Snapshot) -> sa.Select:
-    """Those that an analysis of single products has seen."""
-    run = catalogue_run(snapshot) if snapshot.part(TOTALS) else None
-    seen = product_totals.c.run_id == (run.run_id if run and run.level == PRODUCT_LEVEL else None)
+def labels(run: StoredPart) -> sa.Select:
     return (
         sa.select(*products.c["key", "id"], product_totals.c.label)
         .join_from(product_totals, products, products.c.id == product_totals.c.product_id)
-        .where(seen)
+        .where(product_totals.c.run_id == run.run_id)
     )
+
+
+def labelling_run(snapshot: Snapshot) -> StoredPart | None:
+    """The current analysis, if it was one of single products."""
+    run = catalogue_run(snapshot) if snapshot.part(TOTALS) else None
+    return run if run and run.level == PRODUCT_LEVEL else None
+
+
+def has_order_ids(snapshot: Snapshot) -> bool:
+    """Judged by the line loaded last, since looking through all would take too long."""
+    return bool(snapshot.scalar(sa.select(lines.c.order_id).order_by(lines.c.id.desc()).limit(1)))
 
 
 def named_lines(snapshot: Snapshot, *conditions: sa.ColumnElement[bool]) -> sa.Select:
     rows = order_lines(*conditions).join(customers, customers.c.key == lines.c.customer_key)
     account = customers.c.id.label("customer_id"), customer_name.label("customer_name")
     rows = rows.add_columns(lines.c.cost, *account)
-    if snapshot.part(TOTALS):
+    if labelling_run(snapshot):
         return with_labels(snapshot, rows)
     return rows.add_columns(rows.selected_columns.product_name.label("product_label"))

@@ -13,6 +13,9 @@ SETTLED = """() => document.querySelector('h1')
   && [...document.querySelectorAll('.dash-graph, .table-grid')].every(box => !box.offsetParent
     || box.querySelector('.main-svg, .ag-cell [title], .ag-cell :not(:empty), .ag-overlay-panel *'))
   && document.getAnimations().length === 0"""
+FIGURE_OUT_OF_VIEW = """() => [...document.querySelectorAll('.table-grid:has([data-role=name])')]
+  .some(grid => !(grid.querySelector('[data-role=figure]')?.getBoundingClientRect().right
+    <= grid.getBoundingClientRect().right))"""
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 HOSTILE = """<img src=x onerror=hacked=1><a href="//x.example">'";--/%{x}=1+1"""
 
@@ -45,6 +48,8 @@ def test_every_page_is_accessible_and_fits(demo, visit, phone):
             faults.append(f"{address} scrolls sideways")
         for violation in Axe().run(page, options=WCAG).response["violations"]:
             faults.append(f"{address} {violation['id']}: {violation['nodes'][0]['html'][:200]}")
+        if page.evaluate(FIGURE_OUT_OF_VIEW):
+            faults.append(f"{address} has a table whose main figure is out of view")
     assert not faults, "\n".join(faults)
 
 

@@ -142,7 +142,7 @@ SALES_LINES = Report(
     (
         Column("period"),
         Column("date", "Date", "date"),
-        Column("order_id"),
+        Column("order_id", "Order", width=0.9),
         *CUSTOMER_COLUMNS,
         *PRODUCT_COLUMNS,
         Column("quantity", "Quantity", "number", width=0.8),

@@ -32,6 +32,10 @@ def sales_report(
     def query(snapshot: Snapshot, params: Params) -> sa.Select:
         return frame_table(snapshot.connection, rows(select_sales(snapshot, params), params))
 
+    def countable(snapshot: Snapshot, params: Params) -> sa.Select:
+        count = len(rows(select_sales(snapshot, params), params))
+        return frame_table(snapshot.connection, pd.DataFrame({"row": range(count)}))
+
     return Report(
         name,
         columns,
@@ -40,5 +44,6 @@ def sales_report(
         role=role,
         help=help,
         parameters=(*parameters, *FILTERS),
+        countable=countable,
         open_parameters=True,
     )

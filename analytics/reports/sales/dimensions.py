@@ -1,7 +1,7 @@
 """The ways to break sales down. Each is also a filter, under the same name."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, partial
 
@@ -59,6 +59,7 @@ class Directory:
 
     def __init__(self, side: Side, facts: pd.DataFrame, levels: pd.DataFrame | None = None) -> None:
         self.side, self.facts = side, facts.set_index("key").rename_axis(None)
+        self.named: dict[Hashable, pd.DataFrame] = {}  # each one's label, by the run that gave it
         placed = pd.DataFrame(levels).reindex(self.facts.index).astype("str").fillna(UNCLASSIFIED)
         self.levels = [
             replace(self._column(heading(level), values), level=level)
@@ -135,11 +136,16 @@ def _of_accounts(snapshot: Snapshot, accounts: Directory) -> list[Dimension]:
 
 def _of_products(snapshot: Snapshot, products: Directory) -> list[Dimension]:
     def single() -> pd.DataFrame:
-        ids = products.facts["id"]
-        names = products.facts["name"].fillna(ids).astype("str")
-        names = names.mask(names.duplicated(keep=False), names + " (" + ids + ")")
-        labels = _grouped(snapshot, products, sales.labelled_products(snapshot))["name"]
-        return pd.DataFrame({"key": ids, "name": labels.fillna(names)})
+        run = sales.labelling_run(snapshot)
+        stamp = run and (run.run_id, run.finished_at)
+        if stamp not in products.named:
+            ids = products.facts["id"]
+            names = products.facts["name"].fillna(ids).astype("str")
+            names = names.mask(names.duplicated(keep=False), names + " (" + ids + ")")
+            if run:
+                names = _grouped(snapshot, products, sales.labels(run))["name"].fillna(names)
+            products.named[stamp] = pd.DataFrame({"key": ids, "name": names})
+        return products.named[stamp]
 
     found = [Dimension("product", "Product", "product", single, target="product")]
     if run := snapshot.part("coclusters"):

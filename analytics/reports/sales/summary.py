@@ -1,7 +1,6 @@
 """A comparison in a few figures and plain sentences, for pages, the review and mails."""
 
 from dataclasses import dataclass
-from itertools import chain, repeat
 
 from analytics import formats
 from analytics.reports.report import Params, Target
@@ -15,7 +14,7 @@ QUIET_DAYS = 4  # a long weekend without sales is no gap in the history
 NEARLY_ALL = 0.995
 # The bridge's parts as they are spoken of: those that offset each other are taken together.
 CAUSES = {
-    "accounts won and lost": ("new", "lost"),
+    "new and lost accounts": ("new", "lost"),
     "products taken up and dropped": ("taken-up", "dropped"),
     "prices": ("price",),
     "volumes": ("volume",),
@@ -79,6 +78,8 @@ def title(selection: Selection) -> str:
 def figures(selection: Selection) -> list[Figure]:
     found = []
     for name, measure in selection.comparison.measures.items():
+        if name == "accounts" and "customer" in selection.filters:
+            continue
         values = selection.comparison.total(name)
         now, before = (
             _money(selection, v) if measure.is_money else formats.count(v) for v in values
@@ -156,8 +157,8 @@ def _causes(selection: Selection) -> Sentence:
     # Those that went the way of the whole come first.
     for sign in (1, -1) if sum(net.values()) >= 0 else (-1, 1):
         ranked = sorted((c for c in net if net[c] * sign > 0), key=lambda c: -abs(net[c]))
-        verbs = chain(["added " if sign > 0 else "took away "], repeat(""))
-        said = [f"{c} {next(verbs)}{_money(selection, abs(net[c]))}" for c in ranked]
+        verb = "added" if sign > 0 else "took away"
+        said = [f"{c} {verb} {_money(selection, abs(net[c]))}" for c in ranked]
         if said:
             clauses.append(", ".join(said[:-1]) + ", and " + said[-1] if said[1:] else said[0])
     return Sentence([f"On balance, {', while '.join(clauses)}."] if clauses else [])

@@ -24,7 +24,7 @@ from dashboard.components.blocks import (
 from dashboard.components.control_group import held_back_notice
 from dashboard.components.controls import any_param, current_params, filter_bar, param_select
 from dashboard.components.grid import table_card
-from dashboard.components.revenue import revenue_stat
+from dashboard.components.revenue import revenue_card, revenue_stat
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.pages.parents.white_space_map import legend, map_table
@@ -65,6 +65,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         held_back_notice(snapshot, sites_of(parent.parent)),
         _figures(snapshot, parent),
         *_white_space(snapshot, key, params),
+        revenue_card(snapshot, key, height=200),
         table_card("Sites", CUSTOMERS, key, hide=hidden),
     ]
 

@@ -31,10 +31,12 @@ from dashboard.links import href
 from dashboard.page import Page
 from dashboard.pages.sales import controls
 from dashboard.site import Site
+from db.queries.sales import has_order_ids
 from db.queries.snapshot import Snapshot
 
 PAGE = "sales"
 COMPARED = ("previous", "change", "growth", "effect", "margin_change")
+NO_LINES = "No line matches. Choose another period, or remove a filter."
 SHARED_CELLS = ("price", "volume")  # bars that hold only a part of their rows' change
 
 
@@ -141,14 +143,8 @@ def _table(selection: Selection, params: Params) -> html.Section:
     name, part = _breakdown_name(selection.source, params), selection.part(params.get("part"))
     asked = {**selection.params, "part": part or ""}
     within = f"{selection.bridge.parts[part].label}: " if part else ""
-    empty = "No line matches. Choose another period, or remove a filter."
     if name == LINES:
-        hidden = ["product_id", *(f"{side}_{column}" for side, column in _named(selection))]
-        if "quantity" not in selection.comparison.measures:
-            hidden.append("quantity")
-        subtitle = "Of both periods, the newest first."
-        title = f"{within}order lines".capitalize()
-        return table_card(title, SALES_LINES, asked, subtitle=subtitle, hide=hidden, empty=empty)
+        return _lines(selection, f"{within}order lines".capitalize(), asked)
     hidden = ["change", "growth", "margin", "margin_change"] if part in SHARED_CELLS else ["effect"]
     if "margin" not in selection.comparison.measures:
         hidden += ["margin", "margin_change"]
@@ -162,14 +158,26 @@ def _table(selection: Selection, params: Params) -> html.Section:
         subtitle=f"The largest {order} first. Click a name to drill in.",
         hide=hidden,
         labels={"name": by.label},
-        empty=empty,
+        empty=NO_LINES,
     )
 
 
-def _named(selection: Selection) -> list[tuple[str, str]]:
-    """The columns of the lines that a filter has made the same in all."""
-    columns = (("customer", "name"), ("product", "label"))
-    return [(side, column) for side, column in columns if side in selection.filters]
+def _lines(selection: Selection, title: str, params: Params) -> html.Section:
+    telling = {
+        "order_id": has_order_ids(selection.source.snapshot),
+        "customer_name": "customer" not in selection.filters,
+        "product_id": False,
+        "product_label": "product" not in selection.filters,
+        "quantity": "quantity" in selection.comparison.measures,
+    }
+    return table_card(
+        title,
+        SALES_LINES,
+        params,
+        subtitle="Of both periods, the newest first.",
+        hide=[column for column, tells in telling.items() if not tells],
+        empty=NO_LINES,
+    )
 
 
 def _trend(selection: Selection, params: Params) -> html.Section | None:

@@ -15,8 +15,6 @@ from dashboard.components import segment_fit
 from dashboard.components.account_filters import unknown_fields
 from dashboard.components.blocks import (
     button_link,
-    card,
-    chart,
     columns,
     download_link,
     page_header,
@@ -26,7 +24,7 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.controls import any_param, current_params, filter_bar, param_select
 from dashboard.components.grid import table_card
-from dashboard.figures.revenue import revenue_trend
+from dashboard.components.revenue import revenue_card
 from dashboard.figures.theme import segment_colour
 from dashboard.links import href
 from dashboard.page import Page
@@ -53,6 +51,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         ]
     segment = find(stored.layout, params["id"])
     this = {"segment": str(segment.number)}
+    trend = revenue_card(snapshot, this, height=230, colour=segment_colour(segment.colour))
     return [
         page_header(
             segment_label(segment.number, segment.label, segment.colour, linked=False),
@@ -65,7 +64,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         html.P(stored.namer.describe(segment), className="lead-text") if stored.knows_fit else None,
         *_behaviour(stored, segment, active=params.get("averages") != "all"),
         *profiles.section(stored, segment, params, fixed=True),
-        columns(_trend(stored, segment), _attributes(stored, this)),
+        columns(trend, _attributes(stored, this)),
         dcc.Store(id="segment-number", data=this["segment"]),
         filter_bar(*_filters(snapshot, params)),
         html.Div(_accounts(snapshot, {**params, **this}), id="segment-accounts"),
@@ -122,22 +121,6 @@ def _behaviour(stored: StoredSegments, segment: Segment, *, active: bool) -> lis
             html.A("Include them" if active else "Leave them out", href=address),
         ]
     return [html.P(note, className="segment-caption"), stats(*figures)]
-
-
-def _trend(stored: StoredSegments, segment: Segment) -> html.Section | None:
-    behaviour = stored.behaviour
-    if not len(behaviour.months):
-        return None
-    figure = revenue_trend(
-        zip(
-            behaviour.months.astype(str), behaviour.revenue[segment.cells].sum(axis=0), strict=True
-        ),
-        stored.snapshot.currency,
-        today=stored.part.as_of,
-        colour=segment_colour(segment.colour),
-        height=270,
-    )
-    return card("Revenue by month", chart(figure), subtitle="Of today's members, net of returns.")
 
 
 def _attributes(stored: StoredSegments, this: Params) -> html.Section | None:
