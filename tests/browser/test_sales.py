@@ -10,9 +10,9 @@ from tests.support import report
 
 def test_a_manager_finds_who_was_lost_and_follows_one_down_to_its_lines(demo, visit):
     page = visit(demo, "/sales")
-    page.get_by_label("Period").select_option("dates")
+    page.get_by_role("combobox", name="Period").select_option("dates")
     expect(page.get_by_label("From", exact=True)).to_be_visible()
-    page.get_by_label("Period").select_option("quarter")
+    page.get_by_role("combobox", name="Period").select_option("quarter")
     bar = page.get_by_role("link", name="Lost accounts")
     expect(bar).to_have_attribute("href", re.compile("period=quarter"))
     bar.click()
@@ -28,7 +28,9 @@ def test_a_manager_finds_who_was_lost_and_follows_one_down_to_its_lines(demo, vi
     state = parse_qs(urlparse(page.url).query)
     assert (state["customer"], state["period"]) == ([lost[0].key], ["quarter"])
 
-    page.get_by_label("Against").select_option("previous")  # a control keeps the filters
+    page.get_by_role("combobox", name="Against").select_option(
+        "previous"
+    )  # a control keeps the filters
     expect(page.get_by_role("link", name="Remove the filter Account")).to_have_attribute(
         "href", re.compile("compare=previous.*product=")
     )
