@@ -14,6 +14,8 @@ from typing import Any, Literal
 from db.common.errors import InputError
 from db.edits import audit
 
+# A forked child would share the server's connections and locks.
+START_METHOD: Literal["spawn"] = "spawn"
 MOST_RUNNING = 4
 MOST_REMEMBERED = 30
 DIED = "It ended unexpectedly, perhaps for lack of memory. Nothing was changed."
@@ -45,8 +47,7 @@ class Background:
         The function must be importable, and its arguments and result must pickle: pass the
         database's URL, not the database.
         """
-        # A forked child would share the server's connections and locks.
-        spawn = multiprocessing.get_context("spawn")
+        spawn = multiprocessing.get_context(START_METHOD)
         with self._lock:
             ended = [key for key, task in self._tasks.items() if task.state != "running"]
             if len(self._tasks) - len(ended) >= MOST_RUNNING:

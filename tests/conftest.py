@@ -1,6 +1,9 @@
 """The fixtures that all tests share: an empty database, and a generated company."""
 
+import gc
+import multiprocessing
 import shutil
+import sys
 from contextlib import ExitStack, closing
 from functools import partial
 
@@ -8,9 +11,11 @@ import pytest
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
+from dashboard import background
 from db.edits import users
 from db.opening import open_database
 from db.upkeep import migration
+from tests.brief_training import BRIEF_TRAINING
 from tests.databases import ON_POSTGRESQL, scratch_url
 from whitespot.commands.demo import load_demo
 
@@ -34,6 +39,28 @@ def pytest_collection_modifyitems(config, items):
     other = "sqlite" if ON_POSTGRESQL else "postgresql"
     config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(other)])
     items[:] = [item for item in items if not item.get_closest_marker(other)]
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks all that was imported
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def tasks_without_imports():
+    """A background task is forked from a process that has imported what it needs, once."""
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.platform == "linux":
+            multiprocessing.set_forkserver_preload(["pytest", "tests.preloaded"])
+            patch.setattr(background, "START_METHOD", "forkserver")
+        yield
+
+
+@pytest.fixture
+def brief_training(monkeypatch):
+    """For a test that needs an analysis, but not a good one."""
+    for module, name, value in BRIEF_TRAINING:
+        monkeypatch.setattr(module, name, value)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -4,12 +4,17 @@ import csv
 import io
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
+from unittest.mock import patch
+
+import pytest
 
 from analytics.reports import all_reports
 from db.edits.users import add_user
 from db.intake.load import load_files
 from db.queries.snapshot import take_snapshot
 from db.queries.viewer import EVERYONE
+from whitespot import cli
 
 PASSWORD = "correct horse"
 SALES_HEADER = ("customer_id", "product_id", "date", "revenue")
@@ -47,8 +52,17 @@ def command(url, *words):
     return [sys.executable, "-m", "whitespot", *map(str, words), "--db", url]
 
 
-def whitespot(url, *words, stdin=""):
-    """Run the real command in a process of its own."""
-    return subprocess.run(
-        command(url, *words), input=stdin, capture_output=True, encoding="utf-8", timeout=600
+def whitespot(url, *words):
+    """Run the command in this process, and give what a process of its own would."""
+    arguments = ["whitespot", *map(str, words), "--db", url]
+    out, error = io.StringIO(), io.StringIO()
+    with (
+        patch.object(sys, "argv", arguments),
+        redirect_stdout(out),
+        redirect_stderr(error),
+        pytest.raises(SystemExit) as ended,
+    ):
+        cli.main()
+    return subprocess.CompletedProcess(
+        arguments, ended.value.code, out.getvalue(), error.getvalue()
     )

@@ -21,6 +21,7 @@ from dashboard.app import create_app
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 # Intercepting requests instead would turn the cache off.
 NO_OUTSIDE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+THRIFTY = ("--disable-gpu", "--js-flags=--min-semi-space-size=64")  # fewer garbage collections
 LAPTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
 PATIENCE_MS = 60_000
@@ -75,7 +76,8 @@ def tab(host, tmp_path_factory):
         context = playwright.chromium.launch_persistent_context(
             tmp_path_factory.mktemp("chromium"),
             executable_path=path,
-            args=[NO_OUTSIDE],
+            args=[NO_OUTSIDE, *THRIFTY],
+            reduced_motion="reduce",
             base_url=host.origin,
         )
         context.set_default_timeout(PATIENCE_MS)

@@ -14,11 +14,12 @@ AT_REST = """(ms) => {
     return now - window.restingSince >= ms;
 }"""
 REST_MS = 400
+POLL_MS = 40  # by default Playwright has a frame drawn for every look
 
 
 def settle(page):
     page.evaluate("window.restingSince = 0")
-    page.wait_for_function(AT_REST, arg=REST_MS)
+    page.wait_for_function(AT_REST, arg=REST_MS, polling=POLL_MS)
 
 
 def bring_into_view(target):

@@ -26,7 +26,7 @@ def test_weights_reorder_the_list_at_once_and_can_be_saved(demo, visit):
         page.get_by_role("slider", name=label).fill(value)
     expect(page.locator(".call h2")).to_have_text(wanted)
     page.get_by_role("button", name="Save for the team").click()
-    expect(page.get_by_text("now use these weights")).to_be_visible()
+    expect(page.get_by_text("now use these settings")).to_be_visible()
     assert order(demo, {}) == wanted
 
 

@@ -70,6 +70,7 @@ def test_sales_without_dates_show_no_chance(database, tmp_path):
     assert ' chance"' not in shown
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_a_run_at_a_higher_level_offers_categories(demo):
     analyze(demo, Options(level="Subcategory"))
     offer = report(demo, "recommendations")[0]
@@ -144,7 +145,9 @@ def crash(*, progress):
         ((crash,), ("failed", None, DIED)),
     ],
 )
-def test_a_background_task_reports_how_it_ended(work, outcome):
+def test_a_background_task_reports_how_it_ended(work, outcome, monkeypatch):
+    if outcome[0] == "done":  # once as the server starts it
+        monkeypatch.setattr("dashboard.background.START_METHOD", "spawn")
     task = Background().start("Test", *work)
     task.process.join()
     while task.state == "running":

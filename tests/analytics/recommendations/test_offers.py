@@ -95,6 +95,7 @@ def test_a_prospect_gets_what_its_industry_buys_and_no_chance():
     assert (prospects.query("rank <= 5")["attribute"] == 0).all()
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_a_baseline_that_wins_the_backtest_is_used_and_named(monkeypatch):
     monkeypatch.setattr(
         learning, "evaluate_baselines", lambda *_: {"best_sellers": Score(9, 9, 1, 9)}

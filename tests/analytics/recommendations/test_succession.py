@@ -75,6 +75,7 @@ def test_a_name_shared_by_sizes_or_across_categories_joins_nothing():
     assert successors(sizes) == [0, 1, 2]
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_no_list_offers_an_account_what_it_bought_under_the_old_code(database, tmp_path):
     rng = np.random.default_rng(0)
     sales = [
