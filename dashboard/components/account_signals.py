@@ -20,7 +20,7 @@ from db.queries.snapshot import Snapshot
 from db.schema.risk import account_risk
 
 SHOWN: dict[ListName, int] = {"grow": 4, "keep": 3}  # so many fit the printed page
-PRINTED_DUE = 5
+PRINTED_DUE = 4
 
 
 def account_is_closed(snapshot: Snapshot, customer_id: str) -> bool:
@@ -80,7 +80,9 @@ def due_card(snapshot: Snapshot, customer_id: str) -> Any:
         parts = [html.Div(product_title(product)), html.Small(facts, className="muted")]
         return html.Li(parts, className="screen-only" if place >= PRINTED_DUE else None)
 
-    rows = html.Ul([row(*each) for each in enumerate(due)], className="figure-list due-list")
+    rows = html.Ul(
+        [row(*each) for each in enumerate(due)], className="figure-list two-columns due-list"
+    )
     return card("Due next", rows, actions=[download_link(DUE.name, key)])
 
 

@@ -58,7 +58,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     due = None if closed else due_card(snapshot, account.customer_id)
     about = [belonging_card(snapshot, account.customer_id), _profile(snapshot, account)]
     trend = revenue_card(snapshot, key, height=160, className="screen-only")
-    context = [trend, due or _staples(snapshot, key), _gaps(snapshot, key)]
+    context = [trend, _gaps(snapshot, key), _staples(snapshot, key)]
     exclude = button(
         "List it again" if closed else "Exclude", id="exclude-account", value=account.customer_id
     )
@@ -72,7 +72,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         stale_notice(snapshot),
         _figures(snapshot, account),
         columns(
-            html.Div(signal_cards(snapshot, account.customer_id, closed=closed)),
+            html.Div([*signal_cards(snapshot, account.customer_id, closed=closed), due]),
             html.Div([*context, *about], className="account-context"),
             widths=(5, 3),
         ),

@@ -81,3 +81,19 @@ def test_a_table_sorts_and_downloads_whole(demo, visit):
     rows = downloaded(link)
     assert len(rows) == len(report(demo, "products")) > 12
     expect(page.locator(".ag-row a").first).to_have_text(rows[0]["product_label"])
+
+
+def test_a_manager_puts_a_launch_on_the_grow_list(demo, visit):
+    page = visit(demo, "/recommendations/focus")
+    page.get_by_label("Product code").fill("NEW/1")
+    page.get_by_label("Needed only for a launch").fill("Warm gloves")
+    page.get_by_label("It sells like").fill("cut-resistant")
+    expect(page.get_by_role("checkbox")).to_have_count(1)
+    page.get_by_label("Cut-resistant gloves").check()
+    page.get_by_role("button", name="Put it on the lists").click()
+    expect(page.get_by_role("link", name="Warm gloves")).to_be_visible()
+    page.get_by_role("link", name="Grow", exact=True).click()
+    page.get_by_role("link", name=re.compile("accounts to call")).click()
+    expect(page.locator(".offer", has_not_text="Warm gloves")).to_have_count(0)
+    page.get_by_role("button", name="See why").first.click()
+    expect(page.get_by_role("dialog").locator(".ag-row a")).to_have_text("Cut-resistant gloves")

@@ -24,7 +24,7 @@ def add_cases(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The sales and the product table, with the larger buyers' lines turned into cases."""
     chosen = products["name"].isin(IN_CASES) & (products["discontinued"] == "no")
-    singles = products.assign(pack_size=np.where(chosen, "single", None))
+    singles = products.assign(pack_size=chosen.map({True: "single"}))
     cases = singles[chosen].assign(pack_size=f"case of {CASE}")
     cases["product_id"] += "-C"
 

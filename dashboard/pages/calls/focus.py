@@ -5,7 +5,7 @@ from typing import Any
 
 import dash_bootstrap_components as dbc
 import sqlalchemy as sa
-from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, ctx, html
 
 from analytics import formats
 from analytics.pipeline.focus import MOST_ACCOUNTS, start_focus
@@ -26,7 +26,7 @@ from db.queries.snapshot import Snapshot
 ROUTE = "/recommendations/focus"
 USUAL_DAYS = 60
 USUAL_ACCOUNTS = 200
-MATCHES = 30
+MATCHES = 12
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -45,15 +45,13 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 def register(site: Site) -> None:
     @site.callback(
         Output("focus-likes", "options"),
-        Input("focus-likes", "search_value"),
+        Input("focus-search", "value"),
         State("focus-likes", "value"),
         prevent_initial_call=True,
     )
     def search(text: str | None, chosen: list[str] | None) -> Any:
-        if not text:
-            return no_update
         with site.read() as snapshot:
-            return _options(snapshot, text, chosen or [])
+            return _options(snapshot, text or "", chosen or [])
 
     @site.callback(
         Input("focus-save", "n_clicks"),
@@ -96,12 +94,12 @@ def _form(snapshot: Snapshot, params: Params) -> list[Any]:
     def enter(name: str, label: str, value: Any, hint: str | None = None, **props: Any) -> Any:
         return field(label, dbc.Input(id=f"focus-{name}", value=value, size="sm", **props), hint)
 
-    likes = dcc.Dropdown(
-        id="focus-likes",
-        options=_options(snapshot, "", []),
-        multi=True,
-        placeholder="Type a name or code",
-    )
+    likes = [
+        enter(
+            "search", "It sells like", "", type="search", placeholder="Name or code", debounce=250
+        ),
+        dbc.Checklist(_options(snapshot, "", []), [], id="focus-likes"),
+    ]
     until = (date.today() + timedelta(USUAL_DAYS)).isoformat()
     return [
         filter_bar(
@@ -117,19 +115,16 @@ def _form(snapshot: Snapshot, params: Params) -> list[Any]:
             ),
             enter("until", "On the lists until", until, type="date"),
         ),
-        html.Div(field("It sells like", likes), className="focus-likes"),
+        html.Div(likes, className="focus-likes"),
         button("Put it on the lists", id="focus-save", primary=True),
     ]
 
 
 def _options(snapshot: Snapshot, text: str, chosen: list[str]) -> list[Any]:
-    """The best-selling matches. `search` keeps the drop-down from filtering them again."""
+    """What is ticked, then the best-selling matches."""
     found = snapshot.rows(PRODUCTS.select(snapshot, {"q": text}).limit(MATCHES))
-    labels = {row.product_id: row.product_label for row in found} | product_labels(snapshot, chosen)
-    return [
-        {"value": code, "label": label, "search": f"{label} {code} {text}"}
-        for code, label in labels.items()
-    ]
+    labels = product_labels(snapshot, chosen) | {row.product_id: row.product_label for row in found}
+    return [{"value": code, "label": label} for code, label in labels.items()]
 
 
 def _focus(focus: sa.Row) -> html.Li:
