@@ -19,7 +19,7 @@ TERMS_PER_CELL = 15
 LEVEL_MERIT, PRODUCT_MERIT, PHRASE_MERITS = 1.6, 1.2, (0.75, 1.15, 1.25)
 LEAST_LIFT, PHRASE_LIFT = 1.3, 1.75  # of so many phrases, some are a little raised anywhere
 LEAST_SHARE = 0.05  # of the spend
-LEAST_BUYERS, LEAST_BUYING = 3, 0.1  # and that share of the accounts
+LEAST_BUYERS, LEAST_BUYING = 5, 0.1  # and that share of the accounts
 SAME_THING = 0.4  # of the smaller term's spend
 
 

@@ -13,7 +13,7 @@ from analytics.reports.explore.tables import StoredTable, open_table
 from dashboard.pages.explore import frame
 from dashboard.site import Site
 
-SHOWN, LINES = 3, 4
+SHOWN, LINES = 3, 3
 CANDIDATES = 20  # of a view's groups, the first
 LEAST_NEW = 0.5  # of a group's rows, in no group shown before it
 

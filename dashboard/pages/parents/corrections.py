@@ -41,7 +41,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             name_box("rename-to", "New name"),
             button("Save", id="rename-save", primary=True),
         ),
-        subtitle="Another parent's name joins the two. No name makes its sites independent.",
+        subtitle="Another parent's name joins the two. Leave it empty to break the parent up.",
         className="level-buttons",
     )
     single = card(
@@ -51,7 +51,7 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
             name_box("correct-to", "Its parent"),
             button("Save", id="correct-save", primary=True),
         ),
-        subtitle="No name makes it independent.",
+        subtitle="Leave the parent empty to make it independent.",
         className="level-buttons",
     )
     return [

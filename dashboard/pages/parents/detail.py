@@ -98,7 +98,7 @@ def _white_space(snapshot: Snapshot, key: Params, params: Params) -> list[Any]:
         name: params[name] if params.get(name) in options else next(iter(options))
         for name, options in choices.items()
     }
-    labels = {"level": "Sites by", "columns": "Showing", "start": "Sites, the largest first"}
+    labels = {"level": "Sites by", "columns": "Showing", "start": "Sites, by size"}
     return [
         dcc.Store(id="parent-name", data=key["parent"]),
         filter_bar(*(param_select(PAGE, n, labels[n], choices[n], chosen) for n in choices)),

@@ -8,7 +8,6 @@ from dash import html
 
 from analytics import formats
 from analytics.parents.white_space import MAP_COLUMNS
-from analytics.phrases import calm
 from analytics.reports.parents import WHITE_SPACE_MAP
 from analytics.reports.report import Params
 from dashboard.components.blocks import aria, link_to
@@ -43,7 +42,7 @@ def map_table(snapshot: Snapshot, key: Params, sites: Sequence[sa.Row], *, by_ga
     most = max((row.spend or 0 for row in cells.values()), default=0)
 
     def title(item: sa.Row) -> Any:
-        name = calm(item.item_name)
+        name = item.item_name
         return name if item.product_id is None else link_to("product", item.product_id, name)
 
     def line(site: sa.Row) -> html.Tr:
