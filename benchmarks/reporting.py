@@ -54,7 +54,9 @@ WITH cells AS (
 accounts AS (SELECT customer, max(r1) > 0 AS a1, max(r0) > 0 AS a0 FROM cells GROUP BY customer),
 parts AS (
     SELECT CASE WHEN a1 > a0 THEN 0 WHEN a1 < a0 THEN 1 WHEN r0 <= 0 THEN 2 WHEN r1 <= 0 THEN 3
-        ELSE 4 END AS part, sum(r1 - r0) AS change, sum(round(r1 - q1 * r0 / q0, 2)) AS price
+        ELSE 4 END AS part, sum(r1 - r0) AS change,
+        sum(round(r1 - q1 * r0 / q0, 2)) FILTER (r1 * q0 < 3 * r0 * q1 AND r0 * q1 < 3 * r1 * q0)
+        AS price
     FROM cells JOIN accounts USING (customer) GROUP BY part)
 SELECT unnest(if(part = 4, [price, change - price], [change])) FROM (FROM parts ORDER BY part)
 """

@@ -7,8 +7,9 @@ quantity q,
 
     price = (p₁ − p₀) × q₁,   volume = change − price = (q₁ − q₀) × p₀.
 
-Without a positive quantity in both periods, all of a cell's change is volume. As each cell is
-judged alone, the bridges of any breakdown add up to the bridge of the whole.
+Without a positive quantity in both periods, or with prices too far apart to be of one unit, all
+of a cell's change is volume. As each cell is judged alone, the bridges of any breakdown add up to
+the bridge of the whole.
 """
 
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from analytics.sales.comparison import Comparison
 from analytics.sales.ledger import Side
 
 HALF_CENT = 0.005
+# Beyond it the unit has changed, or the code stands for anything: a manual entry, postage.
+LARGEST_PRICE_FACTOR = 3
 LEAST_QUANTITY = 1e-9  # below it, sales and returns have cancelled out
 
 
@@ -114,4 +117,6 @@ class Bridge:
             priced &= cell["uncounted"] + cell["previous_uncounted"] == 0
         with np.errstate(all="ignore"):
             at_old_price = cell["quantity"] * cell["previous"] / cell["previous_quantity"]
+            factor = cell["revenue"] / at_old_price
+        priced &= (factor < LARGEST_PRICE_FACTOR) & (factor > 1 / LARGEST_PRICE_FACTOR)
         return np.where(priced, cell["revenue"] - at_old_price, 0).round(2)

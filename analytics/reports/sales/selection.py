@@ -41,8 +41,9 @@ class Selection:
 
     @property
     def has_previous(self) -> bool:
-        """Whether the sales reach back into the earlier period at all."""
-        return self.periods.previous.last >= self.source.span.first
+        """Whether the sales reach back over at least half of the earlier period."""
+        previous = self.periods.previous
+        return (self.source.span.first - previous.first).days * 2 <= previous.days
 
     @cached_property
     def history(self) -> Lines:

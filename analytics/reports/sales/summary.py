@@ -84,7 +84,7 @@ def figures(selection: Selection) -> list[Figure]:
         now, before = (
             _money(selection, v) if measure.is_money else formats.count(v) for v in values
         )
-        share = growth(*values)
+        share = growth(*values) if selection.has_previous else None
         change = None if share is None else formats.percent(share, signed=True)
         found.append(Figure(measure.label, now, before if selection.has_previous else None, change))
     return found

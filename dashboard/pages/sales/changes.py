@@ -150,7 +150,7 @@ def _table(selection: Selection, params: Params) -> html.Section:
         hidden += ["margin", "margin_change"]
     by, order = selection.source.dimensions[name], "gains and losses"
     if not selection.has_previous:
-        hidden, order = [*hidden, *COMPARED], "ones"
+        hidden, order, asked["sort"] = [*hidden, *COMPARED], "ones", "-revenue"
     return table_card(
         f"{within}by {by.label.lower()}".capitalize(),
         SALES,
