@@ -83,6 +83,16 @@ def test_the_review_is_one_workbook_with_the_pages_figures(visitor):
     assert sheets["Accounts that lost most"][1][:2] == [worst["name"], float(worst["change"])]
 
 
+def test_an_admin_sets_the_fiscal_year(database, tmp_path):
+    load_sales(database, tmp_path, [("a", "P", "2025-03-31", 10), ("a", "P", "2025-05-01", 25)])
+    visitor = Visitor(create_app(database).server.test_client())
+    form = components(visitor.page("/data/settings").json)
+    values = {props["id"]: props["value"] for props in form if "value" in props}
+    save = visitor.callback_on("save-settings")
+    visitor.call(save, [1], [(values | {"fiscal-start": "4"})[s["id"]] for s in save["state"]])
+    assert [row.revenue for row in report(database, "sales", period="ytd")] == [25]
+
+
 def test_sales_show_and_export_before_any_analysis(database, tmp_path):
     rows = [("=1+1", "P", "2024-01-01", 10), ("=1+1", "P", "2025-12-31", 25), ("b", "Q", "", 1)]
     load_sales(database, tmp_path, rows)

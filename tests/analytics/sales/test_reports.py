@@ -7,12 +7,14 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
 from analytics.reports.sales.summary import sales_summary
+from analytics.sales.concentration import cumulative_shares, fewest_making
 from db.common.errors import InputError
 from db.edits.settings import set_setting
 from db.intake.load import load_files
@@ -216,6 +218,13 @@ def test_concentration(company):
     assert [row.revenue for row in rows] == ranked
     shares = [sum(ranked[: row.rank]) / sum(ranked) for row in rows]
     assert [row.cumulative_share for row in rows] == approx(shares, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("revenue", "fewest"), [([10, 50, 30, 10, -40], 2), ([1] * 10, 8), ([79, 21], 2), ([0, -5], 0)]
+)
+def test_how_few_make_80_percent(revenue, fewest):
+    assert fewest_making(cumulative_shares(np.array(revenue))) == fewest
 
 
 def test_retention(company):
