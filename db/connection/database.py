@@ -128,6 +128,8 @@ def _postgresql_engine(address: sa.URL) -> sa.Engine:
 
 def _prepare_postgresql(connection: Any, _record: Any) -> None:
     connection.execute(NO_IDLE_TIMEOUTS)
+    # The many subqueries about marks look costly, and compiling them takes seconds each time.
+    connection.execute("SET jit = off")
     connection.commit()
 
 
