@@ -21,6 +21,7 @@ from db.queries.control_group import TRIALS
 from db.queries.customers import accounts
 from db.queries.snapshot import Snapshot
 from db.results.runs import Part
+from db.results.statistics import renew_statistics
 from db.schema.trials import trial_accounts, trials
 
 TOO_FEW = (
@@ -56,6 +57,7 @@ def start_trial(
         detectable=plan.get("revenue"),
         author=author,
     )
+    renew_statistics(connection, trial_accounts)  # every list is about to be joined with it
 
 
 def compute(context: RunContext) -> Part:

@@ -26,7 +26,7 @@ from tests.support import load_sales, report
 # A report that may name a held-back account holds no suggestion. Adding one here is a decision.
 FACTS = {
     *("customers", "product-buyers", "marks", "white-space", "segments"),
-    *("trial-accounts", "trial-offers"),
+    *("sales-lines", "trial-accounts", "trial-offers"),
 }
 
 

@@ -134,8 +134,8 @@ def _plan(snapshot: Snapshot, design: Design) -> list[Any]:
         f"no offers or alerts until {last_day}."
     )
     if plan["too_large"]:
-        large = "are or belong to customers" if design.by_parent else "are"
-        who += f" Another {plan['too_large']:,} {large} too large to have a match, and stay listed."
+        large = "they or their parents" if design.by_parent else "they"
+        who += f" Another {plan['too_large']:,} stay listed: {large} are too large to have a match."
     if plan.get("revenue") is None:
         power = "The history is too short to say how large an effect it could detect."
     else:
@@ -163,7 +163,8 @@ def _trial(snapshot: Snapshot, trial: sa.Row) -> html.Section:
         if effect := result[name]:
             lift = formats.percent(effect["extra"] / effect["baseline"], signed=True)
             span = f"{lift}; most likely {written(effect['low'])} to {written(effect['high'])}"
-            label = f"Extra {name.replace('_', ' ')}{early}"
+            doubt = early or (" (unproven)" if effect["low"] <= 0 <= effect["high"] else "")
+            label = f"Extra {name.replace('_', ' ')}{doubt}"
             figures.append(stat(label, written(effect["extra"]), span))
     if trial.detectable:
         figures.append(stat("Planned to detect", formats.percent(trial.detectable), "more revenue"))
