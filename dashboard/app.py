@@ -12,6 +12,7 @@ from werkzeug.exceptions import HTTPException
 from dashboard import downloads, responses, shell
 from dashboard.access import gate, sign_in
 from dashboard.actions import notify
+from dashboard.api import with_api
 from dashboard.background import Background
 from dashboard.components import grid, task
 from dashboard.hosting import Hosting, under_prefix
@@ -41,7 +42,9 @@ def create_app(database: Database, hosting: Hosting | None = None) -> dash.Dash:
         template_folder="access/templates",
     )
     server.config["PATH_PREFIX"] = prefix
-    routed = behind_proxies(under_prefix(server.wsgi_app, prefix), hosting.trusted_proxies)
+    routed = behind_proxies(
+        under_prefix(with_api(server, database), prefix), hosting.trusted_proxies
+    )
     server.wsgi_app = routed  # type: ignore[assignment,method-assign]
     gate.install(server, database, hosting)
     sign_in.install(server, database, hosting)
@@ -90,7 +93,7 @@ def create_app(database: Database, hosting: Hosting | None = None) -> dash.Dash:
     for page in pages:
         if page.register:
             page.register(site.requiring(page.role))
-    responses.install(app)
+    responses.install(server, app.csp_hashes())
     return app
 
 

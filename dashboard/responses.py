@@ -2,9 +2,9 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
-import dash
 import flask
 
 SLOW_SECONDS = 2.0
@@ -24,10 +24,9 @@ STATIC_TYPES = {
 log = logging.getLogger("whitespot.requests")
 
 
-def install(app: dash.Dash) -> None:
-    server = app.server
+def install(server: flask.Flask, script_hashes: Sequence[str] = ()) -> None:
     # Plotly's WebGL traces compile their shaders with eval. No inline script of a user's can run.
-    scripts = " ".join(["'self'", "'unsafe-eval'", *app.csp_hashes()])
+    scripts = " ".join(["'self'", "'unsafe-eval'", *script_hashes])
     headers = {
         "Content-Security-Policy": (
             f"script-src {scripts}; worker-src 'self' blob:; object-src 'none'; "

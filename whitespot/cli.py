@@ -17,6 +17,7 @@ from whitespot.commands import (
     serve,
     status,
     statuses,
+    token,
     user,
 )
 
@@ -37,6 +38,7 @@ app.command()(backtest.backtest)
 app.command()(export.export)
 app.command()(serve.serve)
 app.add_typer(user.app, name="user")
+app.add_typer(token.app, name="token")
 app.command()(backup.backup)
 app.command()(backup.restore)
 

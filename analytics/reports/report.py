@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
@@ -34,6 +34,11 @@ class Column:
     since: int = 1  # the release that added it to a report that was released before
 
 
+class SortKey(NamedTuple):
+    values: sa.ColumnElement
+    descending: bool
+
+
 @dataclass(frozen=True)
 class Report:
     """`query` gives the unordered rows, with a column of each name in `columns`.
@@ -60,18 +65,35 @@ class Report:
 
     def select(self, snapshot: Snapshot, params: Params) -> sa.Select:
         """The report's rows, filtered and in order."""
+        return self.select_with_keys(snapshot, params)[0]
+
+    def select_with_keys(
+        self, snapshot: Snapshot, params: Params
+    ) -> tuple[sa.Select, list[SortKey]]:
         rows = self.query(snapshot, params).subquery()
         query = sa.select(*(rows.c[column.name] for column in self.file_columns))
         for key, value in params.items():
-            name, dot, test = key.partition(".")
+            name, dot, test = key.rpartition(".")
             if dot:
                 query = query.where(_condition(self.column(name), rows.c[name], test, value))
         order = list(self.order)
         if chosen := params.get("sort"):
             self.column(chosen.removeprefix("-"))
             order.insert(0, chosen)
-        keys = (rows.c[key[1:]].desc() if key[0] == "-" else rows.c[key].asc() for key in order)
-        return query.order_by(*(key.nulls_last() for key in keys))
+        keys = [SortKey(rows.c[key.removeprefix("-")], key[0] == "-") for key in order]
+        directed = (key.values.desc() if key.descending else key.values.asc() for key in keys)
+        return query.order_by(*(key.nulls_last() for key in directed)), keys
+
+    def parameter(self, name: str) -> str:
+        """What a user's filter of this name stands for. A bare column name means "is", so that no
+        filter is ever ignored in silence."""
+        is_column = any(column.name == name for column in self.columns)
+        own = name in self.parameters or name == "sort"
+        return (
+            name
+            if own or (not is_column and ("." in name or self.open_parameters))
+            else f"{name}.is"
+        )
 
     def count(self, snapshot: Snapshot, params: Params, *, at_most: int | None = None) -> int:
         if self.countable and not any("." in key for key in params):

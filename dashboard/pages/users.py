@@ -7,6 +7,7 @@ from dash import Input, State, dcc, html
 
 from analytics.reports.operations import AUDIT, USERS
 from analytics.reports.report import Params
+from analytics.reports.tokens import TOKENS
 from dashboard.actions import notify, refresh, reload
 from dashboard.components.blocks import button, card, columns, notice, page_header
 from dashboard.components.controls import field, filter_bar, select
@@ -24,6 +25,7 @@ ROLES = {
 }
 FORM = ("name", "role", "owner", "password", "email")
 FIRST = "Nobody needs to sign in yet. Once you add the first user, an admin, everybody does."
+ABOUT_TOKENS = "Added and revoked with the command whitespot token."
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
@@ -35,6 +37,9 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         None if listed else notice(FIRST),
         columns(_add(owners, first=not listed), _change(others, owners) if others else None),
         table_card("Who can sign in", USERS, rows=8) if listed else None,
+        table_card("API tokens", TOKENS, rows=5, subtitle=ABOUT_TOKENS)
+        if TOKENS.count(snapshot, {}, at_most=1)
+        else None,
         table_card(
             "Audit log", AUDIT, rows=8, subtitle="Exports, loads, sign-ins and user changes."
         ),

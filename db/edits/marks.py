@@ -28,18 +28,15 @@ def new_mark(
     snooze_days: int = SNOOZE_DAYS,
 ) -> dict[str, Any]:
     """A row of `marks` for a signal that was read through `snapshot`, and so is the viewer's."""
-    note = (note or "").replace("\0", "").strip()
     if status not in STATUSES:
         raise InputError(f"A mark is one of {', '.join(STATUSES)}, not {status!r}.")
-    if len(note) > NOTE_LENGTH:
-        raise InputError(f"A note holds {NOTE_LENGTH:,} characters, and this has {len(note):,}.")
     kind = KINDS[signal.kind]
     run = snapshot.require(kind.part)
     return {name: getattr(signal, name) for name in (*CASE, *RECORDED)} | {
         "product_name": signal.product_name or "",
         "token": secrets.token_hex(16),
         "status": status,
-        "note": note or None,
+        "note": clean_note(note),
         "snoozed_until": date.today() + timedelta(snooze_days) if status == "snoozed" else None,
         "author": snapshot.viewer.name,
         "made_at": utc_now(),
@@ -48,6 +45,13 @@ def new_mark(
         "as_of": run.as_of,
         "last_load": max(map(int, run.data_version.split(","))),
     }
+
+
+def clean_note(note: str | None) -> str | None:
+    note = (note or "").replace("\0", "").strip()
+    if len(note) > NOTE_LENGTH:
+        raise InputError(f"A note holds {NOTE_LENGTH:,} characters, and this has {len(note):,}.")
+    return note or None
 
 
 def store_mark(connection: sa.Connection, mark: dict[str, Any]) -> None:

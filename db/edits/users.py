@@ -79,7 +79,7 @@ def add_user(
 def change_role(
     connection: sa.Connection, name: str, role: str | None, *, owner: str | None
 ) -> sa.Row:
-    user = _existing(connection, name)
+    user = existing_user(connection, name)
     values = _role_values(connection, user.name, role or user.role, owner or user.owner)
     user = _update(connection, user, **values)
     _log(connection, "user changed", describe(user))
@@ -88,14 +88,14 @@ def change_role(
 
 def change_password(connection: sa.Connection, name: str, password: str) -> sa.Row:
     """This ends the user's sign-ins."""
-    user = _existing(connection, name)
+    user = existing_user(connection, name)
     _log(connection, "password changed", user.name)
     return _update(connection, user, **_password_values(password))
 
 
 def change_email(connection: sa.Connection, name: str, email: str) -> sa.Row:
     """An empty one removes the address."""
-    user = _update(connection, _existing(connection, name), email=_address(email))
+    user = _update(connection, existing_user(connection, name), email=_address(email))
     _log(connection, "user changed", describe(user))
     return user
 
@@ -121,14 +121,14 @@ def link_user(connection: sa.Connection, name: str, identity: Identity) -> sa.Ro
 
 def unlink_user(connection: sa.Connection, name: str) -> sa.Row:
     """This ends the user's sign-ins. Their next single sign-on counts as a first one."""
-    user = _existing(connection, name)
+    user = existing_user(connection, name)
     _log(connection, "user unlinked", user.name)
     return _update(connection, user, issuer=None, subject=None, token=_new_token())
 
 
 def remove_user(connection: sa.Connection, name: str) -> None:
     """This ends the user's sign-ins. Their marks and notes stay."""
-    user = _existing(connection, name)
+    user = existing_user(connection, name)
     connection.execute(users.delete().filter_by(key=user.key))
     _log(connection, "user removed", user.name)
 
@@ -144,7 +144,7 @@ def account_owners(connection: sa.Connection) -> list[str]:
     return sorted(connection.scalars(owners), key=str.casefold)
 
 
-def _existing(connection: sa.Connection, name: str) -> sa.Row:
+def existing_user(connection: sa.Connection, name: str) -> sa.Row:
     user = find_user(connection, name)
     if user is None:
         raise InputError(f"There is no user {name}. `whitespot user list` shows who there is.")

@@ -2,16 +2,13 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from db.common.atomic import replacing
 from db.common.errors import InputError
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl
-
-if TYPE_CHECKING:
-    from analytics.reports.report import Report
 
 
 def export(
@@ -51,7 +48,7 @@ def export(
     if name not in offered:
         raise InputError(f"There is no report {name!r}. Choose from: {', '.join(offered)}.")
     report = offered[name]
-    params = dict(_parameter(report, text) for text in filters or ())
+    params = {report.parameter(key): value for key, value in map(_pair, filters or ())}
 
     database = open_database(db)
     with take_snapshot(database) as snapshot:
@@ -91,12 +88,3 @@ def _pair(text: str) -> tuple[str, str]:
     if not equals:
         raise InputError(f"--filter takes NAME=VALUE, such as owner=Smith, not {text!r}.")
     return name, value
-
-
-def _parameter(report: "Report", text: str) -> tuple[str, str]:
-    """A bare column name means "is", so that no filter is ever ignored in silence."""
-    name, value = _pair(text)
-    own = name in report.parameters or name == "sort" or "." in name
-    if report.open_parameters and all(column.name != name for column in report.columns):
-        own = True
-    return (name if own else f"{name}.is"), value
