@@ -11,9 +11,11 @@ from whitespot.commands import (
     backtest,
     backup,
     demo,
+    digest,
     export,
     load,
     loads,
+    nightly,
     serve,
     status,
     statuses,
@@ -39,6 +41,10 @@ app.command()(export.export)
 app.command()(serve.serve)
 app.add_typer(user.app, name="user")
 app.add_typer(token.app, name="token")
+app.command()(digest.digest)
+app.command(context_settings=nightly.PASS_ON, options_metavar="[OPTIONS] [SALES]...")(
+    nightly.nightly
+)
 app.command()(backup.backup)
 app.command()(backup.restore)
 

@@ -36,6 +36,7 @@ from dashboard.components.blocks import (
 from dashboard.components.controls import field, filter_bar, select
 from dashboard.components.grid import table_card
 from dashboard.components.task import task_panel
+from dashboard.components.unattended import unattended_notices
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.site import Site
@@ -54,9 +55,14 @@ AS_CHOSEN = "segment_method", "balance", "similarity", "cocluster_method", "leve
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     header = page_header("Analysis", "What is on show stays there until a new run has finished.")
+    failures = unattended_notices(snapshot)
     if not snapshot.data_version:
         add = button_link("Add your sales", href("/data/add")) if site.viewer.may("admin") else None
-        return [header, empty_state("No sales yet", "An admin can add them in a minute.", add)]
+        return [
+            header,
+            *failures,
+            empty_state("No sales yet", "An admin can add them in a minute.", add),
+        ]
     settle_dead_jobs(site.database)
     running = site.background.running(TASK)
     start = card(
@@ -68,9 +74,9 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     )
     history = columns(
         table_card("Runs kept", RUNS, rows=5, empty="None yet."),
-        table_card("Loads and analyses", JOBS, rows=5, empty="None yet."),
+        table_card("Loads, analyses and mails", JOBS, rows=5, empty="None yet."),
     )
-    return [header, *_status(snapshot), start, history]
+    return [header, *failures, *_status(snapshot), start, history]
 
 
 def register(site: Site) -> None:

@@ -9,7 +9,9 @@ jobs = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("label", sa.Text, nullable=False),
-    sa.Column("state", sa.Text, nullable=False),  # running, done or failed
+    sa.Column(
+        "state", sa.Text, nullable=False
+    ),  # running, begun (without the lock), done or failed
     sa.Column("started_at", sa.DateTime, nullable=False),  # UTC
     sa.Column("finished_at", sa.DateTime),
     sa.Column("message", sa.Text),

@@ -43,19 +43,27 @@ def exclusive_job(database: Database, label: str) -> Iterator[None]:
     with job_lock_or_refusal(database):
         with database.write() as connection:
             _fail_running(connection)
-            connection.execute(audit_log.insert().values(audit_entry("job started", label)))
-            start = jobs.insert().values(label=label, state="running", started_at=utc_now())
-            job_id = connection.execute(start.returning(jobs.c.id)).scalar_one()
-        try:
+        with logged_job(database, label, state="running"):
             yield
-        except Exception as error:
-            # On a full disk this fails too, and the job is later found dead instead.
-            with suppress(sa.exc.DBAPIError, InputError):
-                expected = isinstance(error, InputError)
-                _finish(database, job_id, "failed", str(error) if expected else repr(error)[:500])
-            raise
-        _finish(database, job_id, "done", None)
     outbox.deliver(database)
+
+
+@contextmanager
+def logged_job(database: Database, label: str, *, state: str = "begun") -> Iterator[None]:
+    """Log a job that takes no lock, as one made of other jobs. If it is killed it stays `begun`."""
+    with database.write() as connection:
+        connection.execute(audit_log.insert().values(audit_entry("job started", label)))
+        start = jobs.insert().values(label=label, state=state, started_at=utc_now())
+        job_id = connection.execute(start.returning(jobs.c.id)).scalar_one()
+    try:
+        yield
+    except Exception as error:
+        # On a full disk this fails too, and the job is later found dead instead.
+        with suppress(sa.exc.DBAPIError, InputError):
+            expected = isinstance(error, InputError)
+            _finish(database, job_id, "failed", str(error) if expected else repr(error)[:500])
+        raise
+    _finish(database, job_id, "done", None)
 
 
 def settle_dead_jobs(database: Database) -> None:

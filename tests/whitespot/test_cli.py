@@ -29,20 +29,6 @@ PROMISED_COLUMNS = {
 }
 
 
-@pytest.fixture
-def run(monkeypatch, capfd):
-    """Runs the command in this process; gives its exit code, output and errors."""
-
-    def invoke(database, *words):
-        monkeypatch.setattr(sys, "argv", ["whitespot", *map(str, words), "--db", database.url])
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        sys.stdout.flush()
-        return ended.value.code, *capfd.readouterr()
-
-    return invoke
-
-
 def test_tiny_data_goes_through_every_command(database, tmp_path, run):
     assert run(database, "load", write_csv(tmp_path / "s.csv", SALES_HEADER, TINY))[0] == 0
     status = json.loads(run(database, "status", "--json")[1])
