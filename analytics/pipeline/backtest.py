@@ -21,6 +21,8 @@ from db.queries.exclusions import read_choices
 from db.queries.offers import OFFERS
 from db.queries.snapshot import take_snapshot
 
+REPEATED = ("level", "seed", "horizon", "window", "cocluster_method", "max_groups", "min_density")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -34,12 +36,12 @@ class Outcome:
 def run_backtest(
     database: Database, progress: Progress, *, horizon: int | None, as_of: date | None
 ) -> Outcome:
-    """With the current run's level, seed and horizon, so that by default it repeats that run's."""
+    """With the current run's options, so that by default it repeats that run's."""
     progress("Reading sales")
     with take_snapshot(database) as snapshot:
         options = saved_options(snapshot.connection)
         if run := snapshot.part(OFFERS):
-            options = replace(options, **{k: run.options[k] for k in ("level", "seed", "horizon")})
+            options = replace(options, **{k: run.options[k] for k in REPEATED if k in run.options})
         level = resolve_level(snapshot.connection, options.level)
         history = read_history(snapshot.connection, level=level, as_of=as_of)
         choices, currency = read_choices(snapshot.connection), snapshot.currency
@@ -47,7 +49,7 @@ def run_backtest(
     try:
         with one_thread_per_block():
             sales = Sales.prepare(history, horizon=horizon, choices=choices)
-            found = fit(sales, seed=options.seed, progress=progress)
+            found = fit(sales, options, progress)
     except NotEnoughData as error:
         raise InputError(str(error)) from None
     test = found.learned.backtest

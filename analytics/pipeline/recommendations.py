@@ -42,7 +42,7 @@ CHANCES = (1e-6, 0.99)
 def compute(context: RunContext) -> Part:
     history, options = context.history, context.options
     result = recommend(
-        context.sales, white_spots=context.white_spots, seed=options.seed, progress=context.progress
+        context.sales, options, white_spots=context.white_spots, progress=context.progress
     )
     context.progress("Finding overdue products")
     reorders = find_reorders(context)
@@ -80,6 +80,7 @@ def _summary(result: Recommendations, history: History, *, horizon: int) -> dict
             "customers": test.customers,
             "first_purchases": test.first_purchases,
             "calibration": test.calibration,
+            "by_size": test.by_size,
         },
     }
 

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import expit, logsumexp
 from sklearn.linear_model import LogisticRegression
 
-from analytics.recommendations.arrays import along
+from analytics.recommendations.arrays import along, best_columns
 from analytics.recommendations.shortlist import Shortlist
 
-TOP = 10  # the offers per customer, and so the chances that must be right
-LEAST_PURCHASES = 10
+TOP = 10  # offers per customer by their chance, and as many by their expected value
+LONGEST_SHOT = 0.25  # the least chance of one chosen for its value, over the tenth likeliest’s
+LEAST_PURCHASES, ENOUGH_PURCHASES = 10, 30
 STRENGTH = 0.1  # scikit-learn's C: few purchases give nearly the same chance to all
 # The longer a history, the fewer purchases are first ones (Heaps' law). Their odds fall with this
 # power of its length.
@@ -27,15 +28,39 @@ class Ordered:
     valid: np.ndarray
     log_share: np.ndarray  # of the softmax over the customer's candidates
     customers: np.ndarray  # (n, features)
+    spend: np.ndarray  # (n, k): if bought
+    established: np.ndarray  # (n, k): whether it may be listed for its value alone
 
     @classmethod
-    def by(cls, scores: np.ndarray, listed: Shortlist) -> "Ordered":
+    def by(
+        cls, scores: np.ndarray, listed: Shortlist, spend: np.ndarray, established: np.ndarray
+    ) -> "Ordered":
         scores = np.where(listed.valid, scores, -1e4)
         order = np.argsort(-scores, axis=1, kind="stable")
-        share = along(scores, order) - logsumexp(scores, axis=1, keepdims=True)
         return cls(
-            along(listed.products, order), along(listed.valid, order), share, listed.customers
+            products=along(listed.products, order),
+            valid=along(listed.valid, order),
+            log_share=along(scores, order) - logsumexp(scores, axis=1, keepdims=True),
+            customers=np.column_stack(list(listed.customers.values())),
+            spend=along(spend, order),
+            established=along(established, order),
         )
+
+    def most_valuable(self, chance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(n, TOP): the places with the highest expected value, and which of them hold an offer."""
+        last_likely = np.where(self.valid, chance, 1)[:, :TOP].min(axis=1, keepdims=True)
+        eligible = self.established & (chance >= LONGEST_SHOT * last_likely)
+        eligible[:, :TOP] = True
+        eligible &= self.valid
+        places = best_columns(np.where(eligible, chance * self.spend, -1), TOP)
+        return places, along(eligible, places)
+
+    def offered(self, chance: np.ndarray) -> np.ndarray:
+        """(n, k): the likeliest and the most valuable."""
+        offered = np.zeros(chance.shape, dtype=bool)
+        np.put_along_axis(offered, *self.most_valuable(chance), axis=1)
+        offered[:, :TOP] = self.valid[:, :TOP]
+        return offered
 
 
 @dataclass(frozen=True)
@@ -72,10 +97,10 @@ def fit_calibration(
     ordered: Ordered, bought: np.ndarray, span: float, rng: np.random.Generator
 ) -> Calibration | None:
     """Logistic regression on lists and what was then bought from them; None if too little was."""
-    top_hits = int((bought & ordered.valid)[:, :TOP].sum())
-    # The rest of a list is sampled only as far as its top has too few purchases to learn from.
-    rest = np.clip(30 / (top_hits + 1), 0.01, 1)
-    used = (np.arange(bought.shape[1]) < TOP) | (rng.random(bought.shape) < rest)
+    offered = ordered.offered(np.exp(ordered.log_share))
+    # The other candidates are sampled only as far as the offers have too few purchases.
+    rest = np.clip(ENOUGH_PURCHASES / ((bought & offered).sum() + 1), 0.01, 1)
+    used = offered | (rng.random(bought.shape) < rest)
     row, place = np.nonzero(used & ordered.valid)
     x = np.column_stack([ordered.log_share[row, place], ordered.customers[row]])
     y = bought[row, place]

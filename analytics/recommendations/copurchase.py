@@ -7,35 +7,63 @@ import scipy.sparse as sp
 from scipy.linalg import lapack
 from sklearn.utils.extmath import randomized_svd
 
-from analytics.recommendations.arrays import in_blocks, strongest
-from analytics.recommendations.daily_spend import Purchases
+from analytics.recommendations.arrays import along, best_columns, in_blocks, strongest
 
-LEAST_RIDGE = 200
-RIDGE_PER_PRODUCT = 10  # the more products a customer buys, the less each one says
+LEAST_RIDGE = 100
+RIDGE_PER_PRODUCT = 10  # that the mean customer buys
 NEIGHBOURS = 40
 FACTORS = 48
-PAIR_BUDGET = 3e8  # pairs of products counted; beyond it the widest buyers are left out
+SUPPORT_PRIOR = 3  # imagined buyers of a product who bought nothing else
+SPARSE_BELOW = 0.001  # of the dense product’s multiplications
+ROWS_AT_ONCE = 4096
+PAIR_BUDGET = 3e7  # pairs of products counted; beyond it the widest buyers are left out
 
 
 @dataclass(frozen=True)
 class CoPurchase:
     """Dense weights among the c core products, and sparse ones among all m."""
 
-    together: np.ndarray  # (c, c): customers who bought both
     ease: np.ndarray  # (c, c)
     factors: np.ndarray  # (c, rank), the strongest first
     neighbours: sp.csr_array  # (m, m): cosine⁴ from an owned product to its closest
+    next_codes: sp.csr_array  # (c, c): how often a product comes with those of the codes beside it
 
 
-def fit_copurchase(purchases: Purchases, core: np.ndarray, *, seed: int) -> CoPurchase:
-    bought = _within_budget(purchases.bought[np.flatnonzero(purchases.by_row())])
-    together, neighbours = _count_pairs(bought, core)
-    sizes = np.diff(bought.indptr)
-    damped = sp.diags_array(sizes**-0.25, dtype=np.float32) @ bought[:, core]
-    rank = min(FACTORS, *damped.shape)
-    factors = randomized_svd(damped, rank, n_iter=2, random_state=seed)[2].T.copy()
-    ridge = max(LEAST_RIDGE, RIDGE_PER_PRODUCT * sizes.mean())
-    return CoPurchase(together, ease_weights(together, ridge), factors, neighbours)
+def fit_copurchase(
+    bought: sp.csr_array, core: np.ndarray, tail: np.ndarray, adjacent: sp.csr_array, *, seed: int
+) -> CoPurchase:
+    """`bought` weighs each purchase, at most 1. `tail` holds the other products on offer, and
+    `adjacent` (c, c) says how near two products' codes are."""
+    bought = bought[np.flatnonzero(np.diff(bought.indptr))]
+    mass = (bought * bought).sum(axis=1)
+    # The more products a customer buys, the less each pair of them says.
+    damping = ((mass + 5) / (mass.mean() + 5)) ** -0.25
+    bought = sp.diags_array(damping, dtype=np.float32) @ bought
+    owned = bought[:, core]
+    together = gram(owned)
+    rank = min(FACTORS, *owned.shape)
+    factors = randomized_svd(owned, rank, n_iter=1, random_state=seed)[2].T.copy()
+    ridge = max(LEAST_RIDGE, RIDGE_PER_PRODUCT * mass.mean())
+    pairs = adjacent.tocoo()
+    confidence = together[pairs.row, pairs.col] / (together.diagonal()[pairs.row] + SUPPORT_PRIOR)
+    return CoPurchase(
+        ease=ease_weights(together, ridge),
+        factors=factors,
+        neighbours=_neighbours(bought, together, core, tail),
+        next_codes=sp.csr_array((pairs.data * confidence**2, pairs.coords), shape=pairs.shape),
+    )
+
+
+def gram(matrix: sp.csr_array) -> np.ndarray:
+    """XᵀX as a dense matrix, by whichever product is the faster."""
+    sizes, width = np.diff(matrix.indptr).astype(float), matrix.shape[1]
+    if sizes @ sizes < SPARSE_BELOW * len(sizes) * width**2:
+        return (matrix.T.tocsr() @ matrix).toarray()
+    total = np.zeros((width, width), dtype=np.float32)
+    for start in range(0, len(sizes), ROWS_AT_ONCE):
+        rows = matrix[start : start + ROWS_AT_ONCE].toarray()
+        total += rows.T @ rows
+    return total
 
 
 def ease_weights(gram: np.ndarray, ridge: float) -> np.ndarray:
@@ -53,27 +81,38 @@ def ease_weights(gram: np.ndarray, ridge: float) -> np.ndarray:
     return weights
 
 
-def _within_budget(bought: sp.csr_array) -> sp.csr_array:
-    sizes = np.diff(bought.indptr).astype(float)
-    order = np.argsort(sizes, kind="stable")
-    kept = max(int(np.searchsorted(np.cumsum(sizes[order] ** 2), PAIR_BUDGET)), 1)
-    return bought if kept >= len(sizes) else bought[np.sort(order[:kept])]
-
-
-def _count_pairs(bought: sp.csr_array, core: np.ndarray) -> tuple[np.ndarray, sp.csr_array]:
+def _neighbours(
+    bought: sp.csr_array, together: np.ndarray, core: np.ndarray, tail: np.ndarray
+) -> sp.csr_array:
+    size = bought.shape[1]
+    scale = ((np.bincount(bought.indices, bought.data**2, size) + SUPPORT_PRIOR) ** -0.5).astype(
+        np.float32
+    )
+    cosine = together * scale[core] * scale[core, None]
+    np.fill_diagonal(cosine, 0)
+    nearest = best_columns(cosine, NEIGHBOURS)
+    weights = along(cosine, nearest)
+    row, place = np.nonzero(weights > weights[:, :1] / 2)
+    cells = core[row], core[nearest[row, place]]
+    found = sp.csr_array((weights[row, place] ** 4, cells), shape=(size, size))
+    bought = _within_budget(bought, tail)
     by_product = bought.T.tocsr()
-    scale = ((np.diff(by_product.indptr) + 5) ** -0.5).astype(np.float32)
-    together, neighbours = [], []
-    for products in in_blocks(np.arange(bought.shape[1]), 512):
-        counts = by_product[products] @ bought
-        together.append(
-            counts[np.flatnonzero(np.isin(products, core))].toarray().take(core, axis=1)
-        )
-        neighbours.append(_closest(counts, products, scale))
-    return np.vstack(together), sp.vstack(neighbours, format="csr")
+    for products in in_blocks(tail, 512):
+        closest = _closest(by_product[products] @ bought, products, scale)
+        cells = products[closest.row], closest.col
+        outward = sp.csr_array((closest.data, cells), shape=found.shape)
+        found = found.maximum(outward).maximum(outward.T)
+    return found
 
 
-def _closest(counts: sp.csr_array, products: np.ndarray, scale: np.ndarray) -> sp.csr_array:
+def _within_budget(bought: sp.csr_array, tail: np.ndarray) -> sp.csr_array:
+    pairs = np.diff(bought.indptr).astype(float) * np.diff(bought[:, tail].indptr)
+    order = np.argsort(pairs, kind="stable")
+    kept = max(int(np.searchsorted(np.cumsum(pairs[order]), PAIR_BUDGET)), 1)
+    return bought if kept >= len(pairs) else bought[np.sort(order[:kept])]
+
+
+def _closest(counts: sp.csr_array, products: np.ndarray, scale: np.ndarray) -> sp.coo_array:
     sizes = np.diff(counts.indptr)
     row = np.repeat(np.arange(len(products)), sizes)
     cosine = counts.data * scale[counts.indices] * scale[products][row]
@@ -82,4 +121,4 @@ def _closest(counts: sp.csr_array, products: np.ndarray, scale: np.ndarray) -> s
     # Those under half the best would add little, and sorting them is most of the work.
     close = np.flatnonzero(cosine > best[row] / 2)
     weights = sp.coo_array((cosine[close] ** 4, (row[close], counts.indices[close])), counts.shape)
-    return strongest(weights, NEIGHBOURS).tocsr()
+    return strongest(weights, NEIGHBOURS)

@@ -1,12 +1,12 @@
 """Who bought what on which day, and how that stood at any earlier date."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
-from analytics.history import History
+from analytics.history import MEAN_YEAR, History
 from analytics.recommendations.arrays import count_cells, ranges, run_starts
 
 
@@ -161,6 +161,14 @@ class DailySpend:
         inside = ranges(heads[fresh], ends[fresh])
         inside = inside[(self.day[inside] <= until) & (self.amount[inside] > 0)]
         return self._matrix(inside, self.amount[inside])
+
+    def last_years(self, years: float) -> "DailySpend":
+        """Older lines are still seen, but are no purchases; 0 is no limit. Undated ones stay."""
+        start = self.today - round(years * MEAN_YEAR) + 1
+        if not years or start <= self.start:
+            return self
+        amount = np.where((self.day >= self.start) & (self.day < start), 0, self.amount)
+        return replace(self, amount=amount, start=start) if (amount > 0).any() else self
 
     def without(self, cells: sp.csr_array) -> "DailySpend":
         """The daily spend as if there had never been a line in these (row, product) cells."""

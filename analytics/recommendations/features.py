@@ -7,12 +7,14 @@ history as in a long one, and a model learned on earlier dates carries over to t
 import numpy as np
 import scipy.sparse as sp
 
-from analytics.recommendations.arrays import decay, distinct_pairs
+from analytics.recommendations.arrays import count_cells, decay
 from analytics.recommendations.daily_spend import Purchases
 from db.common.days import YEAR
 
 Features = dict[str, np.ndarray]
 WEEKS = 12
+OPENING_DAYS = 14  # in which a new account stocks up, which shows no taste for novelty
+TREND_HALF_LIFE = 21
 
 
 def product_features(purchases: Purchases, neighbours: sp.csr_array, horizon: int) -> Features:
@@ -20,12 +22,12 @@ def product_features(purchases: Purchases, neighbours: sp.csr_array, horizon: in
     buyers = p.by_product()
     age, quiet = selling_span(p)
     span = age.max() + 1
-    lately = decay(p.age[p.last], 15)
-    began = decay(p.age[p.first], 30)
+    lately = decay(p.last_age, 15)
+    began = decay(p.first_age, 30)
     momentum = np.log((p.by_product(lately) + 0.5) / (buyers * lately.mean() + 0.5))
     youth = np.log((np.minimum(age, 120) + 3) / (min(span, 120) + 3))
     repeats = np.log((p.by_product(p.count) + 3) / (buyers + 3))
-    breadth = np.log(p.by_row()[p.row[p.first]])
+    breadth = np.log(p.by_row()[p.pair_row])
     exploring = p.by_row(began)
     closeness = neighbours.sum(axis=1) + 1e-9
     features = {
@@ -42,12 +44,11 @@ def product_features(purchases: Purchases, neighbours: sp.csr_array, horizon: in
         "neighbour_momentum": neighbours @ momentum / closeness,
         "neighbour_youth": neighbours @ youth / closeness,
         "season": _season(p, horizon) if span > YEAR + 30 else np.zeros(len(buyers)),
+        "trend": np.log(trend(p)),
     }
     for half_life in (3, 10, 30, 90):
-        features[f"sales_{half_life}"] = _relative(_sales(p, decay(p.age, half_life)))
-        features[f"new_buyers_{half_life}"] = _relative(
-            p.by_product(decay(p.age[p.first], half_life))
-        )
+        features[f"sales_{half_life}"] = _relative(p.calendar @ decay(_ages(p.calendar), half_life))
+        features[f"new_buyers_{half_life}"] = _relative(p.by_product(decay(p.first_age, half_life)))
     return features | _steady_demand(p)
 
 
@@ -55,32 +56,48 @@ def customer_features(purchases: Purchases, products: Features, span: float) -> 
     """`span` is the length of the company's history in days."""
     p = purchases
     breadth = p.by_row()
-    visitor, visit_age = distinct_pairs(p.row, p.age)
+    visits = count_cells(p.row, p.age, p.shape[0]).sign()
     features = {
         "breadth": np.log1p(breadth),
-        "visits": np.log1p(np.bincount(visitor, minlength=len(breadth))),
-        "recent_visits": np.log(np.bincount(visitor, decay(visit_age, 45), len(breadth)) + 0.1),
+        "visits": np.log1p(visits.sum(axis=1)),
+        "recent_visits": np.log(visits @ decay(_ages(visits), 45) + 0.1),
         "absence": np.log1p(np.minimum(p.quiet, span)),
         "tenure": np.log((p.tenure + 5) / (span + 5)),
-        "novelty": np.log(p.by_row(decay(p.age[p.first], 30)) + 0.3),
+        "novelty": np.log(p.by_row(decay(p.first_age, 30)) + 0.3),
         "loyalty": np.log((p.by_row(p.count) + 1) / (breadth + 1)),
     }
+    settled = p.first_age < p.tenure[p.pair_row] - OPENING_DAYS
+    features["trials"] = np.log(p.by_row(decay(p.first_age, 120) * settled) + 0.5)
+    began = decay(p.first_age, 60)
+    for name in ("youth", "price"):
+        features[f"trying_{name}"] = p.weighted(began) @ products[name] / (p.by_row(began) + 1)
     for name in ("price", "buyers", "momentum", "buyer_breadth"):
         features[f"taste_{name}"] = p.bought @ products[name] / (breadth + 1)
     return features
 
 
+def trend(purchases: Purchases) -> np.ndarray:
+    """Each product's recent gain in buyers, over what its number of buyers would have it gain."""
+    buyers = purchases.by_product()
+    gained = purchases.by_product(decay(purchases.first_age, TREND_HALF_LIFE))
+    return (gained + 0.5) / (buyers * gained.sum() / buyers.sum() + 0.5)
+
+
 def selling_span(purchases: Purchases) -> tuple[np.ndarray, np.ndarray]:
     """Days since each product's first and last sale; both 0 for one that never sold."""
     age = np.zeros(purchases.shape[1])
-    np.maximum.at(age, purchases.product, purchases.age)
+    np.maximum.at(age, purchases.pair_product, purchases.first_age)
     quiet = age.copy()
-    np.minimum.at(quiet, purchases.product, purchases.age)
+    np.minimum.at(quiet, purchases.pair_product, purchases.last_age)
     return age, quiet
 
 
-def _sales(purchases: Purchases, weights: np.ndarray) -> np.ndarray:
-    return np.bincount(purchases.product, weights, purchases.shape[1])
+def _ages(calendar: sp.csr_array) -> np.ndarray:
+    return np.arange(calendar.shape[1])
+
+
+def _sales_between(purchases: Purchases, least_age: int, below_age: int) -> np.ndarray:
+    return purchases.calendar[:, max(least_age, 0) : below_age].sum(axis=1)
 
 
 def _relative(counts: np.ndarray, prior: float = 0.3) -> np.ndarray:
@@ -94,17 +111,14 @@ def _centred_mean(purchases: Purchases, values: np.ndarray, prior: float) -> np.
 
 def _season(purchases: Purchases, horizon: int) -> np.ndarray:
     """How a product's share of sales changed a year ago, from the months before to the horizon."""
-    age = purchases.age
-    ahead = _sales(purchases, (age < YEAR) & (age >= YEAR - horizon))
-    before = _sales(purchases, (age >= YEAR) & (age < YEAR + 90))
+    ahead = _sales_between(purchases, YEAR - horizon, YEAR)
+    before = _sales_between(purchases, YEAR, YEAR + 90)
     return np.log((ahead + 2) / (before * (ahead.sum() + 1) / (before.sum() + 1) + 2))
 
 
 def _steady_demand(purchases: Purchases) -> Features:
     """Measures of recent demand that one holiday or promotion does not move."""
-    recent = purchases.age < 7 * WEEKS
-    cells = purchases.product[recent] * WEEKS + (purchases.age[recent] // 7).astype(int)
-    weekly = np.bincount(cells, minlength=purchases.shape[1] * WEEKS).reshape(-1, WEEKS)
+    weekly = purchases.calendar @ (_ages(purchases.calendar)[:, None] // 7 == np.arange(WEEKS))
     totals = weekly.sum(axis=0)
     weekly = weekly * totals.mean() / np.maximum(totals, 1)
     weights = decay(np.arange(WEEKS), 4)
@@ -118,10 +132,8 @@ def _steady_demand(purchases: Purchases) -> Features:
 
 def _bursts(purchases: Purchases) -> np.ndarray:
     """The log of how much more often two sales of a product share a day than chance would have."""
-    recent = purchases.age < 180
-    cells = purchases.product[recent], purchases.age[recent].astype(int)
-    daily = sp.csr_array((np.ones(len(cells[0])), cells), shape=(purchases.shape[1], 180))
-    totals, weights = daily.sum(axis=0), decay(np.arange(180), 30)
+    daily = purchases.calendar[:, :180]
+    totals, weights = daily.sum(axis=0), decay(_ages(daily), 30)
     same_day = (daily * daily - daily) @ (weights / np.maximum(totals, 1))
     expected = (daily @ weights) ** 2 / max(totals @ weights, 1e-9)
     return np.log((same_day + 1e-3) / (expected + 1e-3)).clip(-1, 3)

@@ -8,20 +8,25 @@ import scipy.sparse as sp
 from analytics.blocks import map_blocks
 from analytics.recommendations.arrays import pick
 from analytics.recommendations.backtest import (
+    CLEAR_LEAD,
     Backtest,
+    Score,
     calibration_bins,
-    evaluate,
     evaluate_baselines,
+    evaluate_ordered,
+    revenue_by_size,
 )
-from analytics.recommendations.baselines import BASELINES
+from analytics.recommendations.baselines import Baselines
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
-from analytics.recommendations.features import customer_features
-from analytics.recommendations.labels import EVIDENCE, MODEL
+from analytics.recommendations.daily_spend import Purchases
+from analytics.recommendations.labels import BASELINES, EVIDENCE, MODEL
 from analytics.recommendations.market import Market
 from analytics.recommendations.ranker import Examples, fit_ranker
 from analytics.recommendations.scoring import Method
 from analytics.recommendations.season import season_shift
+from analytics.recommendations.shortlist import describe_customers
 from analytics.recommendations.training_data import Period, TrainingData
+from analytics.recommendations.value import SpendExamples, fit_spend_model
 from db.common.progress import Progress
 
 TESTED_CUSTOMERS = 4000
@@ -29,8 +34,11 @@ EARLIER_CUSTOMERS = 1500
 BUYERS_PER_PERIOD = 900
 LEAST_EXAMPLES = 30
 LEAST_FIRST_PURCHASES = 10
-# The weight of plain co-purchase, by how far the model led it in the last period.
-LEADS, BLEND_WEIGHTS = (1.05, 1.1), (0.5, 0)
+TESTED_NETWORKS, FINAL_NETWORKS = 3, 6
+# How far to follow the model and the latest trends: (persistence, the simple method's weight).
+BOLD, CAUTIOUS, DOUBTFUL = (0.5, 0.12), (0.2, 0.3), (0.0, 0.5)
+
+Outcome = tuple[Examples, SpendExamples]
 
 
 @dataclass(frozen=True)
@@ -39,14 +47,13 @@ class Learned:
     calibration: Calibration | None = None
     backtest: Backtest | None = None
 
-    def calibration_today(self, data: TrainingData, market: Market) -> Calibration | None:
+    def calibration_today(
+        self, data: TrainingData, market: Market, purchases: Purchases
+    ) -> Calibration | None:
         if self.calibration is None:
             return None
-        daily = data.daily
-        purchases = daily.take(daily.known_at(daily.today)).at(daily.today)
-        features = customer_features(purchases, market.features, market.span)
-        season = season_shift(daily, daily.today, data.horizon)
-        customers = np.column_stack(list(features.values()))
+        season = season_shift(data.daily, data.daily.today, data.horizon)
+        customers = np.column_stack(list(describe_customers(market, purchases).values()))
         return self.calibration.carried_to(market.span, customers, season)
 
 
@@ -54,8 +61,8 @@ class Learned:
 class Fold:
     """The training examples of one period."""
 
-    examples: Examples  # with all that is known today
-    early: Examples  # with what was known one horizon ago, for the backtest's model
+    known: Outcome  # with all that is known today
+    early: Outcome  # with what was known one horizon ago, for the backtest's model
     period: Period | None  # kept for the last two whole horizons
 
 
@@ -71,72 +78,100 @@ def make_folds(data: TrainingData, progress: Progress) -> dict[int, Fold]:
     return folds
 
 
+def make_fold(age: int, data: TrainingData) -> Fold:
+    horizon, today = data.horizon, data.daily.today
+    rng = np.random.default_rng([data.options.seed, age])
+    whole = {horizon: TESTED_CUSTOMERS, 2 * horizon: EARLIER_CUSTOMERS}
+    size = whole.get(age, BUYERS_PER_PERIOD)
+    period = Period.open(data, age, customers=size, buyers_only=age not in whole, rng=rng)
+
+    def outcome(known: int) -> Outcome:
+        days = min(known - period.day, horizon)
+        spend, window = period.spend(period.day + days), max(days, 1) / horizon
+        return (
+            Examples.draw(period.listed, spend > 0, age / horizon, rng),
+            SpendExamples.draw(period.market, period.listed, spend, window, rng),
+        )
+
+    early = outcome(today - horizon)  # first, so that its draws depend on nothing later
+    return Fold(outcome(today), early, period if age in whole else None)
+
+
 def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
     """Train as of one horizon ago, test on the horizon since, then train again on everything."""
-    if not folds:
-        return Learned(Method(EVIDENCE))
-    whole = data.horizon, 2 * data.horizon
-    last, before = (folds[age].period if age in folds else None for age in whole)
-    assert last is not None
-    truth = _truth(data, last)
-    if truth.nnz < LEAST_FIRST_PURCHASES:
-        return Learned(Method(EVIDENCE))
-
-    rng = np.random.default_rng(data.seed)
-    tested, ordered = _best_blend(
-        _trained([each.early for each in folds.values()], data), last, truth
+    last, before = (
+        folds[age].period if age in folds else None for age in (data.horizon, 2 * data.horizon)
     )
-    scores = {tested.name: evaluate(ordered.products, ordered.valid, truth)}
-    scores |= evaluate_baselines(last.market, last.purchases, truth)
-    backtest = Backtest(last.day, truth.shape[0], truth.nnz, scores)
-    method = Method(backtest.winner) if backtest.winner in BASELINES else tested
+    if last is None or (truth := _truth(data, last)).nnz < LEAST_FIRST_PURCHASES:
+        return Learned(Method(EVIDENCE))
 
-    ordered, calibration = _calibrated(method, data, last, rng)
-    if before and (earlier := _calibrated(method, data, before, rng)[1]):
-        season = season_shift(data.daily, last.day, data.horizon)
-        carried = earlier.carried_to(last.market.span, ordered.customers, season)
-        backtest = replace(backtest, calibration=calibration_bins(carried, ordered, truth))
+    rng = np.random.default_rng(data.options.seed)
+    baselines = data.baselines(last.market, last.day)
+    simple = evaluate_baselines(baselines, BASELINES, last.purchases, truth)
+    tested = _trained([fold.early for fold in folds.values()], data, TESTED_NETWORKS)
+    tested = _best_blend(tested, simple, data, last, baselines)
+    ordered = _ordered(tested, data, last, baselines)
+    scores = {tested.name: evaluate_ordered(ordered, truth), **simple}
+    backtest = Backtest(last.day, truth.shape[0], truth.nnz, scores)
+    method = tested
+    if backtest.chosen in BASELINES:
+        method = replace(tested, name=backtest.chosen, partner=backtest.chosen)
+        ordered = _ordered(method, data, last, baselines)
+
+    calibration = _calibrated(ordered, data, last, rng)
+    if before:
+        then = _ordered(method, data, before, data.baselines(before.market, before.day))
+        if earlier := _calibrated(then, data, before, rng):
+            season = season_shift(data.daily, last.day, data.horizon)
+            chance = earlier.carried_to(last.market.span, ordered.customers, season).chance(ordered)
+            backtest = replace(
+                backtest,
+                calibration=calibration_bins(chance, ordered, truth),
+                by_size=revenue_by_size(chance, ordered, last.purchases, truth),
+            )
+
+    outcomes = [fold.known for fold in folds.values()]
+    method = replace(method, spend_model=fit_spend_model([spend for _, spend in outcomes]))
     if method.name == MODEL:
-        final = _trained([each.examples for each in folds.values()], data)
-        method = replace(final, blend_weight=method.blend_weight)
+        examples = [examples for examples, _ in outcomes]
+        method = replace(method, ranker=fit_ranker(examples, FINAL_NETWORKS, data.options.seed))
         # The final model is better than the tested one, but has seen this period's outcome.
-        hopeful = _calibrated(method, data, last, rng)[1]
+        hopeful = _calibrated(_ordered(method, data, last, baselines), data, last, rng)
         if calibration and hopeful:
             calibration = calibration.halfway_to(hopeful)
     return Learned(method, calibration, backtest)
 
 
-def make_fold(age: int, data: TrainingData) -> Fold:
-    horizon, today = data.horizon, data.daily.today
-    rng = np.random.default_rng([data.seed, age])
-    whole = {horizon: TESTED_CUSTOMERS, 2 * horizon: EARLIER_CUSTOMERS}
-    size = whole.get(age, BUYERS_PER_PERIOD)
-    period = Period.open(data, age, customers=size, buyers_only=age not in whole, rng=rng)
-    early, examples = (
-        Examples.draw(period.listed, period.bought(min(period.day + horizon, known)), rng)
-        for known in (today - horizon, today)
+def _trained(outcomes: list[Outcome], data: TrainingData, networks: int) -> Method:
+    examples = [examples for examples, _ in outcomes]
+    spend_model = fit_spend_model([spend for _, spend in outcomes])
+    if sum(len(part.bought) for part in examples) < LEAST_EXAMPLES:
+        return Method(EVIDENCE, spend_model=spend_model)
+    return Method(MODEL, fit_ranker(examples, networks, data.options.seed), spend_model)
+
+
+def _best_blend(
+    method: Method,
+    simple: dict[str, Score],
+    data: TrainingData,
+    period: Period,
+    baselines: Baselines,
+) -> Method:
+    """Trends last in some trades and turn in others, so the last period says how far to trust them.
+
+    The partner is EASE, which follows no trend, unless another simple method beat the blend.
+    """
+    truth = _truth(data, period)
+    blends = [replace(method, persistence=p, blend_weight=w) for p, w in (BOLD, CAUTIOUS, DOUBTFUL)]
+    bold, cautious = (
+        evaluate_ordered(_ordered(blend, data, period, baselines), truth) for blend in blends[:2]
     )
-    return Fold(examples, early, period if age in whole else None)
-
-
-def _trained(parts: list[Examples], data: TrainingData) -> Method:
-    if sum(len(part.bought) for part in parts) < LEAST_EXAMPLES:
-        return Method(EVIDENCE)
-    return Method(MODEL, fit_ranker(parts, seed=data.seed))
-
-
-def _best_blend(method: Method, period: Period, truth: sp.csr_array) -> tuple[Method, Ordered]:
-    """Trends that held in training may turn, so a model that leads by little is trusted less."""
-    scores = method.score(period.listed)
-    extremes = (
-        replace(method, blend_weight=blend_weight).order(period.listed, scores)
-        for blend_weight in (0, 1)
-    )
-    own, plain = (evaluate(each.products, each.valid, truth).ndcg for each in extremes)
-    method = replace(
-        method, blend_weight=float(np.interp(own / max(plain, 1e-9), LEADS, BLEND_WEIGHTS))
-    )
-    return method, method.order(period.listed, scores)
+    is_bold = bold.ndcg * bold.money_found > cautious.ndcg * cautious.money_found
+    own = bold if is_bold else cautious
+    rival = max(simple, key=lambda name: simple[name].ndcg)
+    if simple[rival].ndcg <= own.ndcg:
+        return blends[0 if is_bold else 1]
+    return replace(blends[2 if simple[rival].ndcg > CLEAR_LEAD * own.ndcg else 1], partner=rival)
 
 
 def _truth(data: TrainingData, period: Period) -> sp.csr_array:
@@ -144,13 +179,16 @@ def _truth(data: TrainingData, period: Period) -> sp.csr_array:
     return data.within_reach(spend, period.market)
 
 
+def _ordered(method: Method, data: TrainingData, period: Period, baselines: Baselines) -> Ordered:
+    """The method's lists at the start of a period."""
+    purchases = period.purchases
+    scorer = baselines.scorer(method.partner)
+    listed = None if method.name in BASELINES else period.listed
+    return method.order(period.market, scorer, purchases, data.firms(purchases), listed=listed)
+
+
 def _calibrated(
-    method: Method, data: TrainingData, period: Period, rng: np.random.Generator
-) -> tuple[Ordered, Calibration | None]:
-    """The method's lists at the start of a period, and the chances that they then came true at."""
-    listed = period.listed
-    if method.name in BASELINES:
-        listed = method.shortlist(period.market, period.purchases, data.firms(period.purchases))
-    ordered = method.order(listed)
+    ordered: Ordered, data: TrainingData, period: Period, rng: np.random.Generator
+) -> Calibration | None:
     bought = pick(_truth(data, period), ordered.products) > 0
-    return ordered, fit_calibration(ordered, bought, period.market.span, rng)
+    return fit_calibration(ordered, bought, period.market.span, rng)

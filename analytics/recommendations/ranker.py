@@ -3,17 +3,21 @@
 A network's output is added to the untrained evidence, and its weights decay towards zero, so with
 few examples the order stays close to that evidence. The loss is the cross-entropy of a softmax
 over each customer's candidates (ListNet, Cao et al. 2007), which scikit-learn does not offer.
+
+Much of a period's sales is down to something that no feature foresaw, such as one product's
+promotion. A random effect for each product and period absorbs that in training, and part of the
+latest periods' effects is expected to last.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from analytics.blocks import map_blocks
-from analytics.recommendations.arrays import along, in_blocks
+from analytics.recommendations.arrays import along, decay, in_blocks
 from analytics.recommendations.shortlist import Shortlist
 
-NETWORKS = 4
 HIDDEN = 32
 BATCH = 32
 MOST_STEPS = 800
@@ -24,6 +28,10 @@ BETA_1, BETA_2, EPSILON = 0.9, 0.99, 1e-8  # Adam's
 LEAST_STEPS = 100
 PRODUCT_NOISE = 0.25
 KEPT, ALWAYS_KEPT = 72, 20  # candidates per example, and the best that are never sampled
+PERIOD_HALF_LIFE = 1  # in horizons: an older period's examples count for less
+EFFECT_PRIOR, EFFECT_STEPS = 20, 50  # imagined purchases as expected; steps between updates
+LATEST_PRIOR, LATEST_HALF_LIFE = 5, 2 / 9  # the same, for the effects that may last
+PURCHASES_POWER = 0.6  # a customer who bought many things counts for more, but not in proportion
 ABSENT = -1e4
 CACHED_ROWS = 1024  # scored at a time, so that the hidden layer stays in the processor's cache
 
@@ -37,10 +45,14 @@ class Examples:
     features: np.ndarray  # (n, KEPT, f)
     offset: np.ndarray  # (n, KEPT): the evidence, plus the log of how many a sampled one stands for
     bought: np.ndarray  # (n, KEPT)
+    products: np.ndarray  # (n, KEPT)
+    age: np.ndarray  # (n,): of the period, in horizons
     of_product: np.ndarray  # (f,): which features describe the product alone
 
     @classmethod
-    def draw(cls, listed: Shortlist, bought: np.ndarray, rng: np.random.Generator) -> "Examples":
+    def draw(
+        cls, listed: Shortlist, bought: np.ndarray, age: float, rng: np.random.Generator
+    ) -> "Examples":
         """Keep what was bought, the best candidates, and a random sample of the others."""
         rows = np.flatnonzero((bought & listed.valid).any(axis=1))
         valid, bought = listed.valid[rows], (bought & listed.valid)[rows]
@@ -56,8 +68,21 @@ class Examples:
             features=np.pad(listed.features[rows[:, None], kept], (*missing, (0, 0))),
             offset=np.pad(offset, missing, constant_values=ABSENT),
             bought=np.pad(along(bought, kept), missing),
+            products=np.pad(along(listed.products[rows], kept), missing),
+            age=np.full(len(rows), age),
             of_product=listed.of_product,
         )
+
+    @cached_property
+    def targets(self) -> np.ndarray:
+        purchases = self.bought.sum(axis=1, keepdims=True, dtype=np.float32)
+        return self.bought * purchases ** (PURCHASES_POWER - 1)
+
+    @cached_property
+    def effect(self) -> np.ndarray:
+        """(n, KEPT): a number for each product and period."""
+        period = np.unique(self.age, return_inverse=True)[1]
+        return period[:, None] * (self.products.max() + 1) + self.products
 
 
 @dataclass(frozen=True)
@@ -65,19 +90,25 @@ class Ranker:
     low: np.ndarray
     high: np.ndarray
     weights: Weights  # on the features as they come, all networks side by side
+    effects: np.ndarray  # the latest of each product, and a last 0 for those beyond them
 
-    def score(self, listed: Shortlist) -> np.ndarray:
-        """(n, k). Features are held to the range of training: a network extrapolates badly."""
+    def score(self, listed: Shortlist, persistence: float) -> np.ndarray:
+        """(n, k), with that share of the products' latest effects.
+
+        Features are held to the range of training: a network extrapolates badly.
+        """
         features = listed.features.reshape(-1, listed.features.shape[2])
         parts = (part.clip(self.low, self.high) for part in in_blocks(features, CACHED_ROWS))
         output = np.concatenate([forward(self.weights, part)[0] for part in parts])
-        return listed.evidence + output.reshape(listed.evidence.shape)
+        lasting = persistence * self.effects.take(listed.products, mode="clip")
+        return listed.evidence + output.reshape(listed.evidence.shape) + lasting
 
 
-def fit_ranker(parts: list[Examples], *, seed: int) -> Ranker:
-    features = np.concatenate([part.features for part in parts])
-    offset = np.concatenate([part.offset for part in parts])
-    bought = np.concatenate([part.bought for part in parts])
+def fit_ranker(parts: list[Examples], networks: int, seed: int) -> Ranker:
+    features, offset, bought, products, age = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("features", "offset", "bought", "products", "age")
+    )
     real = np.flatnonzero(offset > ABSENT)
     sample = features.reshape(offset.size, -1)[real[:: len(real) // 30_000 + 1]].astype(float)
     low, high = np.quantile(sample, [0.003, 0.997], axis=0).astype(np.float32)
@@ -86,22 +117,38 @@ def fit_ranker(parts: list[Examples], *, seed: int) -> Ranker:
     features.clip(low, high, out=features)
     features -= mean
     features /= spread
-    examples = Examples(features, offset, bought, parts[0].of_product)
+    examples = Examples(features, offset, bought, products, age, parts[0].of_product)
 
-    seeds = np.random.SeedSequence(seed).spawn(NETWORKS)
-    inner, bias, outer, direct = zip(*map_blocks(train_network, seeds, examples), strict=True)
+    seeds = np.random.SeedSequence(seed).spawn(networks)
+    trained, expected = zip(*map_blocks(train_network, seeds, examples), strict=True)
+    inner, bias, outer, direct = zip(*trained, strict=True)
     hidden = np.hstack(inner) / spread[:, None]
     weights = [
         hidden,
         np.hstack(bias) - mean @ hidden,
-        np.hstack(outer) / NETWORKS,
+        np.hstack(outer) / networks,
         np.mean(direct, axis=0) / spread,
     ]
-    return Ranker(low, high, weights)
+    return Ranker(low, high, weights, _latest_effects(examples, np.mean(expected, axis=0)))
 
 
-def train_network(seed: np.random.SeedSequence, examples: Examples) -> Weights:
-    """Adam (Kingma and Ba 2015)."""
+def _latest_effects(examples: Examples, expected: np.ndarray) -> np.ndarray:
+    weight = decay(examples.age - examples.age.min(), LATEST_HALF_LIFE)[:, None]
+    actual, expected = weight * examples.targets, weight * expected
+    effects = _log_ratio(examples.products, actual, expected, LATEST_PRIOR)
+    return np.append(effects, 0)
+
+
+def _log_ratio(
+    group: np.ndarray, actual: np.ndarray, expected: np.ndarray, prior: float
+) -> np.ndarray:
+    """The log of each group's posterior mean rate, under a gamma prior with mean 1."""
+    above, below = (np.bincount(group.ravel(), each.ravel()) + prior for each in (actual, expected))
+    return np.log(above / below).astype(np.float32)
+
+
+def train_network(seed: np.random.SeedSequence, examples: Examples) -> tuple[Weights, np.ndarray]:
+    """By Adam (Kingma and Ba 2015). Beside the weights come the targets that they predict."""
     rng = np.random.default_rng(seed)
     size, width, count = examples.features.shape
     starts = rng.normal(0, 0.5 / count**0.5, (count, HIDDEN)), rng.normal(0, 0.1, HIDDEN)
@@ -109,9 +156,10 @@ def train_network(seed: np.random.SeedSequence, examples: Examples) -> Weights:
         w.astype(np.float32) for w in (starts[0], np.zeros(HIDDEN), starts[1], np.zeros(count))
     ]
     means, squares = [0 * w for w in weights], [0 * w for w in weights]
-    purchases = examples.bought.sum(axis=1, keepdims=True, dtype=np.float32)
-    # A customer who bought many things counts for more, but not in proportion.
-    targets = examples.bought * (purchases**-0.4 / (purchases**0.6).mean())
+    targets, expected = examples.targets, examples.targets.copy()
+    importance = decay(examples.age, PERIOD_HALF_LIFE).astype(np.float32)[:, None]
+    importance /= importance.mean() * targets.sum(axis=1).mean()
+    effects = np.zeros(examples.effect.max() + 1, dtype=np.float32)
     # Thousands of examples repeat each product's features; noise stops them being memorised.
     noise = rng.standard_normal((2 * BATCH * width, count), dtype=np.float32)
     noise *= PRODUCT_NOISE * examples.of_product
@@ -121,7 +169,12 @@ def train_network(seed: np.random.SeedSequence, examples: Examples) -> Weights:
     for step, rows in enumerate(order[: steps * BATCH].reshape(steps, BATCH), 1):
         inputs = examples.features[rows].reshape(-1, count)
         inputs += noise[rng.integers(len(inputs)) :][: len(inputs)]
-        gradients = gradient(weights, inputs, examples.offset[rows], targets[rows])
+        effect = effects[examples.effect[rows]]
+        offset, weighted = examples.offset[rows] + effect, targets[rows] * importance[rows]
+        gradients, shares = gradient(weights, inputs, offset, weighted)
+        expected[rows] = shares * targets[rows].sum(axis=1, keepdims=True) / np.exp(effect)
+        if step % EFFECT_STEPS == 0:
+            effects = _log_ratio(examples.effect, targets, expected, EFFECT_PRIOR)
         rate = LEARNING_RATE * _linear_cooldown(step / steps) / (1 - BETA_1**step)
         for weight, grad, mean, square in zip(weights, gradients, means, squares, strict=True):
             grad += WEIGHT_DECAY / size * weight
@@ -130,7 +183,7 @@ def train_network(seed: np.random.SeedSequence, examples: Examples) -> Weights:
             weight -= rate * mean / (np.sqrt(square / (1 - BETA_2**step)) + EPSILON)
             # Weights that decay into denormal numbers slow every later product down.
             weight[np.abs(weight) < 1e-7] = 0
-    return weights
+    return weights, expected
 
 
 def _linear_cooldown(progress: float) -> float:
@@ -148,17 +201,17 @@ def forward(weights: Weights, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 def gradient(
     weights: Weights, inputs: np.ndarray, offset: np.ndarray, targets: np.ndarray
-) -> Weights:
-    """Of the mean over customers of −Σ targets · log softmax(output + offset)."""
+) -> tuple[Weights, np.ndarray]:
+    """Of the mean over customers of −Σ targets · log softmax(output + offset); and that softmax."""
     output, hidden = forward(weights, inputs)
     scores = output.reshape(offset.shape) + offset
     shares = np.exp(scores - scores.max(axis=1, keepdims=True))
-    shares *= targets.sum(axis=1, keepdims=True) / shares.sum(axis=1, keepdims=True)
-    error = ((shares - targets) / len(offset)).ravel()
+    shares /= shares.sum(axis=1, keepdims=True)
+    error = ((shares * targets.sum(axis=1, keepdims=True) - targets) / len(offset)).ravel()
     inner = (hidden > 0) * error[:, None]
     return [
         inputs.T @ inner * weights[2],
         inner.sum(axis=0) * weights[2],
         error @ hidden,
         error @ inputs,
-    ]
+    ], shares

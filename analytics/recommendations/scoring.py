@@ -7,45 +7,64 @@ import pandas as pd
 import scipy.sparse as sp
 
 from analytics.recommendations.arrays import along, best_columns
-from analytics.recommendations.baselines import BASELINES
+from analytics.recommendations.baselines import Scorer
 from analytics.recommendations.calibration import TOP, Calibration, Ordered
 from analytics.recommendations.daily_spend import DailySpend, Purchases
+from analytics.recommendations.groups import Groups
+from analytics.recommendations.labels import BASELINES, EASE
 from analytics.recommendations.market import Market
 from analytics.recommendations.ranker import Ranker
-from analytics.recommendations.shortlist import Shortlist, firm_signal, shortlist
+from analytics.recommendations.shortlist import Shortlist, shortlist
+from analytics.recommendations.signals import firm_signal, open_core, standardised
+from analytics.recommendations.value import (
+    SpendModel,
+    typical_spend,
+    unlearned_spend,
+)
+
+LEAST_SCORE = 0.2  # added to a simple method's standardised scores, before taking logarithms
+ESTABLISHED_BUYERS = 3  # with fewer, a product's value may rest on one freak order
+PROSPECT_DISCOUNT = 0.1  # an account that never ordered sorts below one that does
+UNKNOWN = np.float32("nan")
 
 
 @dataclass(frozen=True)
 class Method:
-    """The model, the untrained evidence, or one of the baselines."""
+    """The model or the untrained evidence, blended with a simple method; or that method alone."""
 
     name: str
     ranker: Ranker | None = None
-    blend_weight: float = 0  # the weight of plain co-purchase, which follows no trend
+    spend_model: SpendModel | None = None
+    partner: str = EASE  # the simple method
+    blend_weight: float = 0.5  # the partner's
+    persistence: float = 0  # the share of a product's unexplained recent sales that will last
 
-    def shortlist(
+    def order(
         self,
         market: Market,
+        partner: Scorer,
         purchases: Purchases,
         firms: sp.csr_array,
+        *,
         also: np.ndarray | None = None,
-    ) -> Shortlist:
-        if self.name not in BASELINES:
-            return shortlist(market, purchases, firms, also=also)
-        scores = BASELINES[self.name](market, purchases)
-        scores = 10 * scores / (scores.max(axis=1, keepdims=True) + 1e-9)
-        # Where a baseline has too few offers, best-sellers follow them.
-        filler = 0.001 * market.buyers[market.core] / market.buyers.max()
-        return shortlist(market, purchases, firms, also=also, evidence=scores + filler)
-
-    def score(self, listed: Shortlist) -> np.ndarray:
-        return self.ranker.score(listed) if self.ranker else listed.evidence
-
-    def order(self, listed: Shortlist, scores: np.ndarray | None = None) -> Ordered:
-        scores = self.score(listed) if scores is None else scores
-        return Ordered.by(
-            (1 - self.blend_weight) * scores + self.blend_weight * listed.steady, listed
-        )
+        listed: Shortlist | None = None,
+    ) -> Ordered:
+        """`also` is as for `shortlist`, and `listed` saves finding the candidates again."""
+        simple = standardised(partner(purchases), open_core(market, purchases))
+        if self.name in BASELINES:
+            # Where a baseline has too few offers, best-sellers follow them.
+            filler = 0.001 * market.buyers[market.core] / market.buyers.max()
+            listed = shortlist(market, purchases, firms, also=also, evidence=simple + filler)
+            scores = listed.evidence
+        else:
+            listed = listed or shortlist(market, purchases, firms, also=also)
+            place, in_core = market.places(listed.products)
+            simple = np.log(along(simple, place) * in_core + LEAST_SCORE)
+            own = self.ranker.score(listed, self.persistence) if self.ranker else listed.evidence
+            scores = (1 - self.blend_weight) * own + self.blend_weight * simple
+        spend = typical_spend(self.spend_model, market, listed)
+        established = market.buyers[listed.products] >= ESTABLISHED_BUYERS
+        return Ordered.by(scores, listed, spend, established)
 
 
 @dataclass(frozen=True)
@@ -56,24 +75,29 @@ class CustomerBatch:
 
 
 def score_block(
-    block: CustomerBatch, market: Market, method: Method, calibration: Calibration | None
+    block: CustomerBatch,
+    market: Market,
+    method: Method,
+    partner: Scorer,
+    calibration: Calibration | None,
+    groups: Groups,
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """Each customer's best offers and white spots: `customer`, `product`, `rank`, `propensity`
-    (NaN without a calibration) and `share`, of the softmax over its candidates.
+    """Each customer's likeliest and most valuable offers, and its white spots: `customer`,
+    `product`, `rank`, `typical_spend`, `propensity` (NaN without a calibration) and `chance`: the
+    propensity, or else the share of the softmax over its candidates.
 
     Beside them comes each customer's co-cluster group.
     """
     purchases = block.daily.at(block.daily.today)
-    ordered = method.order(method.shortlist(market, purchases, block.firms, block.white_spots))
-    listed = (ordered.products[:, :, None] == block.white_spots[:, None, :]).any(axis=2)
-    listed[:, :TOP] = True
-    chance = calibration.chance(ordered) if calibration else np.full(listed.shape, np.nan)
-    share = np.exp(ordered.log_share)
-    rows = _rows(purchases.customers, ordered.products, listed & ordered.valid, chance, share)
-    return rows, market.groups.of(purchases)
+    ordered = method.order(market, partner, purchases, block.firms, also=block.white_spots)
+    chance = calibration.chance(ordered) if calibration else np.exp(ordered.log_share)
+    spots = (ordered.products[:, :, None] == block.white_spots[:, None, :]).any(axis=2)
+    listed = ordered.offered(chance) | (spots & ordered.valid)
+    rows = _rows(purchases.customers, ordered.products, listed, chance, ordered.spend)
+    return rows.assign(propensity=rows["chance"] if calibration else UNKNOWN), groups.of(purchases)
 
 
-def score_prospects(block: CustomerBatch, market: Market) -> pd.DataFrame:
+def score_prospects(block: CustomerBatch, market: Market, sizes: np.ndarray) -> pd.DataFrame:
     """The offers for accounts without a line: what sells now, tilted to what their kind buys.
 
     They have no propensity, since the sales do not show how many such accounts never ordered.
@@ -83,8 +107,10 @@ def score_prospects(block: CustomerBatch, market: Market) -> pd.DataFrame:
     scores = demand * market.offerable[core] * np.exp(firm_signal(market, block.firms))
     best = best_columns(scores, TOP)
     share = along(scores, best) / (scores.sum(axis=1, keepdims=True) + 1e-9)
-    unknown = np.full(best.shape, np.nan)
-    return _rows(block.daily.customers, core[best], share > 0, unknown, share)
+    customers = block.daily.customers
+    spend = unlearned_spend(market, core[best], sizes[customers])
+    rows = _rows(customers, core[best], share > 0, share * PROSPECT_DISCOUNT, spend)
+    return rows.assign(propensity=UNKNOWN)
 
 
 def _rows(
@@ -92,14 +118,14 @@ def _rows(
     products: np.ndarray,
     listed: np.ndarray,
     chance: np.ndarray,
-    share: np.ndarray,
+    spend: np.ndarray,
 ) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "customer": customers[np.nonzero(listed)[0]].astype(np.int32),
             "product": products[listed].astype(np.int32),
             "rank": listed.cumsum(axis=1, dtype=np.int16)[listed],
-            "propensity": chance[listed].astype(np.float32),
-            "share": share[listed].astype(np.float32),
+            "chance": chance[listed].astype(np.float32),
+            "typical_spend": spend[listed].astype(float),
         }
     )

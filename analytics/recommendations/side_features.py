@@ -1,5 +1,6 @@
 """What the customer and product tables say, as sparse indicator matrices."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ class SideFeatures:
     firms: sp.csr_array  # (customers, attributes): industry, region, size band, ...
     words: sp.csr_array  # (products, words of their names)
     families: sp.csr_array  # (products, values of the hierarchy's levels)
+    by_code: np.ndarray  # the products in the order of their codes, with 9 before 10
 
     @classmethod
     def from_history(cls, history: History) -> "SideFeatures":
@@ -34,7 +36,12 @@ class SideFeatures:
             firms=indicators(attributes, len(customers)),
             words=indicators([words], len(products)),
             families=indicators(levels, len(products)),
+            by_code=np.argsort([_padded(code) for code in products["id"]], kind="stable"),
         )
+
+
+def _padded(code: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), code)
 
 
 def indicators(columns: list[pd.Series], size: int) -> sp.csr_array:

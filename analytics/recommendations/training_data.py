@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from analytics.options import Options
 from analytics.recommendations.arrays import at_most, pick
+from analytics.recommendations.baselines import Baselines
 from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.exclusions import Rules
 from analytics.recommendations.market import Market
@@ -28,7 +30,7 @@ class TrainingData:
     side_features: SideFeatures
     rules: Rules
     horizon: int
-    seed: int
+    options: Options
 
     def ages(self) -> list[int]:
         """How many days ago each period to learn from began, the latest first."""
@@ -45,8 +47,11 @@ class TrainingData:
         if offerable is None:
             offerable = self.rules.offerable(purchases, self.horizon)
         return Market.fit(
-            purchases, self.side_features, offerable, horizon=self.horizon, seed=self.seed
+            purchases, self.side_features, offerable, horizon=self.horizon, seed=self.options.seed
         )
+
+    def baselines(self, market: Market, day: int) -> Baselines:
+        return Baselines(market, self.daily.at(day), self.options)
 
     def firms(self, purchases: Purchases) -> sp.csr_array:
         return self.side_features.firms[purchases.customers]
@@ -88,6 +93,6 @@ class Period:
             day, market, daily, purchases, shortlist(market, purchases, data.firms(purchases))
         )
 
-    def bought(self, until: int) -> np.ndarray:
-        """(n, k): whether each candidate had been bought by the end of that day."""
-        return pick(self.daily.new_spend(self.day, until), self.listed.products) > 0
+    def spend(self, until: int) -> np.ndarray:
+        """(n, k): what each candidate had brought by the end of that day."""
+        return pick(self.daily.new_spend(self.day, until), self.listed.products)

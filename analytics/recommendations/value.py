@@ -1,62 +1,120 @@
-"""What an account is likely to spend on a product in the horizon, if it begins to buy it."""
+"""What an account is likely to spend on a product in the horizon, if it begins to buy it.
 
-from dataclasses import dataclass
+A gamma regression on past first purchases corrects the spend levels, so it estimates the mean of
+the sums spent, reorders included.
+"""
+
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
-import pandas as pd
+from sklearn.linear_model import GammaRegressor
 
-from analytics.recommendations.daily_spend import Purchases
+from analytics.recommendations.arrays import at_most
+from analytics.recommendations.features import Features
+from analytics.recommendations.market import Market
+from analytics.recommendations.shortlist import Shortlist
 
-RECENT_DAYS = 730
-OUTLIER = 2.5  # robust standard deviations, beyond which a spend counts as if it lay there
-CUSTOMER_PRIOR = 3  # imagined purchases of typical size
+OF_PRODUCT = ("repeats", "price")
+OF_CUSTOMER = (
+    "size", "own_spread", "own_drift", "loyalty", "recent_visits", "breadth", "novelty", "absence",
+)  # fmt: skip
+INTERACTIONS = (
+    ("size", "size"), ("size", "size_slope"), ("size", "repeats"), ("size", "price"),
+    ("price", "price_slope"), ("loyalty", "repeats"),
+    ("window", "repeats"), ("window", "recent_visits"), ("window", "run_rate"),
+)  # fmt: skip
+PURCHASES_PER_PERIOD = 5000
+LEAST_PURCHASES = 50
+RIDGE = 30  # divided by the number of purchases
+WINSORISED = 0.999  # the quantile at which a spend, relative to its estimate, is capped
 
 
 @dataclass(frozen=True)
-class Spending:
-    product: np.ndarray  # what an account of typical size spends
-    customer: np.ndarray  # how many times that an account spends
+class SpendExamples:
+    """First purchases among the candidates of one period."""
 
-    def typical(self, customers: np.ndarray, products: np.ndarray) -> np.ndarray:
-        return self.customer[customers] * self.product[products]
+    inputs: np.ndarray  # (purchases, f)
+    level: np.ndarray  # the spend that the levels alone predict
+    spend: np.ndarray
+    window: np.ndarray  # the share of the horizon that has passed
+
+    @classmethod
+    def at(
+        cls, market: Market, listed: Shortlist, rows: np.ndarray, places: np.ndarray, window: float
+    ) -> "SpendExamples":
+        """Some candidates, with no spend."""
+        products, levels = listed.products[rows, places], market.spend_levels
+        of_product = levels.features | {name: market.features[name] for name in OF_PRODUCT}
+        inputs: Features = {name: values[products] for name, values in of_product.items()}
+        inputs |= {name: listed.customers[name][rows] for name in (*OF_CUSTOMER, "price_slope")}
+        inputs |= {name: values[rows, places] for name, values in listed.affinity.items()}
+        inputs["window"] = np.full(len(rows), np.log(window))
+        columns = [*inputs.values(), *(inputs[one] * inputs[other] for one, other in INTERACTIONS)]
+        return cls(
+            inputs=np.array(columns, dtype=np.float32).T,
+            level=np.exp(levels.product[products] + inputs["size"]),
+            spend=np.zeros(len(rows)),
+            window=np.full(len(rows), window),
+        )
+
+    @classmethod
+    def draw(
+        cls,
+        market: Market,
+        listed: Shortlist,
+        spend: np.ndarray,
+        window: float,
+        rng: np.random.Generator,
+    ) -> "SpendExamples":
+        """`spend` (n, k) is what each candidate brought in that share of the horizon."""
+        bought = at_most(np.flatnonzero((spend > 0) & listed.valid), PURCHASES_PER_PERIOD, rng)
+        rows, places = np.unravel_index(bought, spend.shape)
+        return replace(cls.at(market, listed, rows, places, window), spend=spend[rows, places])
 
 
-def fit_spending(purchases: Purchases, turnover: np.ndarray, *, horizon: int) -> Spending:
-    """Fit log spend = product effect + customer effect, by a polish with clipped residuals.
+@dataclass(frozen=True)
+class SpendModel:
+    low: np.ndarray  # inputs are held to the range of training
+    high: np.ndarray
+    weights: np.ndarray
+    intercept: float
 
-    A first purchase falls on average halfway through the horizon, so the spend measured is that
-    of the half horizon which begins with it. Accounts without purchases are sized by turnover.
-    """
-    p = purchases
-    began = p.age[p.first]
-    early = np.repeat(began, p.count) - p.age <= horizon / 2
-    spend = np.log(np.add.reduceat(p.amount * early, p.first))
-    row, product = p.row[p.first], p.product[p.first]
-    weight = np.where(began <= RECENT_DAYS, 1, 0.1)  # prices move
-
-    medians = pd.Series(spend).groupby(product).median()
-    of_product = medians.reindex(range(p.shape[1]), fill_value=medians.median()).to_numpy()
-    of_customer = np.zeros(p.shape[0])
-
-    def residuals() -> np.ndarray:
-        left = spend - of_product[product] - of_customer[row]
-        limit = OUTLIER * max(1.4826 * np.median(np.abs(left)), 0.2)
-        return left.clip(-limit, limit)
-
-    for _ in range(4):
-        total = p.by_row(weight * (residuals() + of_customer[row]))
-        of_customer = total / (p.by_row(weight) + CUSTOMER_PRIOR)
-        of_product = of_product + p.by_product(weight * residuals()) / (p.by_product(weight) + 1)
-    # Duan's smearing turns the mean of the logarithms into the mean of the amounts.
-    smear = np.average(np.exp(residuals()), weights=weight)
-    of_customer = _sized_by_turnover(of_customer, p.by_row() > 0, turnover)
-    return Spending(np.exp(of_product) * smear, np.exp(of_customer))
+    def predict(self, candidates: SpendExamples) -> np.ndarray:
+        inputs = candidates.inputs.clip(self.low, self.high)
+        return candidates.level * np.exp(inputs @ self.weights + self.intercept)
 
 
-def _sized_by_turnover(effect: np.ndarray, buys: np.ndarray, turnover: np.ndarray) -> np.ndarray:
-    size = pd.Series(turnover).rank(pct=True).to_numpy()
-    known = buys & ~np.isnan(size)
-    if len(np.unique(size[known])) < 10:
-        return effect
-    slope, level = np.polyfit(size[known], effect[known], 1)
-    return np.where(buys | np.isnan(size), effect, level + slope * size)
+def fit_spend_model(parts: list[SpendExamples]) -> SpendModel | None:
+    """None with too few purchases."""
+    inputs, level, spend, window = (
+        np.concatenate([getattr(part, field.name) for part in parts], dtype=float)
+        for field in fields(SpendExamples)
+    )
+    if len(spend) < LEAST_PURCHASES:
+        return None
+    ratio = spend / level
+    ratio = ratio.clip(max=np.quantile(ratio, WINSORISED, method="lower"))
+    low, high = np.quantile(inputs, [0.002, 0.998], axis=0)
+    mean, spread = inputs.mean(axis=0), inputs.std(axis=0) + 1e-3
+    model = GammaRegressor(alpha=RIDGE / len(spend), solver="newton-cholesky")
+    # A short period shows few of the reorders, and counts for little.
+    model.fit((inputs.clip(low, high) - mean) / spread, ratio, sample_weight=window**2)
+    weights = model.coef_ / spread
+    return SpendModel(low, high, weights, model.intercept_ - mean @ weights)
+
+
+def typical_spend(model: SpendModel | None, market: Market, listed: Shortlist) -> np.ndarray:
+    """(n, k), and never more than some account has spent on beginning with the product."""
+    levels, products = market.spend_levels, listed.products
+    if model is None:
+        return unlearned_spend(market, products, listed.customers["size"])
+    rows, places = np.indices(products.shape).reshape(2, -1)
+    spend = model.predict(SpendExamples.at(market, listed, rows, places, window=1))
+    return np.minimum(spend.reshape(products.shape), levels.highest[products])
+
+
+def unlearned_spend(market: Market, products: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """(n, k), from the levels alone."""
+    levels = market.spend_levels
+    spend = np.exp(levels.product[products] + sizes[:, None] + levels.smear)
+    return np.minimum(spend, levels.highest[products])

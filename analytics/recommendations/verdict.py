@@ -2,8 +2,7 @@
 
 from analytics import formats
 from analytics.recommendations.backtest import Backtest
-from analytics.recommendations.baselines import BASELINES
-from analytics.recommendations.labels import METHODS, MODEL
+from analytics.recommendations.labels import BASELINES, METHODS, MODEL
 
 FEW_HITS = 30
 FAINT = 0.005  # of the offers were bought
@@ -12,7 +11,7 @@ FAINT = 0.005  # of the offers were bought
 def explanation(method: str, *, measured: bool, dated: bool, horizon: int) -> str:
     if method in BASELINES:
         return (
-            f"Offers are ranked by {METHODS[method].lower()}, which foresaw your last "
+            f"Offers are ranked by {_in_sentence(method)}, which foresaw your last "
             f"{formats.counted(horizon, 'day')} better than Whitespot’s own ranking did."
         )
     if method == MODEL:
@@ -58,7 +57,7 @@ def verdict(backtest: Backtest | None, *, dated: bool, horizon: int) -> str:
     ours, *others = backtest.scores
     rival = max(others, key=lambda name: backtest.scores[name].ndcg)
     own, theirs = backtest.scores[ours], backtest.scores[rival]
-    name = METHODS[rival].lower()
+    name = _in_sentence(rival)
     if backtest.winner == ours:
         sentence = (
             f"In your last {days}, accounts went on to buy {own.hits:,} of Whitespot’s "
@@ -67,9 +66,19 @@ def verdict(backtest: Backtest | None, *, dated: bool, horizon: int) -> str:
         if own.hits <= theirs.hits and own.ndcg > theirs.ndcg:
             sentence += ", which put them lower in its lists"
     else:
+        outcome = (
+            f"so the call list uses {name}"
+            if backtest.chosen == rival
+            else "but by too little to switch"
+        )
         sentence = (
             f"In your last {days}, {name} ranked the offers better than Whitespot did "
-            f"({theirs.hits:,} bought, against {own.hits:,}), so the call list uses {name}"
+            f"({theirs.hits:,} bought, against {own.hits:,}), {outcome}"
         )
     few = max(own.hits, theirs.hits) < FEW_HITS
     return sentence + ("; with so few purchases, the difference may be luck." if few else ".")
+
+
+def _in_sentence(method: str) -> str:
+    name = METHODS[method]
+    return name[0].lower() + name[1:]

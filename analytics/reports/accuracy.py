@@ -50,6 +50,12 @@ BACKTEST = Report(
             help="NDCG@10: 1 if every account’s first purchases were at the top of its list",
         ),
         Column("revenue_found", "Revenue found", "money", help="Spent on the offers in the period"),
+        Column(
+            "money_found",
+            "Found by value",
+            "money",
+            help="Spent on each account’s ten most valuable offers, huge orders capped",
+        ),
     ),
     _last_period,
     ("position",),

@@ -1,10 +1,11 @@
-"""Whether the chances shown came true."""
+"""Whether the chances and values shown came true."""
 
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
 from analytics import formats
+from analytics.recommendations.labels import SIZE_CLASSES
 from dashboard.figures.theme import MUTED, PRIMARY, new_figure
 
 
@@ -40,4 +41,28 @@ def calibration_plot(bins: Sequence[Sequence[float]], *, height: int = 260) -> g
         height=height,
         xaxis=axis | {"title": {"text": "Predicted chance"}},
         yaxis=axis | {"title": {"text": "Share bought"}},
+    )
+
+
+def value_plot(
+    by_size: Sequence[Sequence[float]], currency: str | None, *, height: int = 260
+) -> go.Figure:
+    """Two bars for each (accounts, expected, actual), from the smallest accounts to the largest."""
+    _, expected, actual = zip(*by_size, strict=True)
+    bars = (
+        go.Bar(
+            x=SIZE_CLASSES,
+            y=amounts,
+            name=name,
+            marker={"color": colour},
+            hovertext=[f"{name}: {formats.money(amount, currency)}" for amount in amounts],
+            hoverinfo="text",
+        )
+        for name, amounts, colour in (("Expected", expected, MUTED), ("Spent", actual, PRIMARY))
+    )
+    return new_figure(
+        *bars,
+        height=height,
+        xaxis={"title": {"text": "Accounts by revenue"}},
+        yaxis={"title": {"text": "Revenue from the offers"}},
     )

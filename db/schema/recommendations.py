@@ -82,6 +82,7 @@ backtest_scores = sa.Table(
     sa.Column("hit_rate", sa.Double),
     sa.Column("ndcg", sa.Double),
     sa.Column("revenue_found", sa.Double),
+    sa.Column("money_found", sa.Double),  # by the ten most valuable offers, each purchase capped
     # With a tenth of all purchases hidden.
     sa.Column("found_of_hidden", sa.Double),
     sa.Column("found_of_recommended", sa.Double),

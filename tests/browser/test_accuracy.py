@@ -11,6 +11,7 @@ def test_the_accuracy_page_sets_the_model_beside_the_baselines(demo, visit):
     expect(page.get_by_text("In your last 90 days")).to_be_visible()
     expect(page.get_by_role("gridcell", name="Association rules")).to_have_count(2)
     expect(page.get_by_text("Predicted chance")).to_be_visible()
+    expect(page.get_by_text("Accounts by revenue")).to_be_visible()
 
 
 def test_a_product_is_excluded_and_the_choice_taken_back(demo, visit):

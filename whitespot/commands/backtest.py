@@ -1,6 +1,6 @@
 """`whitespot backtest`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -9,11 +9,14 @@ import typer
 
 from analytics import formats
 from analytics.options import MOST_HORIZON
-from analytics.recommendations.labels import METHODS
+from analytics.recommendations.labels import METHODS, SIZE_CLASSES
+from db.common.days import to_date
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from analytics.pipeline.backtest import Outcome
 
 
 def backtest(
@@ -34,44 +37,66 @@ def backtest(
 ) -> None:
     """Test the offers on your own last period, beside simple methods. Nothing is changed."""
     from analytics.pipeline.backtest import run_backtest
-    from db.common.days import to_date
     from db.opening import open_database
 
     with show_progress() as progress:
         day = as_of.date() if as_of else None
         outcome = run_backtest(open_database(db), progress, horizon=horizon, as_of=day)
     print(outcome.verdict)
-    if test := outcome.backtest:
-        first, last = (formats.day(to_date(test.day + days)) for days in (1, outcome.horizon))
-        print(
-            f"\nTen offers each to {formats.counted(test.customers, 'account')}, {first} to {last}:"
-        )
-        _print_table(
-            outcome.scores,
-            offers=("Offers", formats.count),
-            hits=("Bought", formats.count),
-            hit_rate=("Hit rate", formats.percent),
-            ndcg=("NDCG@10", "{:.3f}".format),
-            revenue_found=("Revenue found", partial(formats.money, currency=outcome.currency)),
-        )
-        if test.calibration:
-            print("\nCalibration, from the least to the most likely offers:")
-            print(f"{'Offers':>8}{'Predicted':>11}{'Bought':>8}")
-            for offers, predicted, bought in test.calibration:
-                print(f"{offers:>8,}{formats.percent(predicted):>11}{formats.percent(bought):>8}")
+    _print_last_period(outcome)
     if "found_of_hidden" in outcome.scores:
-        print("\nWith a tenth of the purchases hidden:")
-        _print_table(
+        _print_scores(
+            "With a tenth of the purchases hidden",
             outcome.scores,
             found_of_hidden=("Found/changed", formats.percent),
             found_of_recommended=("Found/recommended", formats.percent),
         )
 
 
-def _print_table(scores: "pd.DataFrame", **columns: tuple[str, Callable[[float], str]]) -> None:
+def _print_last_period(outcome: "Outcome") -> None:
+    if not (test := outcome.backtest):
+        return
+    money = partial(formats.money, currency=outcome.currency)
+    first, last = (formats.day(to_date(test.day + days)) for days in (1, outcome.horizon))
+    _print_scores(
+        f"Ten offers each to {formats.counted(test.customers, 'account')}, {first} to {last}",
+        outcome.scores,
+        offers=("Offers", formats.count),
+        hits=("Bought", formats.count),
+        hit_rate=("Hit rate", formats.percent),
+        ndcg=("NDCG@10", "{:.3f}".format),
+        revenue_found=("Revenue found", money),
+        money_found=("Found by value", money),
+    )
+    if not test.calibration:
+        return
+    _print_table(
+        "Calibration, from the least to the most likely offers",
+        ("Offers", "Predicted", "Bought"),
+        *((f"{offers:,}", *map(formats.percent, shares)) for offers, *shares in test.calibration),
+    )
+    _print_table(
+        "Revenue from the offers, by the size of the account",
+        ("Accounts", "Expected", "Actual", "Expected/actual"),
+        *(
+            (name, money(expected), money(actual), f"{expected / actual:.2f}" if actual else "")
+            for name, (_, expected, actual) in zip(SIZE_CLASSES, test.by_size, strict=True)
+        ),
+    )
+
+
+def _print_scores(
+    title: str, scores: "pd.DataFrame", **columns: tuple[str, Callable[[float], str]]
+) -> None:
     rows = scores.dropna(subset=list(columns))
     table = [["Method", *rows["method"].map(METHODS)]]
     table += [[label, *map(show, rows[name])] for name, (label, show) in columns.items()]
-    widths = [max(map(len, column)) for column in table]
-    for name, *figures in zip(*table, strict=True):
+    _print_table(title, *zip(*table, strict=True))
+
+
+def _print_table(title: str, *rows: Sequence[str]) -> None:
+    """The first column is set to the left, the others to the right."""
+    print(f"\n{title}:")
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for name, *figures in rows:
         print(name.ljust(widths[0]), *map(str.rjust, figures, widths[1:]), sep="  ")

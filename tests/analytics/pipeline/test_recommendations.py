@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
+from analytics.recommendations.labels import BASELINES
 from db.edits.exclusions import set_choice
 from db.queries.kinds import KINDS
 from db.queries.offers import OFFERS
@@ -115,8 +116,10 @@ def test_the_command_repeats_the_stored_backtest(demo):
     done = whitespot(demo.engine.url.render_as_string(hide_password=False), "backtest")
     assert done.stdout.startswith(stored(demo)[0]["verdict"])
     scores = report(demo, "backtest")
-    assert [row.method for row in scores] == ["model", "best_sellers", "white_spots", "rules"]
+    assert [row.method for row in scores] == ["model", *BASELINES]
     for row in scores:
         line = next(line for line in done.stdout.splitlines() if line.startswith(row.method_name))
         assert f"{row.ndcg:.3f}" in line
+    assert all(row.money_found > 0 for row in scores)
+    assert "Largest fifth" in done.stdout
     assert "Found/recommended" in done.stdout

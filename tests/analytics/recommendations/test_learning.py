@@ -1,16 +1,25 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 from scipy.special import expit, log_softmax
 
-from analytics.recommendations.arrays import best_columns, times
-from analytics.recommendations.backtest import evaluate, evaluate_baselines
-from analytics.recommendations.baselines import association_rules
+from analytics.errors import NotEnoughData
+from analytics.options import Options
+from analytics.recommendations.arrays import best_columns, count_cells, times
+from analytics.recommendations.backtest import (
+    evaluate,
+    evaluate_baselines,
+    money_found,
+    revenue_by_size,
+)
 from analytics.recommendations.calibration import Calibration, Ordered, fit_calibration
-from analytics.recommendations.copurchase import ease_weights
+from analytics.recommendations.copurchase import ease_weights, gram
 from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import Rules
 from analytics.recommendations.learning import make_fold
+from analytics.recommendations.lookalikes import Lookalikes
 from analytics.recommendations.ranker import forward, gradient
 from analytics.recommendations.side_features import SideFeatures
 from analytics.recommendations.training_data import Period, TrainingData
@@ -22,8 +31,13 @@ def training_data(sales, **tables):
     nothing = np.zeros(history.shape[1], dtype=bool)
     side_features = SideFeatures.from_history(history)
     return TrainingData(
-        DailySpend.from_history(history), side_features, Rules(nothing, nothing), 90, 0
+        DailySpend.from_history(history), side_features, Rules(nothing, nothing), 90, Options()
     )
+
+
+def ordered_by(log_share, customers, spend):
+    products, valid = np.indices(spend.shape)[1], np.ones(spend.shape, dtype=bool)
+    return Ordered(products, valid, log_share, customers, spend, established=products != 12)
 
 
 def two_futures(day):
@@ -43,12 +57,13 @@ def test_nothing_after_its_day_reaches_a_periods_features():
     assert one.day == other.day == 310
     np.testing.assert_array_equal(one.listed.products, other.listed.products)
     np.testing.assert_array_equal(one.listed.features, other.listed.features)
-    assert (one.bought(400) != other.bought(400)).any()
+    assert (one.spend(400) != other.spend(400)).any()
 
 
 @pytest.mark.parametrize("age", [112, 180])
 def test_the_backtests_model_learns_nothing_from_the_tested_period(age):
-    one, other = (make_fold(age, data).early for data in two_futures(310))
+    (one, spend), (other, other_spend) = (make_fold(age, data).early for data in two_futures(310))
+    np.testing.assert_array_equal(spend.spend, other_spend.spend)
     assert len(one.bought) > 20
     np.testing.assert_array_equal(one.bought, other.bought)
     np.testing.assert_allclose(one.features, other.features, atol=1e-5)
@@ -62,10 +77,16 @@ def test_the_best_columns_are_those_of_a_stable_sort(count):
     np.testing.assert_array_equal(best_columns(scores, count), wanted)
 
 
-def test_a_product_by_few_columns_at_a_time_is_the_whole_product():
+@pytest.mark.parametrize("density", [0.02, 0.3])
+def test_sparse_and_dense_ways_give_the_same_products_and_counts(density):
     rng = np.random.default_rng(0)
-    sparse, dense = sp.random_array((9, 20), density=0.3, rng=rng).tocsr(), rng.random((20, 300))
-    np.testing.assert_allclose(times(sparse, dense), sparse.toarray() @ dense)
+    sparse = sp.random_array((40, 200), density=density, rng=rng).tocsr()
+    dense, full = rng.random((200, 300)), sparse.toarray()
+    np.testing.assert_allclose(times(sparse, dense), full @ dense)
+    np.testing.assert_allclose(gram(sparse), full.T @ full, rtol=1e-5)
+    rows, columns = (np.tile(each, 2) for each in sparse.nonzero())
+    counts = count_cells(rows, columns, 40).toarray()
+    np.testing.assert_array_equal(counts, 2 * (full > 0)[:, : counts.shape[1]])
 
 
 def test_ease_is_a_ridge_regression_of_each_product_on_the_others():
@@ -86,7 +107,7 @@ def test_the_gradient_is_that_of_the_softmax_loss():
         scores = forward(weights, inputs)[0].reshape(2, 5) + offset
         return -(targets * log_softmax(scores, axis=1)).sum() / 2
 
-    for weight, slope in zip(weights, gradient(weights, inputs, offset, targets), strict=True):
+    for weight, slope in zip(weights, gradient(weights, inputs, offset, targets)[0], strict=True):
         for place in np.ndindex(weight.shape):
             before = loss()
             weight[place] += 1e-7
@@ -106,18 +127,57 @@ def test_rules_need_support_and_rank_by_confidence():
     baskets = [[0, 1]] * 3 + [[0, 2]] * 2 + [[0], [3], [3], [3], [3]]
     data = training_data([(c, p, 0, 1) for c, basket in enumerate(baskets) for p in basket])
     purchases = data.daily.at(0)
-    known = data.market(purchases)
-    assert association_rules(known, purchases)[5, 1:].tolist() == [0.5, 0, 0]
+    baselines = data.baselines(data.market(purchases), 0)
+    assert baselines.scorer("rules")(purchases)[5, 1:].tolist() == [0.5, 0, 0]
     truth = sp.csr_array(([1.0], ([5], [1])), shape=purchases.shape)
-    scores = evaluate_baselines(known, purchases, truth)
+    scores = evaluate_baselines(baselines, ["rules", "best_sellers"], purchases, truth)
     assert scores["rules"].ndcg == 1
     assert scores["best_sellers"].ndcg == pytest.approx(1 / np.log2(3))
+
+
+def test_the_white_spots_of_the_backtest_come_from_the_chosen_method(monkeypatch):
+    asked = []
+
+    def cocluster(matrix, **options):
+        asked.append(options["method"])
+        raise NotEnoughData
+
+    monkeypatch.setattr("analytics.recommendations.groups.cocluster", cocluster)
+    data = replace(training_data([(0, 0, 0, 1)]), options=Options(cocluster_method="paco"))
+    data.baselines(data.market(data.daily.at(0)), 0).scorer("white_spots")
+    assert asked == ["paco"]
+
+
+def test_lookalikes_are_the_closest_other_accounts():
+    sales = [(c, p, 0, 1) for c in (0, 1) for p in (0, 1, 2)] + [(1, 3, 30, 1), (2, 4, 30, 1)]
+    purchases = training_data([*sales, (0, 5, 30, 1)]).daily.at(30)
+    fitted = Lookalikes.fit(purchases, purchases.bought, np.arange(6), half_life=90, seed=0)
+    began = fitted.means(purchases)["began"]
+    np.testing.assert_allclose(began[0], [0.5, 0.5, 0.5, 1, 0, 0], atol=1e-5)
+    assert not began[2].any()
+
+
+def test_valuable_gaps_are_offered_but_no_long_shot_and_no_product_that_hardly_sold():
+    chance = np.array([[0.2] * 10 + [0.1, 0.1, 0.1, 0.04]])
+    spend = np.array([[10.0] * 10 + [19, 21, 500, 500]])
+    offered = ordered_by(np.log(chance), np.zeros((1, 1)), spend).offered(chance)
+    assert np.flatnonzero(offered).tolist() == [*range(10), 11]
+
+
+def test_money_is_capped_and_revenue_is_summed_by_size():
+    truth = sp.csr_array([[10.0] * 200 + [1e6]])
+    assert money_found(np.array([[0, 200, 1]]), np.array([[True, True, False]]), truth) == 20
+    purchases = training_data([(c, 1, 0, 100 - c) for c in range(10)]).daily.at(0)
+    chance, spend = np.full((10, 1), 0.5), np.arange(10.0)[:, None]
+    truth = sp.csr_array(([7.0], ([0], [0])), shape=(10, 2))
+    by_size = revenue_by_size(chance, ordered_by(chance, chance, spend), purchases, truth)
+    assert (by_size[0], by_size[4]) == ((2, 8.5, 0), (2, 0.5, 7))
 
 
 def test_calibration_recovers_known_chances_and_refuses_too_few_purchases():
     rng = np.random.default_rng(0)
     share, activity = -np.sort(rng.exponential(size=(4000, 10))), rng.normal(size=(4000, 2))
-    ordered = Ordered(np.zeros((4000, 10), int), np.ones((4000, 10), bool), share, activity)
+    ordered = ordered_by(share, activity, np.ones(share.shape))
     chance = expit(0.8 * share + 0.5 * activity[:, :1] - 1)
     fitted = fit_calibration(ordered, rng.random(chance.shape) < chance, 100, rng)
     assert np.abs(fitted.chance(ordered) - chance).mean() < 0.01

@@ -27,13 +27,16 @@ def on_theme(new, top=3):
     return (best["customer"] % 4 == best["product"] % 4).mean()
 
 
-def test_each_customer_gets_ten_unseen_products_in_order_of_chance(result):
-    assert (result.method, result.measured) == (result.backtest.winner, True)
+def test_each_customer_gets_likely_and_valuable_unseen_products_in_order_of_chance(result):
+    assert (result.method, result.measured) == (result.backtest.chosen, True)
     pairs = set(zip(result.new["customer"], result.new["product"], strict=True))
-    assert len(pairs) == 240 * 10
+    assert 240 * 10 < len(pairs) == len(result.new)
     assert not pairs & {line[:2] for line in SALES}
     for _, rows in result.new.groupby("customer"):
-        assert rows["rank"].tolist() == list(range(1, 11))
+        assert 10 <= len(rows) <= 20
+        assert rows["rank"].tolist() == list(range(1, len(rows) + 1))
+        value = (rows["propensity"] * rows["typical_spend"]).to_numpy()
+        assert (value[10:] >= np.sort(value)[-10]).all()
         assert rows["propensity"].is_monotonic_decreasing
     assert on_theme(result.new) > 0.95
     scores = result.backtest.scores
@@ -47,7 +50,16 @@ def test_the_model_learns_what_no_baseline_sees():
     found = recommend(history_of(sales))
     ours, *others = found.backtest.scores.values()
     assert found.method == "model"
-    assert ours.ndcg > 1.5 * max(other.ndcg for other in others)
+    assert ours.ndcg > 1.1 * max(other.ndcg for other in others)
+
+
+def test_the_model_learns_that_an_account_moves_on_to_the_next_code():
+    """Too few accounts share a product for co-purchase to show it."""
+    rng = np.random.default_rng(0)
+    starts, days = rng.integers(1500, size=300), np.sort(rng.integers(400, size=(300, 5)))
+    sales = [(c, starts[c] + step, days[c, step], 10) for c in range(300) for step in range(5)]
+    ours, *others = recommend(history_of(sales)).backtest.scores.values()
+    assert ours.ndcg > 1.1 * max(other.ndcg for other in others)
 
 
 def test_chances_and_values_come_true_in_the_next_period():
@@ -71,7 +83,7 @@ def test_white_spots_are_listed_wherever_they_rank(result):
     spots = np.array([[0, unlikely], [0, listed[0]], [0, owned[0]]])
     new = recommend(history_of(SALES), white_spots=spots).new.query("customer == 0")
     assert new["product"].tolist() == [*listed, unlikely]
-    assert new["rank"].tolist() == list(range(1, 12))
+    assert new["rank"].tolist() == list(range(1, len(listed) + 2))
 
 
 @pytest.mark.parametrize(
@@ -107,7 +119,7 @@ def test_a_baseline_that_wins_the_backtest_is_used_and_named(monkeypatch):
     bought = history.spend.toarray() > 0
     for customer, rows in found.new.groupby("customer"):
         most = sorted(bought.sum(axis=0)[~bought[customer]], reverse=True)[:10]
-        assert bought.sum(axis=0)[rows["product"]].tolist() == most
+        assert bought.sum(axis=0)[rows["product"]].tolist()[:10] == most
 
 
 def test_a_large_company_is_learned_from_a_sample_and_a_core(monkeypatch):

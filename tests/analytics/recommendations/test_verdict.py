@@ -25,6 +25,11 @@ def test_a_win_on_order_alone_is_explained():
     assert not is_convincing(close)
 
 
+def test_a_simple_method_takes_over_only_after_a_clear_win():
+    assert (outcome(100, 109).chosen, outcome(100, 111).chosen) == ("model", "rules")
+    assert "too little to switch" in verdict(outcome(100, 109), dated=True, horizon=90)
+
+
 def test_the_call_list_warns_where_no_method_foresees_much():
     assert "10,000 test offers, 49 were" in faint_signal(outcome(10, 49), has_levels=False)
     assert "by category" in faint_signal(outcome(10, 49), has_levels=True)
