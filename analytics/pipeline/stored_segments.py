@@ -105,7 +105,7 @@ class StoredSegments:
         cells = self.cells
         if not self.knows_fit:
             composition = Composition.unknown(cells.sizes, cells.revenue)
-            return Namer(cells, composition, Terms.unknown(len(cells.sizes)))
+            return Namer(cells, composition, Terms.unknown(len(cells.sizes)), knows_terms=False)
         return Namer(cells, self._read("composition", Composition), self._read("terms", Terms))
 
     @property

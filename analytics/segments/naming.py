@@ -18,6 +18,7 @@ class Namer:
     cells: CellTotals
     composition: Composition
     terms: Terms
+    knows_terms: bool = True  # else nothing can be said of what a segment buys
 
     def with_names(self, layout: Layout, *, keep: bool = True) -> Layout:
         """Name the segments that have no name. Without `keep`, also those that theirs no longer
@@ -45,6 +46,8 @@ class Namer:
             return f"One account, with {share} of all revenue."
         who = self.composition.who(group)
         size = self.composition.size_evidence(group)
+        if not self.knows_terms:
+            return f"{size}."
         text = f"{who.evidence if who else size}; {self._what_they_buy(segment)}."
         if chains := self.composition.further_chains(group):
             text += f" Also here: {chains}."
@@ -93,7 +96,8 @@ class Namer:
             )
             names += [*(n for n in pairs if len(n) <= NAME_LENGTH), f"{who} · {labels[first]}"]
         if not names:
-            names = [who if self.composition.who(group) else f"{who} · Broad range"]
+            broad = self.knows_terms and not self.composition.who(group)
+            names = [f"{who} · Broad range" if broad else who]
         return [*names, f"{names[0]} · {ratio(self.composition.size(group))} the average spend"]
 
     def _who(self, segment: Segment, layout: Layout) -> str:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from analytics.composition import AccountLabels
 from analytics.segments.layout import CellTotals, Segment
 from analytics.segments.naming import Namer
 from analytics.segments.opossum import CELLS
-from analytics.segments.terms import find_terms, tidy
+from analytics.segments.terms import Terms, find_terms, tidy
 
 TWO_TASTES = np.kron(np.eye(2), np.ones((10, 3)))
 CODES = ["A1", "A2", "A3", "B1", "B2", "B3"]
@@ -92,6 +94,13 @@ def test_segments_of_one_chain_are_told_apart_by_size():
     spend = np.repeat([[3.0], [1], [2], [2]], 10, axis=0)
     found = names(["P"], spend=spend, parent=["Acme"] * 20 + ["Bolt"] * 10 + [None] * 10)
     assert found == ["Acme, larger", "Acme, smaller", "Bolt", "Mid-sized independents"]
+
+
+def test_a_run_that_stored_no_terms_claims_nothing_about_purchases():
+    namer = replace(namer_of(), terms=Terms.unknown(2 * CELLS), knows_terms=False)
+    first, _ = named(namer)
+    assert first.name == "Mid-sized accounts"
+    assert namer.describe(first) == "Its 10 accounts spend 1.0× the average."
 
 
 def test_a_name_stays_while_it_is_true_and_is_never_given_twice():
