@@ -1,11 +1,12 @@
 """What holds on every page: it is accessible, it fits a phone, and users' text stays text."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
 from analytics.pipeline.run import analyze
 from dashboard import links
 from dashboard.pages import all_pages
+from tests.browser.driving import POLL_MS
 from tests.support import load_sales, report, write_csv
 
 SETTLED = """() => document.querySelector('h1')
@@ -17,6 +18,7 @@ FIGURE_OUT_OF_VIEW = """() => [...document.querySelectorAll('.table-grid:has([da
   .some(grid => !(grid.querySelector('[data-role=figure]')?.getBoundingClientRect().right
     <= grid.getBoundingClientRect().right))"""
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
+VIOLATIONS = "async options => (await axe.run(options)).violations"
 HOSTILE = """<img src=x onerror=hacked=1><a href="//x.example">'";--/%{x}=1+1"""
 
 
@@ -31,28 +33,30 @@ def tour(page, database):
         address = listed.route.replace("<id>", "1")
         if "<id>" in listed.route and listed.section in subjects:
             address = links.page_of(*subjects[listed.section])
-        page.wait_for_function(SETTLED)
+        page.wait_for_function(SETTLED, polling=POLL_MS)
         page.evaluate(
             "to => { document.querySelector('h1').id = 'left'; whitespot.go(to) }", address
         )
         page.wait_for_selector("#left", state="detached")
-        page.wait_for_function(SETTLED)
+        page.wait_for_function(SETTLED, polling=POLL_MS)
         yield address
 
 
 @pytest.mark.parametrize("phone", [False, True], ids=["laptop", "phone"])
 def test_every_page_is_accessible_and_fits(demo, visit, phone):
     page, faults = visit(demo, "/", phone=phone), []
+    page.evaluate(AXE_SCRIPT)  # once, since the tour never reloads
     for address in tour(page, demo):
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             faults.append(f"{address} scrolls sideways")
-        for violation in Axe().run(page, options=WCAG).response["violations"]:
+        for violation in page.evaluate(VIOLATIONS, WCAG):
             faults.append(f"{address} {violation['id']}: {violation['nodes'][0]['html'][:200]}")
         if page.evaluate(FIGURE_OUT_OF_VIEW):
             faults.append(f"{address} has a table whose main figure is out of view")
     assert not faults, "\n".join(faults)
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_hostile_names_stay_text_everywhere(database, tmp_path, visit):
     sales = [
         (f"{HOSTILE}{n}", f"{HOSTILE}{n % 3 * 6 + k}", f"2025-{(n + k) % 12 + 1:02}-15", 10 + n + k)
