@@ -7,17 +7,19 @@ import pandas as pd
 
 from analytics.blocks import one_thread_per_block
 from analytics.errors import NotEnoughData
+from analytics.pipeline.context import RunContext
 from analytics.pipeline.inputs import read_history, resolve_level
 from analytics.pipeline.recommendations import score_table
+from analytics.pipeline.reorders import find_reorders
+from analytics.pipeline.risk import assess
 from analytics.pipeline.saved_options import saved_options
 from analytics.recommendations.backtest import Backtest
 from analytics.recommendations.offers import fit
-from analytics.recommendations.sales import Sales
 from analytics.recommendations.verdict import verdict
+from analytics.risk.evaluation import Evaluation
 from db.common.errors import InputError
 from db.common.progress import Progress
 from db.connection.database import Database
-from db.queries.exclusions import read_choices
 from db.queries.offers import OFFERS
 from db.queries.snapshot import take_snapshot
 
@@ -29,6 +31,7 @@ class Outcome:
     verdict: str
     backtest: Backtest | None
     scores: pd.DataFrame  # as the table backtest_scores
+    keep: dict[str, Evaluation | None]  # by subject: risk and overdue
     horizon: int
     currency: str | None
 
@@ -44,14 +47,23 @@ def run_backtest(
             options = replace(options, **{k: run.options[k] for k in REPEATED if k in run.options})
         level = resolve_level(snapshot.connection, options.level)
         history = read_history(snapshot.connection, level=level, as_of=as_of)
-        choices, currency = read_choices(snapshot.connection), snapshot.currency
+        currency = snapshot.currency
     horizon = horizon or options.horizon
+    context = RunContext(database, history, replace(options, horizon=horizon), currency, progress)
     try:
         with one_thread_per_block():
-            sales = Sales.prepare(history, horizon=horizon, choices=choices)
-            found = fit(sales, options, progress)
+            found = fit(context.sales, options, progress)
+            progress("Testing risk and overdue products")
+            keep = {"risk": _risk_test(context), "overdue": find_reorders(context).evaluation}
     except NotEnoughData as error:
         raise InputError(str(error)) from None
     test = found.learned.backtest
     said = verdict(test, dated=history.today is not None, horizon=horizon)
-    return Outcome(said, test, score_table(test, found.holdout_test), horizon, currency)
+    return Outcome(said, test, score_table(test, found.holdout_test), keep, horizon, currency)
+
+
+def _risk_test(context: RunContext) -> Evaluation | None:
+    try:
+        return assess(context).evaluation
+    except NotEnoughData:
+        return None

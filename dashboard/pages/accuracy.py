@@ -22,6 +22,7 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.freshness import stale_notice
 from dashboard.components.grid import table_card
+from dashboard.components.keep_accuracy import keep_accuracy
 from dashboard.figures.calibration import calibration_plot, value_plot
 from dashboard.page import Page
 from dashboard.site import Site
@@ -41,7 +42,12 @@ TOO_SHORT = "This takes two whole periods of history, and some before them."
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     explanation = snapshot.require(OFFERS).summary["explanation"]
-    return [page_header("Accuracy", explanation), stale_notice(snapshot), *_new_offers(snapshot)]
+    return [
+        page_header("Accuracy", explanation),
+        stale_notice(snapshot),
+        *_new_offers(snapshot),
+        keep_accuracy(snapshot),
+    ]
 
 
 def _new_offers(snapshot: Snapshot) -> list[Any]:

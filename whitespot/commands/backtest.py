@@ -1,6 +1,7 @@
 """`whitespot backtest`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -35,7 +36,7 @@ def backtest(
     ] = None,
     db: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
-    """Test the offers on your own last period, beside simple methods. Nothing is changed."""
+    """Test offers, risk and overdue products on your own last period. Nothing is changed."""
     from analytics.pipeline.backtest import run_backtest
     from db.opening import open_database
 
@@ -51,6 +52,24 @@ def backtest(
             found_of_hidden=("Found/changed", formats.percent),
             found_of_recommended=("Found/recommended", formats.percent),
         )
+    _print_keep(outcome)
+
+
+def _print_keep(outcome: "Outcome") -> None:
+    from analytics.risk.verdict import SUBJECTS, keep_verdict
+
+    for subject, test in outcome.keep.items():
+        cases, _, methods = SUBJECTS[subject]
+        print(f"\n{keep_verdict(subject, asdict(test) if test else None, outcome.horizon)}")
+        if test:
+            _print_table(
+                f"Ranking the {cases}",
+                ("Method", "Average precision", "Right in the first tenth"),
+                *(
+                    (methods[method], f"{precision:.3f}", formats.percent(top))
+                    for method, (precision, top) in test.scores.items()
+                ),
+            )
 
 
 def _print_last_period(outcome: "Outcome") -> None:

@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import pandas as pd
@@ -122,4 +123,8 @@ def test_the_command_repeats_the_stored_backtest(demo):
         assert f"{row.ndcg:.3f}" in line
     assert all(row.money_found > 0 for row in scores)
     assert "Largest fifth" in done.stdout
+    kept = report(demo, "keep-backtest")
+    assert {row.subject for row in kept} == {"risk", "overdue"}
+    for row in kept:
+        assert re.search(rf"{row.method_name} +{row.average_precision:.3f}", done.stdout)
     assert "Found/recommended" in done.stdout
