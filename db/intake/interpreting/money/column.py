@@ -14,6 +14,7 @@ from db.intake.interpreting.headers.meanings import (
     squeeze,
 )
 from db.intake.interpreting.headers.tiers import Evidence, RevenueTier, reaches
+from db.intake.interpreting.money.arithmetic import Identity
 from db.intake.interpreting.money.candidates import Option, ask_for_revenue, worked_out
 from db.intake.interpreting.money.factors import is_count, is_paid_price
 from db.intake.interpreting.money.figures import ALWAYS, Figures, agree, kind_of, may_mean
@@ -45,6 +46,7 @@ def choose_revenue(figures: Figures) -> str | None:
     prices = [c.header for c in roles.free("price")]
     unnamed = unclaimed(figures) if figures.factors and not best else []
     fitting = [h for h in (*best, *prices, *unnamed) if figures.is_worked_out(h)]
+    fitting += [h for h in best if (own := figures.explain(h)) and _less_a_rate(own)]
     if not least and fitting and np.nanmax(figures[roles["quantity"]]) > 1:
         return min(fitting, key=lambda header: abs(np.nansum(figures[header])))
     paid = figures.factors and is_paid_price(roles["price"])
@@ -57,6 +59,10 @@ def choose_revenue(figures: Figures) -> str | None:
     doubt = "may include tax or come before discounts" if least else "is only a guess"
     figures.findings.warn(f'"{header}" was taken as revenue, and {doubt}. Check the total.')
     return header
+
+
+def _less_a_rate(identity: Identity) -> bool:
+    return all(step.takes_off and step.is_rate for step in identity.steps)
 
 
 def _includes_tax(header: str, figures: Figures) -> bool:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from db.intake.interpreting.choices import Answer, Unclear
+from db.intake.interpreting.columns.roles import FIRMLY
 from db.intake.interpreting.headers.meanings import squeeze
+from db.intake.interpreting.money.arithmetic import FEWEST_AMOUNTS
 from db.intake.interpreting.money.figures import DISCOUNTS, Figures, agree
 
 
@@ -40,17 +42,31 @@ def _is_off_already(header: str, gross: np.ndarray, net: np.ndarray, figures: Fi
 
 
 def price_is_net(figures: Figures) -> bool:
-    """Whether the price is another price with the discount taken off already."""
+    """Whether the price has the discount taken off already, by another price or another line's."""
     roles = figures.roles
     if "price" not in roles:
         return False
     price = figures[roles["price"]]
     units = [1, figures[roles["quantity"]]] if "quantity" in roles else [1]
-    return any(
+    return _falls_with_discount(figures.sample) or any(
         agree(price * count, net) and not agree(price, figures[other], 1)
         for _, other in roles.free("price")
         for count in units
         for net in figures.discounted(figures[other] * count)
+    )
+
+
+def _falls_with_discount(sample: Figures) -> bool:
+    """Whether a product's price is lower, on a line with a discount, by just that discount."""
+    cuts, price, twins = sample.every(*DISCOUNTS), sample[sample.roles["price"]], sample.twins
+    if not cuts or not sample.factors:
+        return False
+    rows = (cuts[0] > 0) & (cuts[0][twins] == 0)
+    units = sample[sample.roles["quantity"]]
+    paid = (price * units)[rows]
+    lower = rows.sum() >= FEWEST_AMOUNTS and not agree(price[rows], price[twins][rows], FIRMLY)
+    return lower and any(
+        agree(paid, net[rows], FIRMLY) for net in sample.discounted(price[twins] * units)
     )
 
 

@@ -31,6 +31,8 @@ from db.intake.interpreting.money.factors import is_count
 from db.intake.interpreting.money.figures import ALWAYS, Figures, Growth, agree, kind_of, may_mean
 
 LEAST_KEPT = 0.5  # of an amount, after a discount that the file does not show
+LEAST_NET = 0.7  # of a gross amount; less is rather a cost
+MULTIPLES = 0.3  # of the lines; the others may have a discount
 MOST_MISSED = 0.1  # of the money
 OFTEN_ZERO = 0.2  # unlike a cost or a tax, a discount is nothing on so many lines
 
@@ -48,6 +50,7 @@ def question_revenue(figures: Figures) -> None:
             _ask_if_per_unit,
             _ask_if_quantity,
             _ask_if_unsigned,
+            _ask_if_gross,
             _ask_if_guessed,
         )
     elif "price" in roles:
@@ -100,13 +103,22 @@ def _ask_if_contradicted(figures: Figures, header: str) -> None:
 
 def _is_discounted(figures: Figures, header: str, gross: str) -> bool:
     """Whether a discount that the file does not show is the only thing between two amounts."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        kept = np.abs(figures.sample[header] / figures.sample[gross])
-    kept = kept[np.isfinite(kept)]
-    if np.mean((kept >= LEAST_KEPT) & (kept <= 1 + RELATIVE_ERROR)) < HOLDS:
+    if not _keeps(figures, header, gross, LEAST_KEPT):
         return False
     others = (h for h in _rivals(figures, header) if h != gross and evidence(h, "revenue"))
     return all(figures.arithmetic.explain(h, header) for h in others)
+
+
+def _ratios(figures: Figures, header: str, base: str) -> np.ndarray:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.abs(figures.sample[header] / figures.sample[base])
+    return ratios[np.isfinite(ratios)]
+
+
+def _keeps(figures: Figures, header: str, gross: str, least: float) -> bool:
+    """Whether a column is nearly always at least that share of another, and never more."""
+    kept = _ratios(figures, header, gross)
+    return len(kept) > 0 and np.mean((kept >= least) & (kept <= 1 + RELATIVE_ERROR)) >= HOLDS
 
 
 def _ask_if_lines_lack_it(figures: Figures, header: str) -> None:
@@ -175,16 +187,36 @@ def _ask_if_guessed(figures: Figures, header: str) -> None:
     said, own = evidence(header, "revenue", "price"), figures.explain(header)
     if said > Evidence.HINT or (own and evidence(figures.roles["price"], "price")):
         return
-    used = own.headers if own else {header}
+    used, quantity = own.headers if own else {header}, figures.roles.get("quantity")
     others = [h for h in _rivals(figures, header) if h not in used and not _is_inert(figures, h)]
     counts = [h for h in others if is_count(figures, h) and not evidence(h, "revenue")]
-    grown = [h for h in counts if figures.sample.growth(header, h) is Growth.IN_PROPORTION]
-    if said:
-        others = [h for h in others if h not in counts]
-    if others := [h for h in others if h not in grown]:
-        options = [Option(header), *(Option(h) for h in others)]
-        options += [] if own or grown else [Option(header, h) for h in counts]
-        ask_for_revenue(figures, "no header names the revenue for sure.", options)
+    if quantity and not said and set(figures.table[quantity].texts) != {"1"}:
+        counts.append(quantity)
+    grown = [count for count in counts if _grows(figures, header, count)]
+    if said:  # so only another amount is its rival
+        others, counts = [h for h in others if h not in counts], []
+        if quantity and _grows(figures, header, quantity):
+            others = [h for h in others if _grows(figures, h, quantity)]
+    options = [Option(h) for h in others if h not in grown]
+    options += [] if own or grown else [Option(header, count) for count in counts]
+    if options:
+        ask_for_revenue(
+            figures, "no header names the revenue for sure.", [Option(header), *options]
+        )
+
+
+def _grows(figures: Figures, header: str, count: str) -> bool:
+    return figures.sample.growth(header, count) is Growth.IN_PROPORTION
+
+
+def _ask_if_gross(figures: Figures, header: str) -> None:
+    """A gross amount beside a column that is always a little less."""
+    said = evidence(header, "revenue")
+    if reaches(said, RevenueTier.GROSS) and not reaches(said, RevenueTier.PLAIN):
+        nets = [h for h in _rivals(figures, header) if _keeps(figures, h, header, LEAST_NET)]
+        if nets:
+            cause = f'"{header}" may include tax or come before discounts.'
+            ask_for_revenue(figures, cause, map(Option, [*nets, header]))
 
 
 def _is_inert(figures: Figures, header: str) -> bool:
@@ -197,11 +229,16 @@ def _is_inert(figures: Figures, header: str) -> bool:
     is_year = ((numbers >= 1990) & (numbers <= date.today().year)).all()
     if counts_up or is_year or set(numbers) in ({0}, {1}):
         return True
-    return has_term(header, "not_a_measure") or counts_lines(figures.table[header], figures.roles)
+    is_key = has_term(header, "not_a_product") and not evidence(header, "revenue")
+    return (
+        is_key
+        or has_term(header, "not_a_measure")
+        or counts_lines(figures.table[header], figures.roles)
+    )
 
 
 def _ask_if_uncounted(figures: Figures, price: str) -> None:
-    """Unit prices beside whole numbers that vary as only a quantity does."""
+    """Unit prices beside their multiples, or whole numbers that vary as only a quantity does."""
     if not figures.roles.open("quantity"):
         return
     sample, order = figures.sample, figures.roles.column("order")
@@ -213,9 +250,16 @@ def _ask_if_uncounted(figures: Figures, price: str) -> None:
         if not _is_inert(figures, header) and np.mean(sample[header] >= 1) >= HOLDS
         if not any(determines(owner, figures.table[header]) == 1 for owner in owners)
     ]
-    if counts:
-        cause = "no header names the quantity."
-        ask_for_revenue(figures, cause, [*(Option(price, h) for h in counts), Option(price)])
+    options = [Option(h) for h in _rivals(figures, price) if _is_multiple(figures, h, price)]
+    if options := options + [Option(price, count) for count in counts]:
+        ask_for_revenue(figures, "no header names the quantity.", [*options, Option(price)])
+
+
+def _is_multiple(figures: Figures, header: str, price: str) -> bool:
+    ratios = _ratios(figures, header, price)
+    whole = ratios[(ratios > 1.5) & (np.abs(ratios - ratios.round()) < RELATIVE_ERROR)]
+    has_cents = (np.nan_to_num(figures.sample[price]) % 1).any()
+    return bool(has_cents and len(whole) >= max(MULTIPLES * len(ratios), FEWEST_AMOUNTS))
 
 
 def _ask_if_undiscounted(figures: Figures, price: str) -> None:

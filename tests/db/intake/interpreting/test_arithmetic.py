@@ -64,6 +64,8 @@ def test_a_plain_header_needs_no_question_but_is_called_unconfirmed(columns, sai
         ("Qty=q|Value=price", "does not grow", GROSS),
         ("Kpl=q|Price=price", "no header names the quantity", GROSS),
         ("Amount=rate|Price=price", "may be the quantity", None),
+        ("Price=price|Summa=gross", "no header names the quantity", GROSS),
+        ("Veroton=net|Total incl. VAT=taxed", "may include tax", NET),
         ("Sales here=net|Muu=noise", "no header names the revenue", NET),
         ("Qty=q|Price=price|Ale=off|Summa=net", 'less "Ale"', NET),
     ],
@@ -76,6 +78,13 @@ def test_a_contradiction_or_a_guess_shows_each_total(columns, cause, first, read
     assert len(set(totals)) > 1
     assert all(f"(sum {total:,.2f})" in str(stop.value) for total in totals)
     assert first is None or totals[0] == pytest.approx(first, abs=0.5)
+
+
+@pytest.mark.parametrize("discount", ["Discount %=pct", "Discount amount=off"])
+@pytest.mark.parametrize("price", ["price", "paid"])
+def test_a_discount_is_taken_off_only_if_the_price_does_not_show_it(price, discount, read):
+    found = read(table(f"{KEYS}|Qty=q|Net price={price}|{discount}"))
+    assert found.revenue == pytest.approx(NET, abs=0.5)
 
 
 def test_an_answer_holds_for_the_next_file(load):
