@@ -16,7 +16,7 @@ from db.intake.reading import limits
 from db.intake.reading.delimited import read_delimited
 from db.intake.reading.encoding import to_utf8
 from db.intake.reading.header import Glossary
-from db.intake.reading.packing import DAMAGE, read_member, unpack
+from db.intake.reading.packing import DAMAGE, read_member, read_stream, unpack
 from db.intake.reading.sheets import check_extent, pages_in_web_archive, read_markup, read_workbook
 from db.intake.reading.table import Column, Table
 from db.intake.reading.typed import read_parquet
@@ -58,7 +58,7 @@ def _read_path(name: str, path: Path, options: Options) -> list[Table]:
         if stream.peek(4).startswith(b"PAR1"):
             return [read_parquet(name, path)]
         limits.check_size(name, path.stat().st_size)
-        return _read(name, stream.read(limits.MAX_BYTES), options, 0)
+        return _read(name, read_stream(name, stream), options, 0)
 
 
 def _read_folder(name: str, folder: Path) -> list[Table]:

@@ -1,6 +1,7 @@
 """Ids are text: 007 stays 007, but the 17850.0 of a spreadsheet is 17850."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 import pyarrow as pa
@@ -67,4 +68,4 @@ def fold(text: str) -> str:
     """What two spellings of one key have in common."""
     if len(text) == 15 and CASE_MATTERS.fullmatch(text):
         return text
-    return "".join(text.split()).casefold()
+    return "".join(unicodedata.normalize("NFKC", text).split()).casefold()

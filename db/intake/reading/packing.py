@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import IO, Any
 
 from db.common.errors import InputError
 from db.intake.reading import limits
@@ -29,7 +29,7 @@ def unpack(name: str, data: bytes) -> bytes | None:
     for magic, packer in PACKERS.items():
         if re.match(magic, data):
             with packer.open(io.BytesIO(data)) as stream:
-                return _collect(name, iter(partial(stream.read, BLOCK_BYTES), b""), len(data))
+                return read_stream(name, stream, len(data))
     return None
 
 
@@ -56,7 +56,12 @@ def read_member(name: str, data: bytes, archive: zipfile.ZipFile, member: zipfil
     return unpacked
 
 
-def _collect(name: str, blocks: Iterable[bytes], packed: int) -> bytes:
+def read_stream(name: str, stream: IO[bytes], packed: int | None = None) -> bytes:
+    """All of a stream whose size is not known beforehand."""
+    return _collect(name, iter(partial(stream.read, BLOCK_BYTES), b""), packed)
+
+
+def _collect(name: str, blocks: Iterable[bytes], packed: int | None) -> bytes:
     unpacked = io.BytesIO()
     for block in blocks:
         unpacked.write(block)

@@ -5,7 +5,7 @@ import pytest
 
 from db.common.days import to_day
 from db.intake.reading.dates import parse_dates
-from db.intake.reading.ids import clean_ids
+from db.intake.reading.ids import clean_ids, fold
 from db.intake.reading.numbers import parse_number, parse_numbers
 from db.intake.reading.table import Column
 
@@ -96,3 +96,7 @@ def test_any_currency_sign_even_if_it_was_garbled(text, currency):
 
 def test_an_id_is_no_amount():
     assert not any(map(parse_number, ["RM100", "R2", "TOP10", "C1001", "A10.25", "10万"]))
+
+
+def test_full_width_letters_spell_the_same_id():
+    assert fold("\uff22\uff4f\uff4c\uff54") == fold("bolt")
