@@ -118,7 +118,7 @@ def _ratios(figures: Figures, header: str, base: str) -> np.ndarray:
 def _keeps(figures: Figures, header: str, gross: str, least: float) -> bool:
     """Whether a column is nearly always at least that share of another, and never more."""
     kept = _ratios(figures, header, gross)
-    return len(kept) > 0 and np.mean((kept >= least) & (kept <= 1 + RELATIVE_ERROR)) >= HOLDS
+    return bool(len(kept) and np.mean((kept >= least) & (kept <= 1 + RELATIVE_ERROR)) >= HOLDS)
 
 
 def _ask_if_lines_lack_it(figures: Figures, header: str) -> None:
