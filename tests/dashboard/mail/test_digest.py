@@ -16,7 +16,7 @@ from db.queries.digests import MAIL_DAY, week_began
 from db.queries.snapshot import take_snapshot
 from db.schema.delivery import digests
 from db.schema.sales import customers
-from tests.support import load_sales, report
+from tests.support import load_sales, report, whitespot
 from whitespot.commands.digest import digest
 
 REP, BOSS = "rep@shop.example", "boss@shop.example"
@@ -97,6 +97,13 @@ def test_news_is_told_once_and_a_control_group_never(demo, owner, readers, mail_
     a_week_passes(demo)
     digest(db=demo.url)
     assert "THAT WERE BOUGHT" not in parts(inbox[REP][2])[0]
+
+
+def test_a_night_whose_load_fails_still_mails(demo, readers, mail_server, tmp_path):
+    inbox = mail_server()
+    night = whitespot(demo.url, "nightly", tmp_path / "gone.csv", "--backups", tmp_path / "b")
+    assert (night.returncode, set(inbox)) == (2, {REP, BOSS})
+    assert "gone.csv" in night.stderr
 
 
 def test_a_refused_address_spares_the_rest_and_is_tried_again(demo, readers, mail_server):
