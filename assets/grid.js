@@ -11,15 +11,19 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.matches(".ag-cell")) event.target.querySelector("a")?.click();
 });
 
+const arrangedAtWidth = new WeakMap();
+
 // Where a row's main figure would lie beyond the right edge, its name and that figure go first.
 (window.dashAgGridFunctions = window.dashAgGridFunctions || {}).keepMainFigureInView = (api) => {
   const FIGURE_PIXELS = 120;
   const PHONE_PIXELS = 480;
+  if (api.isDestroyed()) return; // events may come after the page has changed
   const columns = api.getColumns().map((column) => column.getColDef());
   const [name, figure] = ["name", "figure"].map((role) => columns.find((column) => column.context.role === role));
   const { left, right } = api.getHorizontalPixelRange();
   const clientWidth = right - left;
-  if (!name || !figure || !clientWidth) return;
+  if (!name || !figure || !clientWidth || arrangedAtWidth.get(api) === clientWidth) return;
+  arrangedAtWidth.set(api, clientWidth);
   const reach = columns.slice(0, columns.indexOf(figure) + 1).reduce((sum, column) => sum + column.minWidth, 0);
   const first = reach > clientWidth ? [name, figure] : [];
   const state = [...new Set([...first, ...columns])].map((column) => ({ colId: column.field, flex: column.flex }));
