@@ -17,7 +17,7 @@ def keep_verdict(subject: str, test: Mapping[str, Any] | None, horizon: int) -> 
     """`test` is an `Evaluation` as a dict."""
     cases, happened, methods = SUBJECTS[subject]
     if test is None:
-        return f"The history is too short, or has too few {cases}, to test this."
+        return f"Too few {cases} {happened} in earlier periods to test this."
     scores = test["scores"]
     best = max((name for name in methods if name != MODEL), key=lambda name: scores[name][1])
     ours, theirs = (formats.percent(scores[name][1]) for name in (MODEL, best))

@@ -124,7 +124,8 @@ def test_the_command_repeats_the_stored_backtest(demo):
     assert all(row.money_found > 0 for row in scores)
     assert "Largest fifth" in done.stdout
     kept = report(demo, "keep-backtest")
-    assert {row.subject for row in kept} == {"risk", "overdue"}
+    assert "risk" in {row.subject for row in kept}
+    assert "overdue products" in done.stdout
     for row in kept:
         assert re.search(rf"{row.method_name} +{row.average_precision:.3f}", done.stdout)
     assert "Found/recommended" in done.stdout

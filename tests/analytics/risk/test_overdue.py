@@ -1,10 +1,14 @@
 """Overdue, due and stopped products, on sales small enough to work by hand."""
 
+from dataclasses import asdict
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from analytics.recommendations.daily_spend import DailySpend
 from analytics.risk.due import due_next
+from analytics.risk.evaluation import evaluate_overdue
 from analytics.risk.overdue import (
     Reorders,
     ReturnModel,
@@ -12,6 +16,7 @@ from analytics.risk.overdue import (
     overdue_reasons,
     past_lapses,
 )
+from analytics.risk.verdict import keep_verdict
 from tests.analytics.recommendations.companies import history_of
 
 
@@ -97,3 +102,22 @@ def test_what_is_due_next_has_its_day_and_its_usual_quantity():
     history.lines["quantity"] = history.lines["day"].map({900: 6, 930: 6, 960: 12, 990: 6})
     (due,) = due_next(reorders([*sales, (0, 2, 1000, 5)])[0].habits, history).itertuples()
     assert (due.product, due.due, due.usual_quantity, due.usual_spend) == (0, 1020, 6, 20)
+
+
+def test_the_last_period_is_tested_with_what_the_earlier_ones_taught():
+    def period(horizons_ago, returns):
+        quiet = np.arange(30, 130)
+        spend = 5.0 * (quiet < 30 + returns)
+        fixed = dict.fromkeys(("purchases", "interval_days", "longest", "absence", "pace"), 9)
+        return pd.DataFrame({"quiet": quiet, "spend": spend, "daily_rate": 1, **fixed}).assign(
+            horizons_ago=horizons_ago
+        )
+
+    test = evaluate_overdue(pd.concat([period(1, 5), period(2, 40)], ignore_index=True), 500, 90)
+    assert (test.day, test.cases, test.actual) == (410, 100, 5)
+    assert test.predicted == pytest.approx(40, abs=0.1)
+    assert test.scores["whitespot"] == test.scores["days_late"] == (1, 0.5)
+    assert keep_verdict("overdue", asdict(test), 90).startswith(
+        "In your last 90 days, 5 of 100 overdue products were bought again; Whitespot would have "
+        "expected 40. Of the tenth that it ranked first, 50% did"
+    )
