@@ -48,8 +48,9 @@ def compute(context: RunContext) -> Part:
     reorders = find_reorders(context)
     summary = _summary(result, history, horizon=options.horizon)
     summary["overdue_evaluation"] = reorders.evaluation and asdict(reorders.evaluation)
+    new_offers = _new_offers(result.new, history, stopped=reorders.stopped["product_id"])
     tables: dict[Any, Any] = {
-        recommendations: map(_valued, chain(_new_offers(result.new, history), [reorders.overdue])),
+        recommendations: map(_valued, chain(new_offers, [reorders.overdue])),
         due_products: reorders.due,
         supply_gaps: reorders.stopped,
         category_gaps: (with_ids(part, history) for part in in_parts(result.category_gaps)),
@@ -85,13 +86,18 @@ def _summary(result: Recommendations, history: History, *, horizon: int) -> dict
     }
 
 
-def _new_offers(offers: pd.DataFrame, history: History) -> Iterator[pd.DataFrame]:
+def _new_offers(
+    offers: pd.DataFrame, history: History, *, stopped: pd.Series
+) -> Iterator[pd.DataFrame]:
+    """Another size of a product that has `stopped` only moves spend, so it adds no `worth`."""
     ids = np.array([*history.products["id"], None], dtype=object)  # -1 is no product
     variants = find_variants(history.spend, history.products["family"].to_numpy(), offers)
     for new in in_parts(offers.assign(variant_of=variants)):
+        adds = ~pd.Index(ids[new["variant_of"]]).isin(stopped)
+        spend = new["typical_spend"].round(2).clip(lower=0.01)
         described = new.drop(columns="chance").assign(
             kind=NEW.name,
-            worth=new["chance"].clip(*CHANCES) * new["typical_spend"].round(2).clip(lower=0.01),
+            worth=new["chance"].clip(*CHANCES) * spend * adds,
             variant_of=ids[new["variant_of"]],
             reason=sentences(new, history),
             basis=np.array(BASES, dtype=object)[new["basis"]],

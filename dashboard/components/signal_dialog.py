@@ -31,6 +31,7 @@ OUTCOMES = {
     "dismissed": ("Dismiss", "x-circle"),
 }
 LATER = "It is saved, and lists will show it once the load or analysis under way has ended."
+REPLACES = "it only replaces a size that has stopped"
 SNOOZES = {"7": "a week", str(SNOOZE_DAYS): "a month", "91": "three months"}
 
 
@@ -120,7 +121,7 @@ def _evidence(snapshot: Snapshot, signal: sa.Row) -> list[Any]:
         odds, worth = formats.chance(signal.propensity), formats.money(signal.worth, currency)
         figures += [
             stat(kind.odds.capitalize(), odds, "learned from your past sales"),
-            stat(kind.stake.capitalize(), worth, kind.formula),
+            stat(kind.stake.capitalize(), worth, kind.formula if signal.worth else REPLACES),
         ]
     about = _comparison(snapshot, signal) if signal.peers else None
     if about and snapshot.viewer.owner is not None:
