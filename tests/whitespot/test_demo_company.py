@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tests.support import report
+from tests.support import report, whitespot
 from whitespot.demo import write_company
 from whitespot.demo.team import work_the_lists
 
@@ -53,3 +53,11 @@ def test_the_demo_has_chains_pack_sizes_alerts_marks_and_a_launch(demo):
     assert {row.kind for row in report(demo, "keep")} == {"risk", "lapsed"}
     assert {row.kind for row in report(demo, "grow")} == {"new", "focus"}
     assert {"won", "dismissed"} < {row.status for row in report(demo, "marks")}
+
+
+def test_the_sample_files_overwrite_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr("whitespot.commands.demo.DEMO_ACCOUNTS", 30)
+    words = str(tmp_path / "unused.db"), "demo", "--files", tmp_path / "sample"
+    assert whitespot(*words).returncode == 0
+    assert "TOO-1201,Cordless drill" in (tmp_path / "sample" / "products.csv").read_text()
+    assert "is not empty" in whitespot(*words).stderr

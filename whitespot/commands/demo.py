@@ -24,6 +24,10 @@ def demo(
     db: Annotated[
         str, typer.Option("--db", metavar="URL", help="The demo's own database.")
     ] = "sqlite:///whitespot-demo.db",
+    files: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Only write its sales, customers and products there."),
+    ] = None,
 ) -> None:
     """Serve a generated company, from a database of its own."""
     from db.opening import open_database
@@ -31,6 +35,9 @@ def demo(
     from db.queries.snapshot import TOTALS, take_snapshot
     from whitespot.demo.team import work_the_lists
 
+    if files:
+        _write_files(files)
+        return
     database = open_database(db)
     with take_snapshot(database) as snapshot:
         loaded, analysed = snapshot.data_version, snapshot.part(TOTALS)
@@ -43,6 +50,19 @@ def demo(
         run_analysis(database)
         work_the_lists(database)
     run_server(database, LOOPBACK, port)
+
+
+def _write_files(folder: Path) -> None:
+    from whitespot.demo import write_company
+
+    try:
+        # A company's own export may well be called sales.csv.
+        if folder.is_dir() and any(folder.iterdir()):
+            raise InputError(f"{folder} is not empty. Give --files a new folder.")
+        paths = write_company(folder, accounts=DEMO_ACCOUNTS)
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another.") from error
+    print("Wrote generated data to", ", ".join(map(str, paths)))
 
 
 def load_demo(
