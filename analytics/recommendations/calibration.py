@@ -10,7 +10,7 @@ from analytics.recommendations.arrays import along, best_columns
 from analytics.recommendations.shortlist import Shortlist
 
 TOP = 10  # offers per customer by their chance, and as many by their expected value
-LONGEST_SHOT = 0.25  # the least chance of one chosen for its value, over the tenth likeliest’s
+LONGEST_SHOT = 0.15  # the least chance of one chosen for its value, over the tenth likeliest’s
 LEAST_PURCHASES, ENOUGH_PURCHASES = 10, 30
 STRENGTH = 0.1  # scikit-learn's C: few purchases give nearly the same chance to all
 # The longer a history, the fewer purchases are first ones (Heaps' law). Their odds fall with this

@@ -15,6 +15,7 @@ Features = dict[str, np.ndarray]
 WEEKS = 12
 OPENING_DAYS = 14  # in which a new account stocks up, which shows no taste for novelty
 TREND_HALF_LIFE = 21
+DRY_DAYS, DRY_SHARE, DRY_LEAST_EXPECTED = 21, 0.25, 5
 
 
 def product_features(purchases: Purchases, neighbours: sp.csr_array, horizon: int) -> Features:
@@ -81,6 +82,14 @@ def trend(purchases: Purchases) -> np.ndarray:
     buyers = purchases.by_product()
     gained = purchases.by_product(decay(purchases.first_age, TREND_HALF_LIFE))
     return (gained + 0.5) / (buyers * gained.sum() / buyers.sum() + 0.5)
+
+
+def drying_up(purchases: Purchases) -> np.ndarray:
+    """The products whose share of the sales has collapsed, as when stock or a season runs out."""
+    lately = _sales_between(purchases, 0, DRY_DAYS)
+    before = _sales_between(purchases, DRY_DAYS, DRY_DAYS + 7 * WEEKS)
+    expected = before * lately.sum() / max(before.sum(), 1)
+    return (expected >= DRY_LEAST_EXPECTED) & (lately < DRY_SHARE * expected)
 
 
 def selling_span(purchases: Purchases) -> tuple[np.ndarray, np.ndarray]:

@@ -8,7 +8,6 @@ import scipy.sparse as sp
 from analytics.blocks import map_blocks
 from analytics.recommendations.arrays import pick
 from analytics.recommendations.backtest import (
-    CLEAR_LEAD,
     Backtest,
     Score,
     calibration_bins,
@@ -22,7 +21,7 @@ from analytics.recommendations.daily_spend import Purchases
 from analytics.recommendations.labels import BASELINES, EVIDENCE, MODEL
 from analytics.recommendations.market import Market
 from analytics.recommendations.ranker import Examples, fit_ranker
-from analytics.recommendations.scoring import Method
+from analytics.recommendations.scoring import BOLD, CAUTIOUS, DOUBTFUL, Method
 from analytics.recommendations.season import season_shift
 from analytics.recommendations.shortlist import describe_customers
 from analytics.recommendations.training_data import Period, TrainingData
@@ -32,11 +31,9 @@ from db.common.progress import Progress
 TESTED_CUSTOMERS = 4000
 EARLIER_CUSTOMERS = 1500
 BUYERS_PER_PERIOD = 900
-LEAST_EXAMPLES = 30
+LEAST_EXAMPLES, AMPLE_EXAMPLES = 30, 5000
 LEAST_FIRST_PURCHASES = 10
 TESTED_NETWORKS, FINAL_NETWORKS = 3, 6
-# How far to follow the model and the latest trends: (persistence, the simple method's weight).
-BOLD, CAUTIOUS, DOUBTFUL = (0.5, 0.12), (0.2, 0.3), (0.0, 0.5)
 
 Outcome = tuple[Examples, SpendExamples]
 
@@ -113,9 +110,15 @@ def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
     ordered = _ordered(tested, data, last, baselines)
     scores = {tested.name: evaluate_ordered(ordered, truth), **simple}
     backtest = Backtest(last.day, truth.shape[0], truth.nnz, scores)
+    outcomes = [fold.known for fold in folds.values()]
+    examples = [examples for examples, _ in outcomes]
     method = tested
     if backtest.chosen in BASELINES:
         method = replace(tested, name=backtest.chosen, partner=backtest.chosen)
+    elif tested.blend == DOUBTFUL and sum(len(part.bought) for part in examples) >= AMPLE_EXAMPLES:
+        # The tested model lacked the latest periods, which teach the most.
+        method = replace(tested, blend=CAUTIOUS)
+    if method is not tested:
         ordered = _ordered(method, data, last, baselines)
 
     calibration = _calibrated(ordered, data, last, rng)
@@ -130,10 +133,8 @@ def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
                 by_size=revenue_by_size(chance, ordered, last.purchases, truth),
             )
 
-    outcomes = [fold.known for fold in folds.values()]
     method = replace(method, spend_model=fit_spend_model([spend for _, spend in outcomes]))
     if method.name == MODEL:
-        examples = [examples for examples, _ in outcomes]
         method = replace(method, ranker=fit_ranker(examples, FINAL_NETWORKS, data.options.seed))
         # The final model is better than the tested one, but has seen this period's outcome.
         hopeful = _calibrated(_ordered(method, data, last, baselines), data, last, rng)
@@ -162,16 +163,17 @@ def _best_blend(
     The partner is EASE, which follows no trend, unless another simple method beat the blend.
     """
     truth = _truth(data, period)
-    blends = [replace(method, persistence=p, blend_weight=w) for p, w in (BOLD, CAUTIOUS, DOUBTFUL)]
-    bold, cautious = (
-        evaluate_ordered(_ordered(blend, data, period, baselines), truth) for blend in blends[:2]
-    )
-    is_bold = bold.ndcg * bold.money_found > cautious.ndcg * cautious.money_found
-    own = bold if is_bold else cautious
+    tried = {
+        blend: evaluate_ordered(
+            _ordered(replace(method, blend=blend), data, period, baselines), truth
+        )
+        for blend in (CAUTIOUS, BOLD)
+    }
+    best = max(tried, key=lambda blend: tried[blend].ndcg * tried[blend].money_found)
     rival = max(simple, key=lambda name: simple[name].ndcg)
-    if simple[rival].ndcg <= own.ndcg:
-        return blends[0 if is_bold else 1]
-    return replace(blends[2 if simple[rival].ndcg > CLEAR_LEAD * own.ndcg else 1], partner=rival)
+    if simple[rival].ndcg <= tried[best].ndcg:
+        return replace(method, blend=best)
+    return replace(method, partner=rival, blend=DOUBTFUL)
 
 
 def _truth(data: TrainingData, period: Period) -> sp.csr_array:

@@ -117,11 +117,12 @@ def best_anchors(offers: tuple[np.ndarray, np.ndarray], buyers: Buyers) -> np.nd
 
 def sentences(offers: pd.DataFrame, history: History) -> list[str]:
     """Each offer's reason, to be said aloud."""
-    names = history.products["name"].to_numpy(object)
+    names = history.products["label"].to_numpy(object)
+    family = history.products["family"].to_numpy()
     values = attribute_values(offers, history)
-    columns = ["basis", "anchor_1", "anchor_2", "attribute", "peers", "peer_buyers"]
+    columns = ["product", "basis", "anchor_1", "anchor_2", "attribute", "peers", "peer_buyers"]
     said = []
-    for value, basis, one, other, attribute, peers, buying in zip(
+    for value, product, basis, one, other, attribute, peers, buying in zip(
         values, *(offers[name].tolist() for name in columns), strict=True
     ):
         verb = "buys" if buying == 1 else "buy"
@@ -129,7 +130,11 @@ def sentences(offers: pd.DataFrame, history: History) -> list[str]:
         if basis == SISTERS:
             rest = f"sister sites {verb} this"
         elif basis == TOGETHER:
-            anchors = names[one] if other < 0 else f"{names[one]} and {names[other]}"
+            anchors = " and ".join(
+                names[anchor] + (" (another size)" if family[anchor] == family[product] else "")
+                for anchor in (one, other)
+                if anchor >= 0
+            )
             rest = f"accounts that buy {anchors} also {verb} this"
         elif basis == SIMILAR_FIRMS:
             rest = f"accounts in the {value} {ATTRIBUTES[attribute]} {verb} this"

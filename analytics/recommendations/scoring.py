@@ -23,9 +23,22 @@ from analytics.recommendations.value import (
 )
 
 LEAST_SCORE = 0.2  # added to a simple method's standardised scores, before taking logarithms
-ESTABLISHED_BUYERS = 3  # with fewer, a product's value may rest on one freak order
 PROSPECT_DISCOUNT = 0.1  # an account that never ordered sorts below one that does
 UNKNOWN = np.float32("nan")
+
+
+@dataclass(frozen=True)
+class Blend:
+    """How far the model and the latest trends are followed."""
+
+    persistence: float  # the share of a product's unexplained recent sales that will last
+    partner_weight: float
+    lookalike_weight: float = 0  # of what the lookalikes are buying, be it gaining or not
+
+
+BOLD = Blend(persistence=0.5, partner_weight=0.12)
+CAUTIOUS = Blend(persistence=0.3, partner_weight=0.17, lookalike_weight=0.1)
+DOUBTFUL = Blend(persistence=0, partner_weight=0.5)
 
 
 @dataclass(frozen=True)
@@ -36,8 +49,7 @@ class Method:
     ranker: Ranker | None = None
     spend_model: SpendModel | None = None
     partner: str = EASE  # the simple method
-    blend_weight: float = 0.5  # the partner's
-    persistence: float = 0  # the share of a product's unexplained recent sales that will last
+    blend: Blend = DOUBTFUL
 
     def order(
         self,
@@ -59,12 +71,18 @@ class Method:
         else:
             listed = listed or shortlist(market, purchases, firms, also=also)
             place, in_core = market.places(listed.products)
-            simple = np.log(along(simple, place) * in_core + LEAST_SCORE)
-            own = self.ranker.score(listed, self.persistence) if self.ranker else listed.evidence
-            scores = (1 - self.blend_weight) * own + self.blend_weight * simple
+            scores = self._blended(listed, along(simple, place) * in_core)
         spend = typical_spend(self.spend_model, market, listed)
-        established = market.buyers[listed.products] >= ESTABLISHED_BUYERS
-        return Ordered.by(scores, listed, spend, established)
+        return Ordered.by(scores, listed, spend, market.established[listed.products])
+
+    def _blended(self, listed: Shortlist, simple: np.ndarray) -> np.ndarray:
+        blend = self.blend
+        own = self.ranker.score(listed, blend.persistence) if self.ranker else listed.evidence
+        return (
+            (1 - blend.partner_weight) * own
+            + blend.partner_weight * np.log(simple + LEAST_SCORE)
+            + blend.lookalike_weight * listed.affinity["lookalikes_buy"]
+        )
 
 
 @dataclass(frozen=True)

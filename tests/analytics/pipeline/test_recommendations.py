@@ -73,7 +73,7 @@ def test_the_reasons_agree_with_the_loaded_lines(demo):
         assert (offer.peer_buyers, offer.peers) == counts
         said = "{} of its {} sister" if offer.basis == "sisters" else "{} of the {} accounts"
         assert offer.reason.startswith(said.format(*counts))
-        assert " and ".join(names[anchors]) in offer.reason
+        assert all(name in offer.reason for name in names[anchors])
 
 
 @pytest.mark.usefixtures("brief_training")

@@ -3,6 +3,7 @@ import pytest
 
 from analytics.recommendations.daily_spend import DailySpend
 from analytics.recommendations.exclusions import dormant, find_exclusions, is_charge, plain_words
+from analytics.recommendations.features import drying_up
 from tests.analytics.recommendations.companies import history_of
 
 CHARGES = (
@@ -41,6 +42,14 @@ def test_silence_counts_only_after_steady_sales_and_outside_a_season():
     sales = [(0, product, day, 1) for product, sold in enumerate(days.values()) for day in sold]
     found = dormant(DailySpend.from_history(history_of(sales)).at(700), 90)
     assert np.array(list(days))[found].tolist() == ["stopped"]
+
+
+def test_a_product_dries_up_only_against_the_company_and_after_enough_sales():
+    days = (range(200), range(180), range(0, 180, 9))  # steady, stopped, and too rare to tell
+    sales = [(0, product, day, 1) for product, sold in enumerate(days) for day in sold]
+    daily = DailySpend.from_history(history_of(sales))
+    assert drying_up(daily.at(199)).tolist() == [False, True, False]
+    assert not drying_up(daily.at(230)).any()
 
 
 def test_a_pause_of_the_whole_company_silences_nothing():
