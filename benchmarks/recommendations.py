@@ -15,9 +15,10 @@ import scipy.sparse as sp
 
 from analytics.blocks import one_thread_per_block
 from analytics.history import History
-from analytics.recommendations.arrays import along, at_most, best_columns, decay, padded
+from analytics.recommendations.arrays import along, at_most, best_columns, decay, padded, times
 from analytics.recommendations.backtest import evaluate, money_found
 from analytics.recommendations.calibration import TOP
+from analytics.recommendations.copurchase import ease_weights, gram
 from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.features import trend
 from analytics.recommendations.offers import recommend
@@ -43,7 +44,8 @@ def peer_scores(known: Purchases) -> Iterator[np.ndarray]:
     """Best-sellers, and EASE on all or on recent purchases, tilted to the trend or not."""
     yield known.by_product()
     for ridge, half_life in EASE_SETTINGS:
-        scores = dense_ease(known.weighted(decay(known.last_age, half_life)), ridge).clip(0)
+        bought = known.weighted(decay(known.last_age, half_life))
+        scores = times(bought, ease_weights(gram(bought), ridge)).clip(0)
         yield from (scores * trend(known) ** power for power in TREND_POWERS)
 
 

@@ -16,6 +16,7 @@ WEEKS = 12
 OPENING_DAYS = 14  # in which a new account stocks up, which shows no taste for novelty
 TREND_HALF_LIFE = 21
 DRY_DAYS, DRY_SHARE, DRY_LEAST_EXPECTED = 21, 0.25, 5
+STAPLE_QUARTERS, SELLING_SHARE = 3, 0.05  # quarters, each with this share of the year's sales
 
 
 def product_features(purchases: Purchases, neighbours: sp.csr_array, horizon: int) -> Features:
@@ -85,11 +86,17 @@ def trend(purchases: Purchases) -> np.ndarray:
 
 
 def drying_up(purchases: Purchases) -> np.ndarray:
-    """The products whose share of the sales has collapsed, as when stock or a season runs out."""
+    """The products whose share of the sales has collapsed, as when a season or a batch runs out.
+
+    A staple, which sold in most quarters of the last year, is only waiting for stock.
+    """
     lately = _sales_between(purchases, 0, DRY_DAYS)
     before = _sales_between(purchases, DRY_DAYS, DRY_DAYS + 7 * WEEKS)
     expected = before * lately.sum() / max(before.sum(), 1)
-    return (expected >= DRY_LEAST_EXPECTED) & (lately < DRY_SHARE * expected)
+    quarters = _sales_by_period(purchases, YEAR // 4, 4)
+    selling = quarters > SELLING_SHARE * quarters.sum(axis=1, keepdims=True)
+    staple = selling.sum(axis=1) >= STAPLE_QUARTERS
+    return (expected >= DRY_LEAST_EXPECTED) & (lately < DRY_SHARE * expected) & ~staple
 
 
 def selling_span(purchases: Purchases) -> tuple[np.ndarray, np.ndarray]:
@@ -103,6 +110,11 @@ def selling_span(purchases: Purchases) -> tuple[np.ndarray, np.ndarray]:
 
 def _ages(calendar: sp.csr_array) -> np.ndarray:
     return np.arange(calendar.shape[1])
+
+
+def _sales_by_period(purchases: Purchases, days: int, periods: int) -> np.ndarray:
+    """(products, periods), the latest first."""
+    return purchases.calendar @ (_ages(purchases.calendar)[:, None] // days == np.arange(periods))
 
 
 def _sales_between(purchases: Purchases, least_age: int, below_age: int) -> np.ndarray:
@@ -127,7 +139,7 @@ def _season(purchases: Purchases, horizon: int) -> np.ndarray:
 
 def _steady_demand(purchases: Purchases) -> Features:
     """Measures of recent demand that one holiday or promotion does not move."""
-    weekly = purchases.calendar @ (_ages(purchases.calendar)[:, None] // 7 == np.arange(WEEKS))
+    weekly = _sales_by_period(purchases, 7, WEEKS)
     totals = weekly.sum(axis=0)
     weekly = weekly * totals.mean() / np.maximum(totals, 1)
     weights = decay(np.arange(WEEKS), 4)

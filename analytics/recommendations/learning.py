@@ -139,7 +139,8 @@ def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
         # The final model is better than the tested one, but has seen this period's outcome.
         hopeful = _calibrated(_ordered(method, data, last, baselines), data, last, rng)
         if calibration and hopeful:
-            calibration = calibration.halfway_to(hopeful)
+            alike = method.blend == tested.blend
+            calibration = calibration.halfway_to(hopeful) if alike else hopeful
     return Learned(method, calibration, backtest)
 
 

@@ -9,7 +9,7 @@ from sklearn.preprocessing import normalize
 from analytics.recommendations.arrays import decay
 from analytics.recommendations.copurchase import CoPurchase, fit_copurchase
 from analytics.recommendations.daily_spend import Purchases
-from analytics.recommendations.features import Features, drying_up, product_features
+from analytics.recommendations.features import Features, product_features
 from analytics.recommendations.lookalikes import Lookalikes
 from analytics.recommendations.side_features import SideFeatures
 from analytics.recommendations.spend_levels import SpendLevels
@@ -18,7 +18,6 @@ CORE = 2500  # products with dense weights; the others are reached through their
 COMMON = 0.8  # of the products: a word or category that more of them share says nothing
 LEAST_HALF_LIFE = 90
 CODE_REACH = 10
-ESTABLISHED_BUYERS = 3  # with fewer, a product's value may rest on one freak order
 FIRM_PRIOR = 20  # imagined average accounts in each group of firms
 
 
@@ -29,7 +28,6 @@ class Market:
     span: float  # days of history
     half_life: float  # of what a purchase says about an account
     offerable: np.ndarray  # (m,)
-    established: np.ndarray  # (m,): fit to be offered for its value alone
     core: np.ndarray  # (c,), ascending
     buyers: np.ndarray  # (m,)
     recent_buyers: np.ndarray  # (m,), each decayed by the time since their last purchase
@@ -68,7 +66,6 @@ class Market:
             span=float(purchases.first_age.max()) + 1,
             half_life=half_life,
             offerable=offerable & sold,
-            established=(buyers >= ESTABLISHED_BUYERS) & ~drying_up(purchases),
             core=core,
             buyers=buyers,
             recent_buyers=purchases.by_product(decay(last_age, 15)),

@@ -20,6 +20,9 @@ DOUBT = 15  # imagined average accounts among the peers, so that 31 of 44 beats 
 LEAST_BUYERS = 2
 LEAST_LIFT = 1.1
 ANCHORS_TRIED = 3
+UNIVERSAL = 0.5  # where this share of all accounts buys a product, no anchor says more than that
+# An anchor that makes sense to the listener wins over one that is up to so many times as telling.
+SAME_BRAND, SAME_CATEGORY, MAJOR_PURCHASE, ONE_OVER_TWO = 1.3, 1.3, 1.15, 1.15
 PAIRS_UP_TO = 25_000  # accounts; beyond it one anchor has ample support, and two cost too much
 OFFERS_PER_BLOCK = 50_000
 
@@ -31,6 +34,9 @@ class Buyers:
     count: np.ndarray
     base: np.ndarray  # each product's share of the accounts that buy anything
     bits: np.ndarray | None  # (products, words): each product's buyers as a bit set
+    major: np.ndarray  # per entry of `by_customer`: whether it is among the account's larger ones
+    brand: np.ndarray  # per product, a code for the first word of its name
+    category: np.ndarray  # per product, a code
 
 
 def find_reasons(
@@ -42,11 +48,20 @@ def find_reasons(
     active = np.diff(bought.indptr) > 0
     by_product = bought.T.tocsr()
     count = np.diff(by_product.indptr)
-    anchors = bought.copy()
-    anchors.data *= may_anchor[anchors.indices]
-    anchors.eliminate_zeros()
-    bits = _bit_sets(bought[np.flatnonzero(active)]) if active.sum() <= PAIRS_UP_TO else None
-    buyers = Buyers(anchors, by_product, count, count / max(active.sum(), 1), bits)
+    spend = history.spend.copy()
+    spend.data *= may_anchor[spend.indices]
+    spend.eliminate_zeros()
+    sizes = np.diff(spend.indptr)
+    buyers = Buyers(
+        by_customer=spend.sign().astype(np.float32),
+        by_product=by_product,
+        count=count,
+        base=count / max(active.sum(), 1),
+        bits=_bit_sets(bought[np.flatnonzero(active)]) if active.sum() <= PAIRS_UP_TO else None,
+        major=spend.data >= np.repeat(spend.sum(axis=1) / np.maximum(sizes, 1), sizes),
+        brand=pd.factorize(history.products["name"].str.casefold().str.partition(" ")[0])[0],
+        category=pd.factorize(history.products["category"])[0],
+    )
 
     found = np.full((6, len(products)), -1, dtype=np.int32)
     basis, _, _, attribute, peers, peer_buyers = found
@@ -54,7 +69,8 @@ def find_reasons(
     blocks = _by_product(products, max(DENSE_CELLS // len(count), 1))
     work = ((customers[block], products[block]) for block in blocks)
     for block, best in zip(blocks, map_blocks(best_anchors, work, buyers), strict=True):
-        told = _is_telling(best[3], best[2], buyers.base[products[block]])
+        base = buyers.base[products[block]]
+        told = _is_telling(best[3], best[2], base) & (base < UNIVERSAL)
         basis[block[told]] = TOGETHER
         found[np.ix_([1, 2, 4, 5], block[told])] = best[:, told]
 
@@ -97,10 +113,14 @@ def best_anchors(offers: tuple[np.ndarray, np.ndarray], buyers: Buyers) -> np.nd
     targets, target = np.unique(products, return_inverse=True)
     together = (buyers.by_product[targets] @ buyers.by_customer).toarray()
     sizes, base = ends - begins, buyers.base[products]
-    owned = buyers.by_customer.indices[ranges(begins, ends)]
+    entries = ranges(begins, ends)
+    owned, offered = buyers.by_customer.indices[entries], np.repeat(products, sizes)
     both = together[np.repeat(target, sizes), owned]
-    strength = _strength(both, buyers.count[owned], np.repeat(base, sizes))
-    strength[both < LEAST_BUYERS] = 0
+    counts = both, buyers.count[owned], buyers.base[offered]
+    strength = _strength(*counts) * _is_telling(*counts)
+    strength[buyers.major[entries]] *= MAJOR_PURCHASE
+    strength[buyers.brand[owned] == buyers.brand[offered]] *= SAME_BRAND
+    strength[buyers.category[owned] == buyers.category[offered]] *= SAME_CATEGORY
     top = _top_of_runs(strength, sizes, ANCHORS_TRIED if buyers.bits is not None else 1)
 
     first = owned[top[0]]
@@ -108,7 +128,8 @@ def best_anchors(offers: tuple[np.ndarray, np.ndarray], buyers: Buyers) -> np.nd
     if buyers.bits is not None:
         for one, other in combinations(owned[top], 2):
             peers, buying = _count_bits(buyers.bits, one, other, products)
-            better = _strength(buying, peers, base) > _strength(chosen[3], chosen[2], base)
+            margin = np.where(chosen[1] < 0, ONE_OVER_TWO, 1)
+            better = _strength(buying, peers, base) > margin * _strength(chosen[3], chosen[2], base)
             better &= buying >= LEAST_BUYERS
             chosen[:, better] = np.array([one, other, peers, buying])[:, better]
     best[:, rows] = chosen

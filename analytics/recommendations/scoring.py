@@ -23,6 +23,7 @@ from analytics.recommendations.value import (
 )
 
 LEAST_SCORE = 0.2  # added to a simple method's standardised scores, before taking logarithms
+ESTABLISHED_BUYERS = 3  # with fewer, a product's value may rest on one freak order
 PROSPECT_DISCOUNT = 0.1  # an account that never ordered sorts below one that does
 UNKNOWN = np.float32("nan")
 
@@ -73,7 +74,8 @@ class Method:
             place, in_core = market.places(listed.products)
             scores = self._blended(listed, along(simple, place) * in_core)
         spend = typical_spend(self.spend_model, market, listed)
-        return Ordered.by(scores, listed, spend, market.established[listed.products])
+        established = market.buyers[listed.products] >= ESTABLISHED_BUYERS
+        return Ordered.by(scores, listed, spend, established)
 
     def _blended(self, listed: Shortlist, simple: np.ndarray) -> np.ndarray:
         blend = self.blend

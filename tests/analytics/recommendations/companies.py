@@ -24,9 +24,6 @@ def history_of(rows, *, customers=None, products=None):
     goods = table(products, "product", discontinued=False, category=None)
     goods["label"] = product_labels(goods["id"], goods["name"], goods[[]])
     goods["family"] = product_families(goods["name"])
-    goods = goods.assign(
-        label=goods.get("label", goods["name"]), family=goods.get("family", goods.index)
-    )
     today = None if lines["day"].isna().all() else int(lines["day"].max())
     blank = pd.DataFrame(index=firms.index), pd.DataFrame(index=goods.index)
     return History(lines, firms, blank[0], goods, blank[1], today)

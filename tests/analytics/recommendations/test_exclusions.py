@@ -45,11 +45,12 @@ def test_silence_counts_only_after_steady_sales_and_outside_a_season():
 
 
 def test_a_product_dries_up_only_against_the_company_and_after_enough_sales():
-    days = (range(200), range(180), range(0, 180, 9))  # steady, stopped, and too rare to tell
+    # Steady, stopped, too rare to tell, and a staple that is out of stock.
+    days = (range(400), range(280, 379), range(280, 379, 9), range(379))
     sales = [(0, product, day, 1) for product, sold in enumerate(days) for day in sold]
     daily = DailySpend.from_history(history_of(sales))
-    assert drying_up(daily.at(199)).tolist() == [False, True, False]
-    assert not drying_up(daily.at(230)).any()
+    assert drying_up(daily.at(399)).tolist() == [False, True, False, False]
+    assert not drying_up(daily.at(430)).any()
 
 
 def test_a_pause_of_the_whole_company_silences_nothing():

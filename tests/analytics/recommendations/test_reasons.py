@@ -45,6 +45,17 @@ def test_an_anchor_goes_by_its_label_and_says_if_it_is_another_size():
     ]
 
 
+def test_a_related_anchor_wins_if_nearly_as_telling_and_a_universal_product_needs_none():
+    names = ["Acme rum", "Mop", "Acme gin", "Bag"]
+    buyers = [range(30), range(27), range(1, 25), range(1, 100)]
+    sales = [(c, p, 0, 1) for p, customers in enumerate(buyers) for c in customers]
+    history = history_of(sales, products={"name": names})
+    assert reasons.sentences(explain(history, [0, 0], [2, 3]), history) == [
+        "24 of the 30 accounts that buy Acme rum also buy this.",
+        "99 of the 100 accounts with purchases buy this.",
+    ]
+
+
 def test_the_anchor_is_telling_and_well_supported():
     names = ["Paper", "Toner", "Fluke", "Postage", "Drum"]
     buyers = [range(100), range(30), (0, 1, 2), range(22), range(1, 22)]
