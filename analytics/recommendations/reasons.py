@@ -152,7 +152,9 @@ def sentences(offers: pd.DataFrame, history: History) -> list[str]:
             rest = f"sister sites {verb} this"
         elif basis == TOGETHER:
             anchors = " and ".join(
-                names[anchor] + (" (another size)" if family[anchor] == family[product] else "")
+                f"another size, {names[anchor]},"
+                if family[anchor] == family[product]
+                else names[anchor]
                 for anchor in (one, other)
                 if anchor >= 0
             )

@@ -38,10 +38,9 @@ def test_every_number_can_be_recounted(monkeypatch, pairs_up_to):
 
 def test_an_anchor_goes_by_its_label_and_says_if_it_is_another_size():
     sales = [(c, p, 0, 1) for p, buyers in enumerate((5, 4, 50)) for c in range(buyers)]
-    products = {"label": ["Gin, 70 cl", "Gin, 1 l", "Bag"], "family": [0, 0, 1]}
-    history = history_of(sales, products=products)
+    history = history_of(sales, products={"name": ["Gin", "Gin", "Bag"]})
     assert reasons.sentences(explain(history, [4], [1]), history) == [
-        "4 of the 5 accounts that buy Gin, 70 cl (another size) also buy this."
+        "4 of the 5 accounts that buy another size, Gin (P000), also buy this."
     ]
 
 
