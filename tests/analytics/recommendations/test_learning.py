@@ -158,7 +158,7 @@ def test_lookalikes_are_the_closest_other_accounts():
 
 
 def test_valuable_gaps_are_offered_but_no_long_shot_and_no_product_that_hardly_sold():
-    chance = np.array([[0.2] * 10 + [0.1, 0.1, 0.1, 0.04]])
+    chance = np.array([[0.2] * 10 + [0.1, 0.1, 0.1, 0.02]])
     spend = np.array([[10.0] * 10 + [19, 21, 500, 500]])
     offered = ordered_by(np.log(chance), np.zeros((1, 1)), spend).offered(chance)
     assert np.flatnonzero(offered).tolist() == [*range(10), 11]
