@@ -20,6 +20,7 @@ from db.intake.interpreting.parties import facts
 from db.intake.reading import limits
 from db.intake.storing import archive, line_blocks, stored_lines, writer
 from db.intake.storing.directory import Directory, read_known
+from db.intake.storing.freshness import keeping_runs_current
 from db.intake.storing.overlap import Fingerprints, corrected, pair
 from db.queries.settings import GENERATED, get_setting
 from db.schema.sales import corrected_lines, lines, load_parts, loads
@@ -166,7 +167,8 @@ def write_load(
         "warnings": findings.warnings,
         "layouts": memory | {reading.layout: reading.memory for reading in findings.readings},
     }
-    with database.write() as connection:
+    adds_lines = bool(plan.counts.any()) and not findings.choices.replace
+    with database.write() as connection, keeping_runs_current(connection, changes=adds_lines):
         require_unchanged(connection, plan.after)
         load_id = connection.execute(
             loads.insert().values(record).returning(loads.c.id)
@@ -224,7 +226,7 @@ def undo_load(database: Database, load_id: int, *, progress: Progress = silent) 
             stored = stored_lines.read_stored(connection, undone.first_date, undone.last_date)
             live, holders = _replay(connection, stored, others)
     progress("Removing its lines")
-    with database.write() as connection:
+    with database.write() as connection, keeping_runs_current(connection):
         require_unchanged(connection, before)
         if stored:
             stored_lines.set_live(connection, stored, np.where(holders > 0, live, stored.live))
