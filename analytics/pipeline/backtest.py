@@ -13,7 +13,7 @@ from analytics.pipeline.recommendations import score_table
 from analytics.pipeline.reorders import find_reorders
 from analytics.pipeline.risk import assess
 from analytics.pipeline.saved_options import saved_options
-from analytics.recommendations.backtest import Backtest
+from analytics.recommendations.backtest import Backtest, holdout_test
 from analytics.recommendations.offers import fit
 from analytics.recommendations.verdict import verdict
 from analytics.risk.evaluation import Evaluation
@@ -53,13 +53,14 @@ def run_backtest(
     try:
         with one_thread_per_block():
             found = fit(context.sales, options, progress)
+            hidden = holdout_test(found.data)
             progress("Testing risk and overdue products")
             keep = {"risk": _risk_test(context), "overdue": find_reorders(context).evaluation}
     except NotEnoughData as error:
         raise InputError(str(error)) from None
     test = found.learned.backtest
     said = verdict(test, dated=history.today is not None, horizon=horizon)
-    return Outcome(said, test, score_table(test, found.holdout_test), keep, horizon, currency)
+    return Outcome(said, test, score_table(test, hidden), keep, horizon, currency)
 
 
 def _risk_test(context: RunContext) -> Evaluation | None:

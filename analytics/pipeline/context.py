@@ -1,5 +1,6 @@
 """What the parts of one run share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -25,6 +26,8 @@ class RunContext:
     progress: Progress
     # Rows of (customer, product) positions, which the co-clusters leave for the recommendations.
     white_spots: np.ndarray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    # A part calls this when it starts to leave a core idle.
+    on_idle: Callable[[], object] = lambda: None
 
     @cached_property
     def window(self) -> History:

@@ -47,6 +47,9 @@ def read_history(
     customer = _look_up(raw.pop("customer_key"), pd.Series(customers.index, customers["key"]))
     product = _look_up(raw.pop("product_key"), position_of_key)
     raw["day"] = raw["day"].astype(float)
+    for name in ("quantity", "cost"):
+        if np.isnan(raw[name]).all():
+            raw[name] = np.broadcast_to(np.nan, len(product))  # which takes no memory
     lines = pd.DataFrame(raw | {"customer": customer, "product": product}, copy=False)
 
     _tell_namesakes_apart(products, sold=np.bincount(product, minlength=len(products)) > 0)

@@ -42,7 +42,11 @@ CHANCES = (1e-6, 0.99)
 def compute(context: RunContext) -> Part:
     history, options = context.history, context.options
     result = recommend(
-        context.sales, options, white_spots=context.white_spots, progress=context.progress
+        context.sales,
+        options,
+        white_spots=context.white_spots,
+        progress=context.progress,
+        on_idle=context.on_idle,
     )
     context.progress("Finding overdue products")
     reorders = find_reorders(context)

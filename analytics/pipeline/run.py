@@ -3,9 +3,12 @@
 import json
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
+from contextvars import copy_context
 from dataclasses import asdict, replace
+from functools import cache
 
-from analytics.blocks import one_thread_per_block
+from analytics.blocks import one_thread_per_block, thread_pool
 from analytics.errors import NotEnoughData
 from analytics.options import MOST_HORIZON, MOST_WINDOW, PARTS, Options
 from analytics.pipeline import (
@@ -21,6 +24,7 @@ from analytics.pipeline import (
 )
 from analytics.pipeline.context import RunContext
 from analytics.pipeline.inputs import read_history, resolve_level
+from analytics.pipeline.memory import release_free_memory, return_large_arrays
 from analytics.pipeline.saved_options import save_options, saved_options
 from db.common.days import to_date
 from db.common.errors import InputError
@@ -36,7 +40,7 @@ from db.queries.white_space import WHITE_SPACE
 from db.results.runs import Part, write_run
 from db.upkeep.jobs import exclusive_job
 
-# In the order they run.
+# In the order in which they are stored.
 STEPS: dict[str, Callable[[RunContext], Part]] = {
     TOTALS: totals.compute,
     "segments": segments.compute,
@@ -48,6 +52,11 @@ STEPS: dict[str, Callable[[RunContext], Part]] = {
     TRIALS: trials.compute,
     EXPLORE: explore.compute,
 }
+# Each stage's steps, and those that run beside them. The latter need no other step's result.
+STAGES = (
+    (("coclusters", WHITE_SPACE, TRIALS), (TOTALS, "segments")),
+    (("recommendations",), (EXPLORE, RISK, CALL_LIST)),
+)
 
 
 def analyze(
@@ -64,6 +73,7 @@ def analyze(
     if options:
         _check(options)
     started = time.perf_counter()
+    return_large_arrays()
     with exclusive_job(database, "Analysis"), one_thread_per_block():
         progress("Reading sales")
         with take_snapshot(database) as snapshot:
@@ -81,7 +91,7 @@ def analyze(
             wanted.add(WHITE_SPACE)
         if wanted >= set(PARTS) - {RISK}:
             wanted.add(EXPLORE)
-        parts = [_compute(name, context) for name in STEPS if name in wanted]
+        parts = _compute_all(wanted, context)
 
         progress("Saving the results")
         with database.write() as connection:
@@ -115,6 +125,33 @@ def _check(options: Options) -> None:
         raise InputError(
             f"--dormant-after takes 1 to {MOST_HORIZON:,} days, not {options.dormant_after:,}."
         )
+
+
+def _compute_all(wanted: set[str], context: RunContext) -> list[Part]:
+    parts: dict[str, Part] = {}
+    for steps, beside in STAGES:
+        release_free_memory()
+        chosen = ([name for name in names if name in wanted] for names in (steps, beside))
+        parts |= _compute_stage(*chosen, context=context)
+    return [parts[name] for name in STEPS if name in wanted]
+
+
+def _compute_stage(steps: list[str], beside: list[str], *, context: RunContext) -> dict[str, Part]:
+    pool = thread_pool(1)
+
+    @cache
+    def start() -> dict[str, Future[Part]]:
+        release_free_memory()
+        return {name: pool.submit(copy_context().run, _compute, name, context) for name in beside}
+
+    context.on_idle = start
+    try:
+        if "recommendations" not in steps:  # which begin with all cores, and most of the memory
+            start()
+        parts = {name: _compute(name, context) for name in steps}
+        return parts | {name: future.result() for name, future in start().items()}
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _compute(name: str, context: RunContext) -> Part:

@@ -63,7 +63,7 @@ def _total(values: pd.Series) -> float | None:
 
 def _customers(history: History) -> pd.DataFrame:
     lines, size = history.lines, len(history.customers)
-    sold = lines[lines["revenue"] > 0]
+    sold = lines.loc[lines["revenue"] > 0, ["customer", "order"]]
     return pd.DataFrame(
         {
             "customer_id": history.customers["id"],
@@ -78,7 +78,8 @@ def _customers(history: History) -> pd.DataFrame:
 
 def _products(history: History) -> pd.DataFrame:
     lines, size = history.lines, len(history.products)
-    span = lines[lines["revenue"] > 0].groupby("product")["day"].agg(["min", "max"])
+    sold = lines.loc[lines["revenue"] > 0, ["product", "day"]]
+    span = sold.groupby("product")["day"].agg(["min", "max"])
     table = pd.DataFrame(
         {
             "product_id": history.products["id"],

@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 DENSE_CELLS = 4_000_000  # the most that one block of work holds as a dense matrix
 CACHED_COLUMNS = 128
+CACHED_CELLS = 100_000
 DENSE_FROM = 0.06  # the share of filled cells from which a dense product is the faster
 
 
@@ -58,6 +59,9 @@ def best_columns(scores: np.ndarray, count: int) -> np.ndarray:
     Scores count in single precision, and of equal ones the earlier column wins. Each is packed with
     its column into one whole number, since `argpartition` takes ten times as long on many ties.
     """
+    rows = max(CACHED_CELLS // max(scores.shape[1], 1), 1)
+    if len(scores) > rows:
+        return np.concatenate([best_columns(part, count) for part in in_blocks(scores, rows)])
     bits = np.subtract(0, scores, dtype=np.float32).view(np.int32)
     bits ^= (bits >> 31) & 0x7FFFFFFF  # now they sort as the floats do
     packed = bits.astype(np.int64)

@@ -20,44 +20,37 @@ class Purchases:
 
     customers: np.ndarray  # each row's position in the history
     seen: sp.csr_array  # (rows, products): any line at all, returns and samples included
-    row: np.ndarray  # per event, as are the next three
-    product: np.ndarray
-    age: np.ndarray
+    pair_row: np.ndarray  # per pair, as are the next two
+    pair_product: np.ndarray
+    count: np.ndarray  # of its events
+    age: np.ndarray  # per event, as is the next
     amount: np.ndarray
 
     @property
     def shape(self) -> tuple[int, int]:
         return self.seen.shape
 
+    @property
+    def row(self) -> np.ndarray:
+        """Per event. It is not kept, since several `Purchases` of millions are held at once."""
+        return np.repeat(self.pair_row.astype(np.int32), self.count)
+
+    @property
+    def product(self) -> np.ndarray:
+        return np.repeat(self.pair_product.astype(np.int32), self.count)
+
     @cached_property
     def first(self) -> np.ndarray:
         """Each pair's first event."""
-        return run_starts(self.row, self.product)
-
-    @cached_property
-    def count(self) -> np.ndarray:
-        """Each pair's number of events."""
-        return np.diff(self.first, append=len(self.row))
-
-    @cached_property
-    def last(self) -> np.ndarray:
-        return self.first + self.count - 1
+        return np.cumsum(self.count) - self.count
 
     @cached_property
     def first_age(self) -> np.ndarray:
-        return self.age[self.first]
+        return self.age[self.first].astype(float)
 
     @cached_property
     def last_age(self) -> np.ndarray:
-        return self.age[self.last]
-
-    @cached_property
-    def pair_row(self) -> np.ndarray:
-        return self.row[self.first].astype(np.intp)
-
-    @cached_property
-    def pair_product(self) -> np.ndarray:
-        return self.product[self.first].astype(np.intp)
+        return self.age[self.first + self.count - 1].astype(float)
 
     @cached_property
     def calendar(self) -> sp.csr_array:
@@ -128,7 +121,9 @@ class DailySpend:
     def take(self, rows: np.ndarray) -> "DailySpend":
         """The daily spend of these rows only."""
         begins, ends = self._pointers[rows], self._pointers[rows + 1]
-        kept = ranges(begins, ends)
+        # Rows that follow each other, or skip only empty ones, share their entries with the whole.
+        adjoining = len(rows) and (begins[1:] == ends[:-1]).all()
+        kept = slice(begins[0], ends[-1]) if adjoining else ranges(begins, ends)
         row = np.repeat(np.arange(len(rows), dtype=np.int32), ends - begins)
         entries = row, self.product[kept], self.day[kept], self.amount[kept]
         return DailySpend(self.customers[rows], self.products, *entries, self.start, self.today)
@@ -140,12 +135,15 @@ class DailySpend:
     def at(self, day: int) -> Purchases:
         paid = (self.day <= day) & (self.amount > 0)
         seen = self._heads[self._began <= day]
+        count = np.add.reduceat(paid, self._heads, dtype=np.intp)
+        pairs = self._heads[count > 0]
         return Purchases(
             customers=self.customers,
             seen=self._matrix(seen, np.ones(len(seen), dtype=np.float32)),
-            row=self.row[paid],
-            product=self.product[paid],
-            age=(day - self.day[paid]).astype(float),
+            pair_row=self.row[pairs].astype(np.intp),
+            pair_product=self.product[pairs].astype(np.intp),
+            count=count[count > 0],
+            age=int(day) - self.day[paid],
             amount=self.amount[paid],
         )
 
@@ -154,13 +152,14 @@ class DailySpend:
         inside = (self.day > after) & (self.day <= until) & (self.amount > 0)
         return self._matrix(inside, self.amount[inside])
 
+    def new_after(self, day: int) -> "DailySpend":
+        """Only the products that the customer had no line for by the end of `day`."""
+        sizes = np.diff(self._heads, append=len(self.day))
+        return self._only(np.repeat(self._began > day, sizes))
+
     def new_spend(self, after: int, until: int) -> sp.csr_array:
         """`spend_between`, on the products that the customer had no line for before."""
-        heads, ends = self._heads, np.append(self._heads[1:], len(self.day))
-        fresh = self._began > after
-        inside = ranges(heads[fresh], ends[fresh])
-        inside = inside[(self.day[inside] <= until) & (self.amount[inside] > 0)]
-        return self._matrix(inside, self.amount[inside])
+        return self.new_after(after).spend_between(after, until)
 
     def last_years(self, years: float) -> "DailySpend":
         """Older lines are still seen, but are no purchases; 0 is no limit. Undated ones stay."""
@@ -172,7 +171,9 @@ class DailySpend:
 
     def without(self, cells: sp.csr_array) -> "DailySpend":
         """The daily spend as if there had never been a line in these (row, product) cells."""
-        kept = cells[self.row, self.product] == 0
+        return self._only(cells[self.row, self.product] == 0)
+
+    def _only(self, kept: np.ndarray) -> "DailySpend":
         entries = self.row[kept], self.product[kept], self.day[kept], self.amount[kept]
         return DailySpend(self.customers, self.products, *entries, self.start, self.today)
 

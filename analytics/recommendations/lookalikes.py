@@ -1,6 +1,8 @@
 """What the accounts most like a customer, such as a chain's sister sites, have been buying."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -8,12 +10,14 @@ from sklearn.preprocessing import normalize
 
 from analytics.recommendations.arrays import along, at_most, best_columns, decay, times
 from analytics.recommendations.daily_spend import Purchases
-from analytics.recommendations.features import Features
 
 PANEL = 2500  # the accounts among which lookalikes are sought
 LOOKALIKES = 40
 SHARPNESS = 4  # the power of the cosine, so that a few very close accounts outvote the rest
 LATELY_DAYS = 30  # a half-life
+
+# Makes an (n, c) matrix when it is needed, so that only a few of these are held at once.
+Signal = Callable[[], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Lookalikes:
         habits = {name: habit[rows][:, core] for name, habit in habits.items()}
         return cls(purchases.customers[rows], core, rarity, half_life, tastes, habits)
 
-    def means(self, purchases: Purchases) -> Features:
+    def means(self, purchases: Purchases) -> dict[str, Signal]:
         """(n, c) each: the means of `habits` over a customer's lookalikes."""
         cosine = times(_tastes(purchases, self.core, self.rarity, self.half_life), self.tastes)
         cosine[purchases.customers[:, None] == self.customers] = 0
@@ -59,7 +63,14 @@ class Lookalikes:
         votes /= votes.sum(axis=1, keepdims=True) + 1e-12
         pointers = np.arange(len(nearest) + 1) * nearest.shape[1]
         mix = sp.csr_array((votes.ravel(), nearest.ravel(), pointers), shape=cosine.shape)
-        return {name: (mix @ habit).toarray() for name, habit in self.habits.items()}
+        means: dict[str, Signal] = {
+            name: partial(_mixed, mix, habit) for name, habit in self.habits.items()
+        }
+        return means | {name: cache(means[name]) for name in ("buy", "began")}  # needed twice
+
+
+def _mixed(mix: sp.csr_array, habit: sp.csr_array) -> np.ndarray:
+    return (mix @ habit).toarray()
 
 
 def _tastes(

@@ -1,5 +1,6 @@
 """From a sales history to each customer's offers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,11 +45,11 @@ class Recommendations:
 class Fitted:
     data: TrainingData
     learned: Learned
-    today: Baselines  # with the market and the purchases
-    holdout_test: dict[str, tuple[float, float]]
 
 
-def fit(sales: Sales, options: Options, progress: Progress) -> Fitted:
+def fit(
+    sales: Sales, options: Options, progress: Progress, on_idle: Callable[[], object] = lambda: None
+) -> Fitted:
     """The part of `recommend` that learns and tests, and makes no offer yet."""
     if not sales.history.spend.nnz:
         raise NotEnoughData("Recommendations need purchases, and no customer has a positive spend.")
@@ -57,11 +58,8 @@ def fit(sales: Sales, options: Options, progress: Progress) -> Fitted:
     sample = sales.sample(options.seed).last_years(options.window)
     data = TrainingData(sample, side_features, exclusions.rules, sales.horizon, options)
     folds = make_folds(data, progress)
-    with thread_pool(1) as aside:  # testing and calibrating leave a core idle
-        hidden = aside.submit(holdout_test, data)
-        today = aside.submit(_today, data, exclusions.offerable)
-        learned = learn(data, folds)
-    return Fitted(data, learned, today.result(), hidden.result())
+    on_idle()
+    return Fitted(data, learn(data, folds))
 
 
 def _today(data: TrainingData, offerable: np.ndarray) -> Baselines:
@@ -75,24 +73,29 @@ def recommend(
     *,
     white_spots: np.ndarray | None = None,
     progress: Progress = silent,
+    on_idle: Callable[[], object] = lambda: None,
 ) -> Recommendations:
     """Each customer's ten likeliest new products, and its ten most valuable.
 
     white_spots: rows of (customer, product) to be listed too, wherever they rank.
+    on_idle: called when testing and calibrating begin, which leave all cores but one idle.
     """
-    fitted = fit(sales, options, progress)
+    fitted = fit(sales, options, progress, on_idle)
     history, exclusions = sales.history, sales.exclusions
-    new, groups = _new_offers(sales, fitted, white_spots, progress)
-    progress("Finding reasons", None)
-    customers, products = new["customer"].to_numpy(), new["product"].to_numpy()
-    reasons = find_reasons(history, customers, products, may_anchor=~exclusions.rules.barred)
+    with thread_pool(1) as aside:
+        hidden = aside.submit(holdout_test, fitted.data)
+        new, groups = _new_offers(sales, fitted, white_spots, progress)
+        progress("Finding reasons", None)
+        customers, products = new["customer"].to_numpy(), new["product"].to_numpy()
+        reasons = find_reasons(history, customers, products, may_anchor=~exclusions.rules.barred)
+        gaps = category_gaps(sales.merged, groups, exclusions.offerable)
     return Recommendations(
         new=pd.concat([new, reasons], axis=1),
-        category_gaps=category_gaps(sales.merged, groups, exclusions.offerable),
+        category_gaps=gaps,
         method=fitted.learned.method.name,
         measured=fitted.learned.calibration is not None,
         backtest=fitted.learned.backtest,
-        holdout_test=fitted.holdout_test,
+        holdout_test=hidden.result(),
     )
 
 
@@ -100,7 +103,8 @@ def _new_offers(
     sales: Sales, fitted: Fitted, white_spots: np.ndarray | None, progress: Progress
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The offers, and each customer's co-cluster group (-1 without a line)."""
-    data, today, learned = fitted.data, fitted.today, fitted.learned
+    data, learned = fitted.data, fitted.learned
+    today = _today(data, sales.exclusions.offerable)
     daily, market, method = (
         sales.daily.last_years(data.options.window),
         today.market,

@@ -21,6 +21,7 @@ FROM_TAIL = 20
 CODE_PULL = 0.3  # what owning the next code adds to the evidence, in choosing candidates
 VALUE_POWER = 0.7  # of a product's spend level, in choosing the valuable ones
 LEAST_SHARE = 0.005  # of the lookalikes, added before taking logarithms
+STACKED_ROWS = 32  # at a time, which stay in the processor's cache
 # The features of a pair that say something about the spend, too.
 AFFINITY = (
     "ease", "lookalikes_buy",
@@ -53,16 +54,31 @@ def shortlist(
 
     `evidence` (n, c) replaces the usual scores of the core products.
     """
+    products, valid, pairs = _candidates(market, purchases, firms, also, evidence)
+    customers = describe_customers(market, purchases)
+    features, of_product = _stack(pairs, market.features, customers, products)
+    affinity = {name: pairs[name] for name in AFFINITY}
+    return Shortlist(products, valid, pairs["evidence"], features, of_product, affinity, customers)
+
+
+def _candidates(
+    market: Market,
+    purchases: Purchases,
+    firms: sp.csr_array,
+    also: np.ndarray | None,
+    evidence: np.ndarray | None,
+) -> tuple[np.ndarray, np.ndarray, Features]:
+    """(n, k) each: the products, which of them are valid, and the features of the pairs."""
     is_open = open_core(market, purchases)
     current = purchases.weighted(decay(purchases.last_age, market.half_life))
     appetite = market.spend_levels.appetite(purchases, market.half_life)
     dense = core_signals(market, purchases, current, appetite, is_open)
-    dense["firm"] = firm_signal(market, firms)
+    dense["firm"] = lambda: firm_signal(market, firms)
     alike = market.lookalikes.means(purchases)
     near = current @ market.copurchase.neighbours
     if evidence is None:
-        evidence = untrained_evidence(market, dense["ease"], alike, is_open)
-        promise = evidence + CODE_PULL * dense["next_codes"]
+        evidence = untrained_evidence(market, dense["ease"](), alike, is_open)
+        promise = evidence + CODE_PULL * dense["next_codes"]()
     else:
         promise = evidence
 
@@ -76,8 +92,8 @@ def shortlist(
     valid &= market.offerable[products] & (pick(purchases.seen, products) == 0)
 
     place, in_core = market.places(products)
-    pairs = {name: np.arcsinh(along(signal, place) * in_core) for name, signal in dense.items()}
-    pairs |= _lookalike_features({name: along(of, place) * in_core for name, of in alike.items()})
+    pairs = {name: np.arcsinh(along(signal(), place) * in_core) for name, signal in dense.items()}
+    pairs |= _lookalike_features({name: along(of(), place) * in_core for name, of in alike.items()})
     closeness = pick(near, products)
     pairs |= {
         "evidence": np.log(along(evidence, place) * in_core + 0.1),
@@ -86,10 +102,7 @@ def shortlist(
         "near_appetite": pick(appetite @ market.copurchase.neighbours, products)
         / (closeness + 0.003),
     }
-    customers = describe_customers(market, purchases)
-    features, of_product = _stack(pairs, market.features, customers, products)
-    affinity = {name: pairs[name] for name in AFFINITY}
-    return Shortlist(products, valid, pairs["evidence"], features, of_product, affinity, customers)
+    return products, valid, pairs
 
 
 def describe_customers(market: Market, purchases: Purchases) -> Features:
@@ -133,11 +146,15 @@ def _stack(
         np.abs(products[name][chosen] - customers[f"taste_{name}"][:, None])
         for name in ("price", "buyer_breadth")
     ]
-    of_customer = np.stack(list(customers.values()), axis=-1, dtype=np.float32)[:, None]
-    parts = [
-        np.stack([*pairs.values(), *fits], axis=-1, dtype=np.float32),
-        np.stack(list(products.values()), axis=-1, dtype=np.float32)[chosen],
-        np.broadcast_to(of_customer, (*chosen.shape, len(customers))),
-    ]
-    of_product = np.repeat([False, True, False], [part.shape[2] for part in parts])
-    return np.concatenate(parts, axis=-1), of_product
+    of_pair = [*pairs.values(), *fits]
+    by_product, by_customer = (
+        np.stack(list(each.values()), axis=-1, dtype=np.float32) for each in (products, customers)
+    )
+    of_product = np.repeat([False, True, False], [len(of_pair), len(products), len(customers)])
+    features = np.empty((*chosen.shape, len(of_product)), np.float32)
+    for start in range(0, len(chosen), STACKED_ROWS):
+        rows = slice(start, start + STACKED_ROWS)
+        features[rows, :, : len(of_pair)] = np.stack([each[rows] for each in of_pair], axis=-1)
+        features[rows, :, len(of_pair) : -len(customers)] = by_product[chosen[rows]]
+        features[rows, :, -len(customers) :] = by_customer[rows, None]
+    return features, of_product

@@ -1,11 +1,13 @@
 """What speaks for offering each core product to each customer, as dense (n, c) matrices."""
 
+from functools import cache
+
 import numpy as np
 import scipy.sparse as sp
 
 from analytics.recommendations.arrays import decay, times
 from analytics.recommendations.daily_spend import Purchases
-from analytics.recommendations.features import Features
+from analytics.recommendations.lookalikes import Signal
 from analytics.recommendations.market import Market
 
 BROAD_FACTORS = 8
@@ -23,25 +25,31 @@ def core_signals(
     current: sp.csr_array,
     appetite: sp.csr_array,
     is_open: np.ndarray,
-) -> Features:
+) -> dict[str, Signal]:
     """`current` holds the purchases, fading with age, and `appetite` how large they are."""
     core, weights = market.core, market.copurchase
     owned = current[:, core]
-    tastes = owned @ weights.factors
-    signals = {
-        "ease": times(owned, weights.ease),
-        "ease_last": times(_last_visits(purchases)[:, core], weights.ease),
-        "ease_appetite": times(appetite[:, core], weights.ease),
-        "broad_taste": tastes[:, :BROAD_FACTORS] @ weights.factors[:, :BROAD_FACTORS].T,
-        "fine_taste": tastes @ weights.factors.T,
-        "namesakes": np.sqrt((purchases.bought[:, core] @ market.namesakes).toarray()),
-        "family": np.sqrt((current @ market.families @ market.families[core].T).toarray()),
+    tastes, broad = owned @ weights.factors, slice(BROAD_FACTORS)
+    raw: dict[str, Signal] = {
+        "ease": lambda: times(owned, weights.ease),
+        "ease_last": lambda: times(_last_visits(purchases)[:, core], weights.ease),
+        "ease_appetite": lambda: times(appetite[:, core], weights.ease),
+        "broad_taste": lambda: tastes[:, broad] @ weights.factors[:, broad].T,
+        "fine_taste": lambda: tastes @ weights.factors.T,
+        "namesakes": lambda: np.sqrt((purchases.bought[:, core] @ market.namesakes).toarray()),
+        "family": lambda: np.sqrt((current @ market.families @ market.families[core].T).toarray()),
     }
-    next_codes = (current @ market.next_codes).toarray()
-    return {name: standardised(signal, is_open) for name, signal in signals.items()} | {
-        "next_codes": next_codes,
-        "next_codes_bought": 5 * np.sqrt((owned @ weights.next_codes).toarray()),
-        "next_codes_appetite": (appetite @ market.next_codes).toarray() / (next_codes + 0.3),
+
+    def scaled(signal: Signal) -> Signal:
+        return lambda: standardised(signal(), is_open)
+
+    signals, codes = {name: scaled(signal) for name, signal in raw.items()}, market.next_codes
+    next_codes = (current @ codes).toarray()
+    return signals | {
+        "ease": cache(signals["ease"]),
+        "next_codes": lambda: next_codes,
+        "next_codes_bought": lambda: 5 * np.sqrt((owned @ weights.next_codes).toarray()),
+        "next_codes_appetite": lambda: (appetite @ codes).toarray() / (next_codes + 0.3),
     }
 
 
@@ -52,12 +60,12 @@ def firm_signal(market: Market, firms: sp.csr_array) -> np.ndarray:
 
 
 def untrained_evidence(
-    market: Market, ease: np.ndarray, alike: Features, is_open: np.ndarray
+    market: Market, ease: np.ndarray, alike: dict[str, Signal], is_open: np.ndarray
 ) -> np.ndarray:
     """Co-purchase, tilted to the products that are gaining, plus what is selling now: to the
     customer's lookalikes, and to everyone."""
     tilt = np.exp(market.features["trend"][market.core] / 2, dtype=np.float32)
-    to_lookalikes = standardised(alike["buy"] + 2 * alike["began"], is_open)
+    to_lookalikes = standardised(alike["buy"]() + 2 * alike["began"](), is_open)
     to_all = market.recent_buyers[market.core].astype(np.float32)
     to_all /= np.sqrt((to_all**2).mean())
     return np.maximum(ease + 0.3, 0) * tilt + 0.3 * to_lookalikes + 0.2 * to_all

@@ -69,7 +69,7 @@ class TrainingData:
 class Period:
     day: int
     market: Market
-    daily: DailySpend  # of the customers in `listed`
+    daily: DailySpend  # of the customers in `listed`, on the products that were new to them
     purchases: Purchases
     listed: Shortlist
 
@@ -90,7 +90,7 @@ class Period:
             new = data.daily.new_spend(day, day + data.horizon)
             rows = rows[np.diff(new.indptr)[rows] > 0]
         daily = data.daily.take(at_most(rows, customers, rng))
-        purchases = daily.at(day)
+        purchases, daily = daily.at(day), daily.new_after(day)
         return cls(
             day, market, daily, purchases, shortlist(market, purchases, data.firms(purchases))
         )

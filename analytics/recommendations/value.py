@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from sklearn.linear_model import GammaRegressor
 
-from analytics.recommendations.arrays import at_most
+from analytics.recommendations.arrays import at_most, in_blocks
 from analytics.recommendations.features import Features
 from analytics.recommendations.market import Market
 from analytics.recommendations.shortlist import Shortlist
@@ -24,6 +24,7 @@ INTERACTIONS = (
     ("window", "repeats"), ("window", "recent_visits"), ("window", "run_rate"),
 )  # fmt: skip
 PURCHASES_PER_PERIOD = 5000
+CANDIDATES_AT_ONCE = 8192
 LEAST_PURCHASES = 50
 RIDGE = 30  # divided by the number of purchases
 WINSORISED = 0.999  # the quantile at which a spend, relative to its estimate, is capped
@@ -108,8 +109,10 @@ def typical_spend(model: SpendModel | None, market: Market, listed: Shortlist) -
     levels, products = market.spend_levels, listed.products
     if model is None:
         return unlearned_spend(market, products, listed.customers["size"])
-    rows, places = np.indices(products.shape).reshape(2, -1)
-    spend = model.predict(SpendExamples.at(market, listed, rows, places, window=1))
+    spend = np.empty(products.size)
+    for cells in in_blocks(np.arange(products.size), CANDIDATES_AT_ONCE):
+        rows, places = np.divmod(cells, products.shape[1])
+        spend[cells] = model.predict(SpendExamples.at(market, listed, rows, places, window=1))
     return np.minimum(spend.reshape(products.shape), levels.highest[products])
 
 

@@ -25,9 +25,11 @@ def find_habits(purchases: Purchases, *, known_days: int) -> pd.DataFrame:
     """
     pair = np.repeat(np.arange(len(purchases.first), dtype=np.int32), purchases.count)
     kept = (purchases.count >= LEAST_PURCHASES)[pair] & (purchases.age <= known_days)
-    pair, age = pair[kept], purchases.age[kept]
+    pair, age = pair[kept], purchases.age[kept].astype(float)
     pause = np.where(np.diff(pair, prepend=-1) == 0, -np.diff(age, prepend=0), np.nan)
-    events = pd.DataFrame({"age": age, "pause": pause, "amount": purchases.amount[kept]})
+    events = pd.DataFrame(
+        {"age": age, "pause": pause, "amount": purchases.amount[kept]}, copy=False
+    )
     pairs = events.groupby(pair).agg(
         purchases=("age", "size"),
         interval_days=("pause", "median"),
@@ -37,10 +39,9 @@ def find_habits(purchases: Purchases, *, known_days: int) -> pd.DataFrame:
         amount=("amount", "median"),
     )
     interval, span, quiet = pairs["interval_days"], pairs.pop("span"), pairs["quiet"]
-    first = purchases.first[pairs.index]
     pairs = pairs.assign(
-        customer=purchases.row[first],
-        product=purchases.product[first],
+        customer=purchases.pair_row[pairs.index],
+        product=purchases.pair_product[pairs.index],
         daily_rate=pairs["amount"] * (pairs["purchases"] - 1) / span,
         overdue=(quiet >= np.maximum(OVERDUE * interval, LEAST_DAYS)) & (quiet > pairs["longest"]),
     )

@@ -136,9 +136,8 @@ def overdue_reasons(offers: pd.DataFrame, today: int) -> list[str]:
 
 def _changed_size(habits: pd.DataFrame, purchases: Purchases, family: np.ndarray) -> np.ndarray:
     """Whether the account has had another size of the product since it last had this one."""
-    last = purchases.last
-    keys = [purchases.row[last], family[purchases.product[last]]]
-    latest = pd.Series(purchases.age[last]).groupby(keys).min()
+    keys = [purchases.pair_row, family[purchases.pair_product]]
+    latest = pd.Series(purchases.last_age).groupby(keys).min()
     asked = pd.MultiIndex.from_arrays([habits["customer"], family[habits["product"]]])
     return latest.reindex(asked).to_numpy() < habits["quiet"].to_numpy()
 

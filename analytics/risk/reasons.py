@@ -87,7 +87,7 @@ def _losses(
     falling: pd.DataFrame, history: History, horizon: int, currency: str | None
 ) -> dict[int, str]:
     """For each account, the categories that fell most or, without categories, the products."""
-    lines = history.lines
+    lines = history.lines[["customer", "product", "day", "revenue"]]
     age = (history.today or 0) - lines["day"]
     kept = (age < 2 * horizon) & lines["customer"].isin(falling.index)
     lines, account = lines[kept], falling.loc[lines["customer"][kept]]

@@ -152,7 +152,7 @@ def test_lookalikes_are_the_closest_other_accounts():
     sales = [(c, p, 0, 1) for c in (0, 1) for p in (0, 1, 2)] + [(1, 3, 30, 1), (2, 4, 30, 1)]
     purchases = training_data([*sales, (0, 5, 30, 1)]).daily.at(30)
     fitted = Lookalikes.fit(purchases, purchases.bought, np.arange(6), half_life=90, seed=0)
-    began = fitted.means(purchases)["began"]
+    began = fitted.means(purchases)["began"]()
     np.testing.assert_allclose(began[0], [0.5, 0.5, 0.5, 1, 0, 0], atol=1e-5)
     assert not began[2].any()
 
