@@ -134,16 +134,14 @@ def holdout_test(data: TrainingData) -> dict[str, tuple[float, float]]:
     if not hidden.data.any():
         return {}
     left = daily.without(hidden)
-    everyone = left.at(daily.today)
-    market = data.market(everyone)
     rows = at_most(daily.known_at(daily.today), HOLDOUT_CUSTOMERS, rng)
+    everyone, purchases = left.at(daily.today), left.take(rows).at(daily.today)
+    del left
+    market = data.market(everyone)
     truth = data.within_reach(hidden[rows], market)
     if not truth.nnz:
         return {}
-    purchases, baselines = (
-        left.take(rows).at(daily.today),
-        Baselines(market, everyone, data.options),
-    )
+    baselines = Baselines(market, everyone, data.options)
     ordered = Method(EVIDENCE).order(
         market, baselines.scorer(EASE), purchases, data.firms(purchases)
     )

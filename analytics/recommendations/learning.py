@@ -95,7 +95,10 @@ def make_fold(age: int, data: TrainingData) -> Fold:
 
 
 def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
-    """Train as of one horizon ago, test on the horizon since, then train again on everything."""
+    """Train as of one horizon ago, test on the horizon since, then train again on everything.
+
+    This empties `folds`, so that each part's memory is free once it has served.
+    """
     last, before = (
         folds[age].period if age in folds else None for age in (data.horizon, 2 * data.horizon)
     )
@@ -106,11 +109,12 @@ def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
     baselines = data.baselines(last.market, last.day)
     simple = evaluate_baselines(baselines, BASELINES, last.purchases, truth)
     tested = _trained([fold.early for fold in folds.values()], data, TESTED_NETWORKS)
+    outcomes = [fold.known for fold in folds.values()]
+    folds.clear()
     tested = _best_blend(tested, simple, data, last, baselines)
     ordered = _ordered(tested, data, last, baselines)
     scores = {tested.name: evaluate_ordered(ordered, truth), **simple}
     backtest = Backtest(last.day, truth.shape[0], truth.nnz, scores)
-    outcomes = [fold.known for fold in folds.values()]
     examples = [examples for examples, _ in outcomes]
     method = tested
     if backtest.chosen in BASELINES:
@@ -132,6 +136,7 @@ def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
                 calibration=calibration_bins(chance, ordered, truth),
                 by_size=revenue_by_size(chance, ordered, last.purchases, truth),
             )
+    del before
 
     method = replace(method, spend_model=fit_spend_model([spend for _, spend in outcomes]))
     if method.name == MODEL:
