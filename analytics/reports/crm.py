@@ -5,7 +5,8 @@ from datetime import date, timedelta
 
 import sqlalchemy as sa
 
-from analytics.reports.files import PLAIN_FORMULA, Dialect, ImportReport
+from analytics.reports.cells import PLAIN_FORMULA
+from analytics.reports.files import Dialect, ImportReport
 from analytics.reports.report import Column, Kind, Params
 from analytics.reports.signals import ORDER, VALUE_COLUMNS
 from db.queries.kinds import KINDS, OFFER_KINDS

@@ -1,25 +1,26 @@
 """Reports as CSV and Excel files, streamed, in which text stays text."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from itertools import chain
-from operator import methodcaller
 from typing import IO, Any
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 import sqlalchemy as sa
 
+from analytics.blocks import in_order
+from analytics.reports.cells import FORMULA, CellWriter
 from analytics.reports.report import Column, Params, Report
 from db.queries.snapshot import Snapshot
 
 CHUNK_ROWS = 5_000
 EXCEL_ROWS = 1_048_576
-FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
-# A CRM would keep an apostrophe as part of a name such as "+Plus Bau". So in its files only what is
-# plainly a formula gets one: "=" first, or a sign and then a function's call or a program's link.
-PLAIN_FORMULA = re.compile(r"\s*([=＝]|[+\-@＋－＠].*(\w\(|\|.*!))", re.DOTALL)
-NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
+LOOKUPS_FROM = 20_000  # rows
 EXCEL_FORMATS = {
     "money": "#,##0.00",
     "count": "0",
@@ -52,30 +53,72 @@ class ImportReport(Report):
         return next((c for c in self.filters if c.name == name), None) or super().column(name)
 
 
-def as_text(value: object, formula: re.Pattern[str] = FORMULA) -> str:
-    """The cell with an apostrophe before it, where a spreadsheet would run it as a formula."""
-    text = str(value)
-    return f"'{text}" if formula.match(text) and not NEGATIVE_NUMBER.fullmatch(text) else text
-
-
 def csv_chunks(
     report: Report, snapshot: Snapshot, params: Params, *, semicolons: bool = False
 ) -> Iterator[bytes]:
     """UTF-8, as a rule with the mark that Excel needs. Semicolons bring a decimal comma."""
     query = report.select(snapshot, params)
     dialect = report.dialect if isinstance(report, ImportReport) else SPREADSHEET
-    delimiter = ";" if semicolons and dialect.for_excel else ","
+    writer = CellWriter(";" if semicolons and dialect.for_excel else ",", dialect.formula)
     mark, end = ("\ufeff", "\r\n") if dialect.for_excel else ("", "\n")
-    names = (_quoted(column.name, delimiter) for column in report.file_columns)
+    columns, known = report.file_columns, _look_up(report, snapshot, params, writer)
+    asked = [c for c in columns if not any(c.name in each.cells for each in known)]
+    names = [column.name for column in asked]
+
+    def lines(makers: list[Callable[[], pa.Array]], places: list[pa.Array]) -> bytes:
+        cells = {name: make() for name, make in zip(names, makers, strict=True)}
+        for each, rows in zip(known, places, strict=True):
+            cells |= {name: by_key.take(rows) for name, by_key in each.cells.items()}
+        rows = pc.binary_join_element_wise(*(cells[c.name] for c in columns), writer.delimiter)
+        text = pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), end)
+        return text[0].as_buffer().to_pybytes() + end.encode()
+
+    def submit(rows: Sequence[sa.Row]) -> Future[bytes]:
+        values = dict(zip(names, zip(*rows, strict=True), strict=True))
+        makers = [writer.prepare(column, values[column.name]) for column in asked]
+        return aside.submit(lines, makers, [each.places(values[each.key]) for each in known])
+
     # Held back until the query has run, so that its error comes before any of the file.
-    start = f"{mark}{delimiter.join(names)}{end}"
-    for rows in _chunks(snapshot, query):
-        columns = zip(report.file_columns, zip(*rows, strict=True), strict=True)
-        cells = (_cells(column, values, delimiter, dialect) for column, values in columns)
-        lines = end.join(map(delimiter.join, zip(*cells, strict=True)))
-        yield f"{start}{lines}{end}".encode()
-        start = ""
-    yield start.encode()
+    start = f"{mark}{writer.delimiter.join(writer.quoted(c.name) for c in columns)}{end}".encode()
+    chunks = _chunks(snapshot, query.with_only_columns(*query.selected_columns[tuple(names)]))
+    with ThreadPoolExecutor(1) as aside, closing(chunks):
+        for text in in_order(map(submit, chunks), ahead=2):
+            yield start + text
+            start = b""
+    yield start
+
+
+@dataclass(frozen=True)
+class _KnownCells:
+    """One of a report's `lookups`, written out."""
+
+    key: str
+    place: dict[Any, int]
+    cells: dict[str, pa.Array]  # by column
+
+    def places(self, keys: Sequence[Any]) -> pa.Array:
+        return pa.array(np.fromiter(map(self.place.__getitem__, keys), np.int32, len(keys)))
+
+
+def _look_up(
+    report: Report, snapshot: Snapshot, params: Params, writer: CellWriter
+) -> list[_KnownCells]:
+    if not report.lookups or report.count(snapshot, params, at_most=LOOKUPS_FROM) < LOOKUPS_FROM:
+        return []
+    known = []
+    for lookup in report.lookups:
+        query = lookup(snapshot, params)
+        key, *names = query.selected_columns.keys()
+        keys: list[Any] = []
+        parts: dict[str, list[pa.Array]] = {name: [] for name in names}
+        for rows in _chunks(snapshot, query):
+            first, *others = zip(*rows, strict=True)
+            keys += first
+            for name, values in zip(names, others, strict=True):
+                parts[name].append(writer.prepare(report.column(name), values)())
+        cells = {name: pa.concat_arrays(arrays) for name, arrays in parts.items()}
+        known.append(_KnownCells(key, {value: n for n, value in enumerate(keys)}, cells))
+    return known
 
 
 def write_excel(report: Report, snapshot: Snapshot, params: Params, target: IO[bytes]) -> None:
@@ -133,41 +176,8 @@ def open_workbook(target: IO[bytes]) -> Iterator[Workbook]:
         yield Workbook(book)
 
 
-def _chunks(snapshot: Snapshot, query: sa.Select) -> Iterator[Sequence[sa.Row]]:
-    options = {"yield_per": CHUNK_ROWS}
+def _chunks(snapshot: Snapshot, query: sa.Select) -> Generator[Sequence[sa.Row], None, None]:
+    # SQLite streams anyway, and faster without a buffer between.
+    options = {} if snapshot.connection.dialect.name == "sqlite" else {"yield_per": CHUNK_ROWS}
     with snapshot.connection.execute(query, execution_options=options) as result:
-        yield from result.partitions()
-
-
-def _cells(
-    column: Column, values: Sequence[Any], delimiter: str, dialect: Dialect
-) -> Iterable[str]:
-    """Most columns repeat a few values. Each is written out once, which `csv.writer` cannot do."""
-    distinct = set(values) - {None}
-    if column.kind in ("text", "date"):
-        texts: Iterable[str] = (
-            _quoted(as_text(value, dialect.formula), delimiter) for value in distinct
-        )
-    elif column.kind == "time":
-        texts = map("{:%Y-%m-%d %H:%M:%S}".format, distinct)
-    else:
-        texts = map(_money if column.kind == "money" else _number, distinct)
-        if delimiter == ";":
-            texts = map(methodcaller("replace", ".", ","), texts)
-    written = dict(zip(distinct, texts, strict=True)) | {None: ""}
-    return map(written.__getitem__, values)
-
-
-def _quoted(text: str, delimiter: str) -> str:
-    """As RFC 4180 has it."""
-    if delimiter in text or '"' in text or "\n" in text or "\r" in text:
-        return '"' + text.replace('"', '""') + '"'
-    return text
-
-
-def _money(value: float) -> str:
-    return f"{value:z.2f}"
-
-
-def _number(value: float) -> str:
-    return f"{value:z.6f}".rstrip("0").rstrip(".")
+        yield from result.partitions(CHUNK_ROWS)

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import pyarrow as pa
 import sqlalchemy as sa
 
-from analytics.reports.files import CHUNK_ROWS, as_text
+from analytics.reports.cells import as_text
+from analytics.reports.files import CHUNK_ROWS
 from analytics.reports.report import Column, Report
 from db.schema.sales import loads
 

@@ -57,6 +57,9 @@ class Report:
     parameters: tuple[str, ...] = ()  # what `query` reads from its params, for `export --filter`
     open_parameters: bool = False  # it also reads names from the data, and refuses unknown ones
     countable: Callable[[Snapshot, Params], sa.Select] | None = None  # the same rows, but cheaper
+    # Each gives a key, and then columns that depend on it alone. A large file writes those once for
+    # each key, and keeps them out of the sort.
+    lookups: tuple[Callable[[Snapshot, Params], sa.Select], ...] = ()
 
     @property
     def file_columns(self) -> list[Column]:

@@ -138,6 +138,7 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
     connection.isolation_level = None
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA cache_size = -64000")
+    connection.execute("PRAGMA threads = 2")  # which help only with a sort larger than the cache
     connection.execute("PRAGMA journal_size_limit = 67108864")  # or the log stays load-sized
     # SQLite's lower() knows only ASCII, and a search for "müller" must find "MÜLLER".
     connection.create_function("lower", 1, _fold_case, deterministic=True)

@@ -8,9 +8,9 @@ import flask
 import numpy as np
 
 from analytics.explore.attributes import Attribute
+from analytics.reports.cells import as_text
 from analytics.reports.explore.selections import from_token, label_all
 from analytics.reports.explore.tables import open_table
-from analytics.reports.files import as_text
 from dashboard.downloads import SEMICOLONS
 from dashboard.site import Site
 from db.edits.audit import record_export

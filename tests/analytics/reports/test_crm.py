@@ -3,8 +3,9 @@ from dataclasses import asdict
 import pytest
 
 from analytics.reports import all_reports
+from analytics.reports.cells import PLAIN_FORMULA, as_text
 from analytics.reports.crm import LAYOUTS, SETTING, CrmSettings
-from analytics.reports.files import PLAIN_FORMULA, as_text, csv_chunks
+from analytics.reports.files import csv_chunks
 from db.edits.settings import set_setting
 from db.edits.users import add_user
 from db.queries.snapshot import take_snapshot
