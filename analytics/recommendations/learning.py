@@ -33,6 +33,7 @@ EARLIER_CUSTOMERS = 1500
 BUYERS_PER_PERIOD = 900
 LEAST_EXAMPLES, AMPLE_EXAMPLES = 30, 5000
 LEAST_FIRST_PURCHASES = 10
+CAUTIOUS_LEAD = 1.02  # the tested model is the weaker one, which flatters caution
 TESTED_NETWORKS, FINAL_NETWORKS = 3, 6
 
 Outcome = tuple[Examples, SpendExamples]
@@ -175,7 +176,8 @@ def _best_blend(
         )
         for blend in (CAUTIOUS, BOLD)
     }
-    best = max(tried, key=lambda blend: tried[blend].ndcg * tried[blend].money_found)
+    merit = {blend: score.ndcg * score.money_found for blend, score in tried.items()}
+    best = CAUTIOUS if merit[CAUTIOUS] > CAUTIOUS_LEAD * merit[BOLD] else BOLD
     rival = max(simple, key=lambda name: simple[name].ndcg)
     if simple[rival].ndcg <= tried[best].ndcg:
         return replace(method, blend=best)

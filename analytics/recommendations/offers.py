@@ -12,6 +12,7 @@ from analytics.options import Options
 from analytics.recommendations.arrays import in_blocks, padded
 from analytics.recommendations.backtest import Backtest, holdout_test
 from analytics.recommendations.baselines import Baselines
+from analytics.recommendations.features import drying_up
 from analytics.recommendations.learning import Learned, learn, make_folds
 from analytics.recommendations.reasons import find_reasons
 from analytics.recommendations.sales import Sales
@@ -64,6 +65,8 @@ def fit(
 
 def _today(data: TrainingData, offerable: np.ndarray) -> Baselines:
     purchases = data.daily.at(data.daily.today)
+    # Only today: in training, products that dry up teach what the end of a season looks like.
+    offerable = offerable & (data.rules.allowed | ~drying_up(purchases))
     return Baselines(data.market(purchases, offerable), purchases, data.options)
 
 

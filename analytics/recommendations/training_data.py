@@ -10,7 +10,6 @@ from analytics.recommendations.arrays import at_most, pick
 from analytics.recommendations.baselines import Baselines
 from analytics.recommendations.daily_spend import DailySpend, Purchases
 from analytics.recommendations.exclusions import Rules
-from analytics.recommendations.features import drying_up
 from analytics.recommendations.market import Market
 from analytics.recommendations.shortlist import Shortlist, shortlist
 from analytics.recommendations.side_features import SideFeatures
@@ -47,7 +46,6 @@ class TrainingData:
     def market(self, purchases: Purchases, offerable: np.ndarray | None = None) -> Market:
         if offerable is None:
             offerable = self.rules.offerable(purchases, self.horizon)
-        offerable = offerable & (self.rules.allowed | ~drying_up(purchases))
         return Market.fit(
             purchases, self.side_features, offerable, horizon=self.horizon, seed=self.options.seed
         )
