@@ -92,11 +92,12 @@ class Bridge:
     @cached_property
     def _cause(self) -> np.ndarray:
         """Each cell's place in WHOLE_CELLS, or the next for the rest."""
-        periods, customer = self._comparison.periods, self._ledger.cell_keys["customer"]
-        active, was_active = (
-            self._ledger.lines(period, {}).active()[customer[self._cells.index]]
-            for period in (periods.current, periods.previous)
-        )
+        compared, customer = self._comparison, self._ledger.cell_keys["customer"]
+        both = [compared.current, compared.previous]
+        if "product" in compared.scope:
+            periods = compared.periods.current, compared.periods.previous
+            both = [self._ledger.lines(period, {}) for period in periods]
+        active, was_active = (lines.active()[customer[self._cells.index]] for lines in both)
         bought, was_bought = (
             self._cells[c].to_numpy() >= HALF_CENT for c in ("revenue", "previous")
         )

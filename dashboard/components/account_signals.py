@@ -15,7 +15,7 @@ from db.queries.kinds import KINDS, ListName
 from db.queries.marks import TO_DO
 from db.queries.offers import OFFERS
 from db.queries.risk import RISK
-from db.queries.signals import EVERYTHING, signals
+from db.queries.signals import EVERYTHING, signals_among
 from db.queries.snapshot import Snapshot
 from db.schema.risk import account_risk
 
@@ -38,8 +38,7 @@ def signal_cards(snapshot: Snapshot, customer_id: str, *, closed: bool) -> list[
         return [
             card("What to offer", html.P("There are no recommendations yet.", className="muted"))
         ]
-    every = signals(snapshot, EVERYTHING, [*KINDS.values()], among=[customer_id]).subquery()
-    found = snapshot.rows(sa.select(every).order_by(every.c.priority.desc(), every.c.rank))
+    found = signals_among(snapshot, EVERYTHING, [*KINDS.values()], [customer_id])
     groups = by_kind(found)
 
     def listed(name: ListName, title: str, about: str | None) -> Any:

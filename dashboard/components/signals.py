@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -15,6 +16,8 @@ from db.queries.kinds import KINDS, NEW, Kind
 from db.queries.snapshot import Snapshot
 
 TONES = {"contacted": "info", "won": "good", "bought": "good", "snoozed": "warning"}
+
+_differ_in_size = lru_cache(maxsize=4096)(differ_in_size)
 
 
 def subject_of(signal: Mapping[Any, Any]) -> str:
@@ -93,7 +96,7 @@ def _signal_row(snapshot: Snapshot, signal: sa.Row) -> html.Li:
         heading.append(_white_spot(snapshot, signal))
     reason = [signal.reason, " "]
     if signal.variant_label:
-        sized = differ_in_size(signal.product_label, signal.variant_label)
+        sized = _differ_in_size(signal.product_label, signal.variant_label)
         heading.append(html.Span("Another size" if sized else "Another version", className="tag"))
         reason.append(f"It has bought {signal.variant_label}. ")
     why = html.Button(

@@ -6,6 +6,7 @@ accounts that no unread one can beat (Fagin's threshold algorithm).
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -14,8 +15,17 @@ from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
 from db.queries.kinds import AT_RISK, NEW, OFFER_KINDS, Kind, ListName, kinds_of
 from db.queries.marks import TO_DO
 from db.queries.offers import CALL_LIST, OFFERS, is_excluded
+from db.queries.prepared import prepared
 from db.queries.ranking import DEFAULTS, Ranking, current_ranking
-from db.queries.signals import EVERYTHING, chosen_kinds, rows_of, signals
+from db.queries.signals import (
+    AMONG,
+    EVERYTHING,
+    Among,
+    chosen_kinds,
+    rows_of,
+    signals,
+    signals_among,
+)
 from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.follow_up import marks, offer_totals
 from db.schema.recommendations import recommendations
@@ -44,11 +54,9 @@ def calls(
     of_signals = {key: value for key, value in params.items() if key not in ACCOUNT_FILTERS}
 
     def ranked(among: list[str] | None) -> list[sa.Row]:
-        rows = signals(snapshot, params if among is None else of_signals, ranking, among=among)
-        signal = rows.subquery().c
-        priority = (sa.func.max if paper else sa.func.sum)(signal.priority).label("priority")
-        query = sa.select(signal.customer_id, priority).group_by(signal.customer_id)
-        return snapshot.rows(query.order_by(priority.desc(), signal.customer_id).limit(wanted))
+        if among is None:
+            return snapshot.rows(_ranked(snapshot, params, ranking, wanted, None))
+        return snapshot.rows(_ranked(snapshot, of_signals, ranking, wanted, AMONG), among=among)
 
     best = None
     # The paper's bounds hold only for the co-clusters that were found together with the offers.
@@ -58,10 +66,20 @@ def calls(
         best = ranked(None)
 
     page = {row.customer_id: Call(row.priority, []) for row in best[start:]}
-    chosen = signals(snapshot, of_signals, shown, among=list(page)).subquery()
-    for row in snapshot.rows(sa.select(chosen).order_by(chosen.c.priority.desc(), chosen.c.rank)):
+    for row in signals_among(snapshot, of_signals, shown, list(page)):
         page[row.customer_id].signals.append(row)
     return list(page.values())
+
+
+@prepared
+def _ranked(
+    snapshot: Snapshot, params: Mapping[str, str], kinds: Sequence[Kind], size: int, among: Among
+) -> sa.Select:
+    signal = signals(snapshot, params, kinds, among=among).subquery().c
+    combine = sa.func.max if params.get("view") == "paper" else sa.func.sum
+    priority = combine(signal.priority).label("priority")
+    query = sa.select(signal.customer_id, priority).group_by(signal.customer_id)
+    return query.order_by(priority.desc(), signal.customer_id).limit(size)
 
 
 def _best_by_bounds(
@@ -70,7 +88,7 @@ def _best_by_bounds(
     """The best of `ranked`, or None where the first few thousand accounts do not settle them."""
     candidates: list[sa.Row] = []
     reach = FIRST_LOOK * wanted
-    with snapshot.connection.execute(bounds.limit(MOST_CANDIDATES + 1)) as unread:
+    with snapshot.connection.execute(bounds) as unread:
         while True:
             reach = min(reach, MOST_CANDIDATES)
             candidates += unread.fetchmany(reach + 1 - len(candidates))
@@ -86,14 +104,21 @@ def _best_by_bounds(
 
 def open_worth(snapshot: Snapshot) -> float:
     """The worth of all new offers still to do: the run's total, less the few that were closed."""
-    run_id, stored = snapshot.require(OFFERS).run_id, recommendations.c
-    totals = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers=NEW.name)
+    of_accounts, *closed = _worth_sums(snapshot)
     total = snapshot.require(CALL_LIST).summary.get("new_worth")
     if total is None or snapshot.viewer.owner is not None or snapshot.trial:
-        theirs = offer_totals.c.customer_id.in_(sa.select(customers.c.id))
-        total = snapshot.scalar(totals.where(theirs)) or 0
+        total = snapshot.scalar(of_accounts) or 0
+    return total - sum(snapshot.scalar(query) or 0 for query in closed)
+
+
+@prepared
+def _worth_sums(snapshot: Snapshot) -> tuple[sa.Select, ...]:
+    """Of all accounts, then of closed accounts, excluded products and marked offers."""
+    run_id, stored = snapshot.require(OFFERS).run_id, recommendations.c
+    totals = sa.select(sa.func.sum(offer_totals.c.worth)).filter_by(run_id=run_id, offers=NEW.name)
     offer = signals(snapshot, EVERYTHING, [NEW]).subquery().c
-    closed = (
+    return (
+        totals.where(offer_totals.c.customer_id.in_(sa.select(customers.c.id))),
         totals.where(offer_totals.c.customer_id.in_(closed_ids())),
         sa.select(sa.func.sum(stored.worth))
         .where(stored.run_id == run_id, stored.kind == NEW.name, is_excluded)
@@ -102,16 +127,28 @@ def open_worth(snapshot: Snapshot) -> float:
             offer.customer_id.in_(sa.select(marks.c.customer_id)), offer.status.not_in(TO_DO)
         ),
     )
-    return total - sum(snapshot.scalar(query) or 0 for query in closed)
 
 
 def open_alerts(snapshot: Snapshot) -> sa.Row:
     """The `accounts` at risk that are still to do, and any measured `revenue_at_risk`."""
+    return snapshot.rows(_alert_sums(snapshot))[0]
+
+
+@prepared
+def _alert_sums(snapshot: Snapshot) -> sa.Select:
     alert = signals(snapshot, {}, [AT_RISK]).subquery().c
     at_risk = sa.func.sum(alert.expected_value).label("revenue_at_risk")
-    return snapshot.rows(sa.select(sa.func.count().label("accounts"), at_risk))[0]
+    return _from_territory(snapshot, sa.select(sa.func.count().label("accounts"), at_risk), alert)
 
 
+def _from_territory(snapshot: Snapshot, query: sa.Select, columns: Any) -> sa.Select:
+    """Changes no row. It has a rep's rows looked up, where everyone's would each be tested."""
+    if snapshot.viewer.owner is None:
+        return query
+    return query.where(columns.customer_id.in_(sa.select(customers.c.id).correlate(None)))
+
+
+@prepared
 def _bounds(snapshot: Snapshot, kinds: Sequence[Kind], params: Mapping[str, str]) -> sa.Select:
     """`customer_id` and `bound` of the accounts that may have a matching signal, highest first."""
     account, ranking = accounts(snapshot), current_ranking(snapshot, params)
@@ -124,7 +161,7 @@ def _bounds(snapshot: Snapshot, kinds: Sequence[Kind], params: Mapping[str, str]
         query = query.join(account, account.c.customer_id == sums.c.customer_id).where(*conditions)
     if params.get("status") not in (None, "", "todo", "all", "open"):
         query = query.where(sums.c.customer_id.in_(sa.select(marks.c.customer_id)))
-    return query.order_by(sums.c.worth.desc())
+    return query.order_by(sums.c.worth.desc()).limit(MOST_CANDIDATES + 1)
 
 
 def _sums(snapshot: Snapshot, kinds: Sequence[Kind]) -> sa.Select:
@@ -137,6 +174,7 @@ def _sums(snapshot: Snapshot, kinds: Sequence[Kind]) -> sa.Select:
         parts.append(sa.select(*rows_of(snapshot, others).c["customer_id", "worth"]))
     if not parts:
         snapshot.require(kinds[0].part)
+    parts = [_from_territory(snapshot, part, part.selected_columns) for part in parts]
     each = sa.union_all(*parts).subquery().c
     return sa.select(each.customer_id, sa.func.sum(each.worth).label("worth")).group_by(
         each.customer_id

@@ -13,11 +13,13 @@ from db.queries.customers import ACTIVE, accounts
 from db.queries.exclusions import find_ruling, is_offered, under_any_code
 from db.queries.focus import running_focus_on
 from db.queries.items import HALF_CENT, items_at, until
-from db.queries.kinds import FOCUSED, NEW
+from db.queries.kinds import FOCUSED, NEW, Kind
 from db.queries.marks import TO_DO, status_of
 from db.queries.offers import OFFERS
+from db.queries.prepared import prepared
 from db.queries.signals import open_offers_of, signals
 from db.queries.snapshot import Snapshot
+from db.queries.territory_facts import kept_rows
 from db.schema.follow_up import companions, marks
 from db.schema.recommendations import recommendations
 from db.schema.sales import lines
@@ -25,23 +27,13 @@ from db.schema.sales import lines
 ENOUGH = 200  # prospects with the product among their top offers
 MOST_FURTHER = 100
 LEAST_COMPANIONS = 2
+WHO = ("customer_id", "customer_name", "owner", "industry", "region", "contact", "phone", "email")
+FIGURES = ("propensity", "typical_spend", "expected_value", "priority")
 
 
 def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
     kind = FOCUSED if running_focus_on(snapshot, product_id) else NEW
-    offer = signals(snapshot, {"product": product_id}, [kind]).subquery().c
-    who = (
-        "customer_id",
-        "customer_name",
-        "owner",
-        "industry",
-        "region",
-        "contact",
-        "phone",
-        "email",
-    )
-    figures = ("propensity", "typical_spend", "expected_value", "priority")
-    first = sa.select(*offer[*who, *figures, "reason"], sa.literal(0).label("place"))
+    first = _top_offers(snapshot, product_id, kind)
     if kind is FOCUSED or _offers_suffice(snapshot, product_id):
         return first
 
@@ -51,9 +43,15 @@ def prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
         + sa.cast(further.c.bought, sa.Text)
         + f" of the {count} products that sell most with it."
     )
-    unknown = (sa.cast(sa.null(), sa.Double) for _ in figures)
-    rest = sa.select(*further.c[who], *unknown, reason, further.c.place)
+    unknown = (sa.cast(sa.null(), sa.Double) for _ in FIGURES)
+    rest = sa.select(*further.c[WHO], *unknown, reason, further.c.place)
     return sa.select(first.union_all(rest).subquery())
+
+
+@prepared
+def _top_offers(snapshot: Snapshot, product_id: str, kind: Kind) -> sa.Select:
+    offer = signals(snapshot, {"product": product_id}, [kind]).subquery().c
+    return sa.select(*offer[*WHO, *FIGURES, "reason"], sa.literal(0).label("place"))
 
 
 def countable_prospects(snapshot: Snapshot, product_id: str) -> sa.Select:
@@ -82,19 +80,20 @@ def _buyers_of_companions(snapshot: Snapshot, product_id: str) -> tuple[sa.Subqu
         .having(sa.func.sum(lines.c.revenue) >= HALF_CENT)
         .subquery()
     )
-    counted = (
+    buyers = sa.select(lines.c.customer_key).where(under_any_code(snapshot, product_id))
+    without_it = (
         sa.select(cells.c.customer_key, sa.func.count().label("bought"))
+        .where(cells.c.customer_key.not_in(buyers))
         .group_by(cells.c.customer_key)
         .having(sa.func.count() >= min(LEAST_COMPANIONS, len(related)))
-        .subquery()
     )
+    counted = kept_rows(snapshot, ("companions", product_id), lambda: without_it).subquery()
     offered = sa.select(recommendations.c.customer_id).filter_by(
         run_id=run.run_id, product_id=product_id
     )
     closed = sa.select(marks.c.customer_id).where(
         marks.c.product_id == product_id, marks.c.latest, status_of(marks).not_in(TO_DO)
     )
-    buyers = sa.select(lines.c.customer_key).where(under_any_code(snapshot, product_id))
     order = (counted.c.bought.desc(), account.c.revenue.desc(), account.c.customer_id)
     query = (
         sa.select(
@@ -102,7 +101,7 @@ def _buyers_of_companions(snapshot: Snapshot, product_id: str) -> tuple[sa.Subqu
         )
         .join_from(counted, account, account.c.key == counted.c.customer_key)
         .where(account.c.activity == ACTIVE, account.c.customer_id.not_in(held_back_ids()))
-        .where(counted.c.customer_key.not_in(buyers), ~is_closed(account.c.customer_id))
+        .where(~is_closed(account.c.customer_id))
         .where(account.c.customer_id.not_in(offered), account.c.customer_id.not_in(closed))
     )
     return query.order_by(*order).limit(MOST_FURTHER).subquery(), len(related)

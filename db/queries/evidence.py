@@ -13,7 +13,7 @@ from db.queries.kinds import KINDS
 from db.queries.offers import OFFERS
 from db.queries.products import catalogue
 from db.queries.purchases import of_customer, spend_on
-from db.queries.signals import EVERYTHING, signals
+from db.queries.signals import EVERYTHING, signals_among
 from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.sales import lines
 
@@ -21,13 +21,11 @@ from db.schema.sales import lines
 def find_signal(snapshot: Snapshot, key: Mapping[str, str]) -> sa.Row:
     """The current signal with this `customer`, `product` and `kind`, whatever its status."""
     customer, product, kind = (str(key.get(name, "")) for name in ("customer", "product", "kind"))
-    found = None
     if kind in KINDS:
-        query = signals(snapshot, EVERYTHING, [KINDS[kind]], among=[customer])
-        found = snapshot.row(query.where(query.selected_columns.product_id == product))
-    if found is None:
-        raise InputError("That is not on your list any more. Reload the page.")
-    return found
+        for signal in signals_among(snapshot, EVERYTHING, [KINDS[kind]], [customer]):
+            if signal.product_id == product:
+                return signal
+    raise InputError("That is not on your list any more. Reload the page.")
 
 
 def peers_of(snapshot: Snapshot, offer: sa.Row) -> sa.Select:

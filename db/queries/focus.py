@@ -22,6 +22,10 @@ def running_focus() -> sa.Select:
     return running.order_by(*focus_products.c["until", "product_id"])
 
 
+def any_focus_is_running(snapshot: Snapshot) -> bool:
+    return snapshot.row(running_focus()) is not None
+
+
 def running_focus_on(snapshot: Snapshot, product_id: str) -> sa.Row | None:
     return snapshot.row(running_focus().filter_by(product_id=product_id))
 
@@ -41,7 +45,7 @@ def focus_progress() -> sa.Select:
 
 def focus_signals(snapshot: Snapshot) -> sa.Select | None:
     """They have no chance and no value: `worth` is the spend on what the product sells like."""
-    if snapshot.row(running_focus()) is None:
+    if not any_focus_is_running(snapshot):
         return None
     focus, prospect = focus_products.c, focus_prospects.c
     sold, buyer, item, mark = (t.alias().c for t in (lines, customers, products, marks))

@@ -41,6 +41,11 @@ def status_of(mark: sa.FromClause) -> sa.ColumnElement[str]:
     )
 
 
+def has_marks(snapshot: Snapshot, customer_id: str) -> bool:
+    found = sa.select(marks.c.id).where(marks.c.customer_id == customer_id, marks.c.latest)
+    return snapshot.row(found.limit(1)) is not None
+
+
 def marked_signals(snapshot: Snapshot) -> sa.Subquery:
     """Each signal that was ever marked, in any run, as it stands now."""
     account, product = accounts(snapshot), product_totals.c

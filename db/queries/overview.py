@@ -1,4 +1,4 @@
-"""The overview's figures: the company's, stored with the run, or one rep's, added up now."""
+"""The overview's figures: the company's, stored with the run, or one rep's, added up."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from db.queries.customers import accounts
 from db.queries.snapshot import TOTALS, Snapshot
+from db.queries.territory_facts import kept_for_territory
 
 REVENUES = ("revenue", "revenue_last_year", "revenue_year_before")
 
@@ -14,6 +15,10 @@ def headline(snapshot: Snapshot) -> dict[str, Any]:
     """The REVENUES, `customers` and `active_customers`."""
     if snapshot.viewer.owner is None:
         return snapshot.require(TOTALS).summary
+    return kept_for_territory(snapshot, "headline", lambda: _added_up(snapshot))
+
+
+def _added_up(snapshot: Snapshot) -> dict[str, Any]:
     account = accounts(snapshot).c
     query = sa.select(
         *(sa.func.sum(account[name]).label(name) for name in REVENUES),

@@ -10,6 +10,7 @@ from db.common.errors import InputError
 from db.queries.items import HALF_CENT, PRODUCT_LEVEL, items_at, until
 from db.queries.offers import OFFERS
 from db.queries.snapshot import TOTALS, Snapshot, StoredPart
+from db.queries.territory_facts import kept_rows
 from db.schema.focus import focus_products
 from db.schema.runs import product_totals
 from db.schema.sales import customers, hierarchy, levels, lines, products
@@ -43,6 +44,10 @@ def product_figures(snapshot: Snapshot) -> sa.Select:
     """The catalogue with its totals. A rep gets their accounts' share, never the company's."""
     if snapshot.viewer.owner is None:
         return catalogue(snapshot)
+    return kept_rows(snapshot, "products", lambda: _share_of_catalogue(snapshot))
+
+
+def _share_of_catalogue(snapshot: Snapshot) -> sa.Select:
     run, listed = catalogue_run(snapshot), catalogue(snapshot).subquery()
     items, sold = items_at(run.level), sa.case((lines.c.revenue > 0, lines.c.date))
     cells = (

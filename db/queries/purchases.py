@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from db.queries.customers import accounts
 from db.queries.items import HALF_CENT, of_item, until
 from db.queries.snapshot import Snapshot
+from db.queries.territory_facts import kept_rows
 from db.schema.sales import customers, hierarchy, levels, lines, products
 
 product_name = sa.func.coalesce(products.c.name, products.c.id).label("product_name")
@@ -49,8 +50,16 @@ def spend_on(level: str, product_id: str, as_of: date | None) -> sa.Subquery:
     return _spend_by(lines.c.customer_key, of_item(level, product_id), until(as_of))
 
 
+def viewers_spend_on(
+    snapshot: Snapshot, level: str, product_id: str, as_of: date | None
+) -> sa.Subquery:
+    """`spend_on`, which for a rep would test each of the product's lines on every visit."""
+    item = level, product_id, as_of
+    return kept_rows(snapshot, ("buyers", *item), lambda: sa.select(spend_on(*item))).subquery()
+
+
 def buyers(snapshot: Snapshot, level: str, product_id: str, as_of: date | None) -> sa.Select:
-    spent, account = spend_on(level, product_id, as_of), accounts(snapshot)
+    spent, account = viewers_spend_on(snapshot, level, product_id, as_of), accounts(snapshot)
     return sa.select(account, *spent.c["spend", "last_purchase"]).join_from(
         spent, account, account.c.key == spent.c.customer_key
     )

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from db.common.errors import InputError
-from db.queries.settings import get_setting
 from db.queries.snapshot import TOTALS, Snapshot
 
 TERMS = {"turnover": "turnover", "revenue": "past revenue", "growth": "industry growth"}
@@ -55,7 +54,7 @@ class Ranking:
 
 def current_ranking(snapshot: Snapshot, params: Mapping[str, str] | None = None) -> Ranking:
     """The team's saved weights, overridden by any `weight_TERM` in `params`."""
-    chosen = DEFAULTS | get_setting(snapshot.connection, SETTING, {})
+    chosen = DEFAULTS | (snapshot.setting(SETTING) or {})
     for name in DEFAULTS:
         if text := (params or {}).get(f"weight_{name}"):
             if not (text.isdecimal() and int(text) <= 100):
@@ -68,7 +67,7 @@ def least_value(snapshot: Snapshot, params: Mapping[str, str]) -> float:
     """The expected value under which nothing is listed: the team's, unless `least` is given."""
     text = params.get("least")
     if not text:
-        return get_setting(snapshot.connection, LEAST_VALUE, 0)
+        return snapshot.setting(LEAST_VALUE) or 0
     if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]+)?", text):
         raise InputError(f"least must be an amount such as 250, not {text!r}.")
     return float(text)

@@ -1,7 +1,5 @@
 """What the sales reports read in SQL: how accounts and products group, and single lines."""
 
-from collections.abc import Hashable
-
 import sqlalchemy as sa
 
 from db.queries.customers import customer_name
@@ -14,19 +12,13 @@ from db.queries.snapshot import TOTALS, Snapshot, StoredPart
 from db.schema.coclusters import ALL_CUSTOMERS, coclusters, product_groups
 from db.schema.parents import customer_parents
 from db.schema.runs import product_totals
-from db.schema.sales import customers, lines, loads, products
+from db.schema.sales import customers, lines, products
 
 FISCAL_START = "fiscal_year_start"  # a setting: the month's number
 
 
 def fiscal_start(connection: sa.Connection) -> int:
     return get_setting(connection, FISCAL_START, 1)
-
-
-def loads_stamp(connection: sa.Connection) -> Hashable:
-    """Differs whenever the lines may, also after restoring a backup with the same load ids."""
-    stamps = sa.select(*loads.c["id", "loaded_at", "revenue"]).order_by(loads.c.id)
-    return connection.engine.url, tuple(map(tuple, connection.execute(stamps)))
 
 
 def account_facts() -> sa.Select:

@@ -11,6 +11,7 @@ from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
 from db.queries.kinds import NEW, OFFER_KINDS, Kind
 from db.queries.marks import STATUSES, TO_DO, latest_mark, status_of
 from db.queries.offers import as_signals
+from db.queries.prepared import prepared
 from db.queries.ranking import DEFAULTS, TERMS, current_ranking, least_value
 from db.queries.snapshot import Snapshot
 from db.schema.follow_up import marks
@@ -26,6 +27,9 @@ SIGNAL_FILTERS = (
     *(f"weight_{name}" for name in DEFAULTS),
 )
 EVERYTHING = {"status": "all", "least": "0"}
+AMONG = sa.bindparam("among", expanding=True, type_=sa.Text)  # account ids, given as a query runs
+
+Among = Collection[str] | sa.BindParameter | None
 
 
 def offers(snapshot: Snapshot, params: Mapping[str, str]) -> sa.Select:
@@ -49,7 +53,7 @@ def signals(
     params: Mapping[str, str],
     kinds: Sequence[Kind],
     *,
-    among: Collection[str] | None = None,
+    among: Among = None,
 ) -> sa.Select:
     """The signals that match `params` (see SIGNAL_FILTERS); by default, those still to do.
 
@@ -109,6 +113,20 @@ def signals(
     )
 
 
+def signals_among(
+    snapshot: Snapshot, params: Mapping[str, str], kinds: Sequence[Kind], customer_ids: list[str]
+) -> list[sa.Row]:
+    """These accounts' `signals`, the best first."""
+    return snapshot.rows(_best_first(snapshot, params, kinds), among=customer_ids)
+
+
+@prepared
+def _best_first(snapshot: Snapshot, params: Mapping[str, str], kinds: Sequence[Kind]) -> sa.Select:
+    chosen = signals(snapshot, params, kinds, among=AMONG).subquery()
+    return sa.select(chosen).order_by(chosen.c.priority.desc(), chosen.c.rank)
+
+
+@prepared
 def open_offers_of(snapshot: Snapshot, product_id: str) -> sa.Select:
     """The `expected_value` of one product's new offers still to do: `offers` without its joins."""
     source, mark = rows_of(snapshot, [NEW]), marks.alias()
@@ -123,9 +141,7 @@ def open_offers_of(snapshot: Snapshot, product_id: str) -> sa.Select:
     )
 
 
-def rows_of(
-    snapshot: Snapshot, kinds: Sequence[Kind], among: Collection[str] | None = None
-) -> sa.Subquery:
+def rows_of(snapshot: Snapshot, kinds: Sequence[Kind], among: Among = None) -> sa.Subquery:
     """The sources of these kinds as one table, or `NoResult` if no run has made any."""
     queries = []
     for source in dict.fromkeys(kind.source for kind in kinds):

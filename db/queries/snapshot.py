@@ -1,6 +1,7 @@
 """One consistent view of the database, from which a page or a report reads."""
 
-from collections.abc import Iterator
+from array import array
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -16,9 +17,17 @@ from db.queries.settings import get_setting
 from db.queries.territory import confine
 from db.queries.viewer import EVERYONE, Viewer
 from db.schema.runs import run_parts, runs
-from db.schema.sales import loads
+from db.schema.sales import customers, loads
 
 TOTALS = "totals"  # the part that every run has
+
+_LOADS = sa.select(*loads.c["id", "loaded_at", "revenue"]).order_by(loads.c.id)
+_ACCOUNT_KEYS = sa.select(customers.c.key).order_by(customers.c.key)
+_PARTS = (
+    sa.select(run_parts, *runs.c["as_of", "level", "options", "finished_at", "data_version"])
+    .join(runs)
+    .order_by(run_parts.c.run_id)
+)
 
 
 class NoResult(InputError):
@@ -41,15 +50,22 @@ class Snapshot:
     def __init__(self, connection: sa.Connection, viewer: Viewer = EVERYONE) -> None:
         self.connection = connection
         self.viewer = viewer
+        self._settings: dict[str, Any] = {}
 
-    def rows(self, query: sa.Executable) -> list[sa.Row]:
-        return list(self.connection.execute(query))
+    def rows(self, query: sa.Executable, **values: Any) -> list[sa.Row]:
+        """`values` are those of the query's named parameters."""
+        return list(self.connection.execute(query, values))
 
-    def row(self, query: sa.Executable) -> sa.Row | None:
-        return self.connection.execute(query).first()
+    def row(self, query: sa.Executable, **values: Any) -> sa.Row | None:
+        return self.connection.execute(query, values).first()
 
     def scalar(self, query: sa.Executable) -> Any:
         return self.connection.scalar(query)
+
+    def setting(self, name: str) -> Any:
+        if name not in self._settings:
+            self._settings[name] = get_setting(self.connection, name)
+        return self._settings[name]
 
     def part(self, name: str) -> StoredPart | None:
         """The current result of a part, or None where there is none to show."""
@@ -89,14 +105,32 @@ class Snapshot:
     @cached_property
     def data_version(self) -> str:
         """Changes with every load and undo; empty while nothing is loaded."""
-        ids = self.connection.scalars(sa.select(loads.c.id).order_by(loads.c.id))
-        return ",".join(map(str, ids))
+        return ",".join(str(load.id) for load in self._loads)
+
+    @cached_property
+    def loads_stamp(self) -> Hashable:
+        """Differs whenever the lines may, also after restoring a backup with the same load ids."""
+        return self.connection.engine.url, tuple(map(tuple, self._loads))
+
+    @cached_property
+    def results_stamp(self) -> Hashable:
+        """Differs whenever the current parts do."""
+        return repr(self._parts)
+
+    @cached_property
+    def territory(self) -> Hashable | None:
+        """Differs whenever a rep's accounts do. None for those who see all."""
+        if self.viewer.role != "rep":
+            return None
+        return self.viewer.owner, array("q", self.connection.scalars(_ACCOUNT_KEYS).all()).tobytes()
+
+    @cached_property
+    def _loads(self) -> list[sa.Row]:
+        return self.rows(_LOADS)
 
     @cached_property
     def _parts(self) -> dict[str, StoredPart]:
-        run = runs.c["as_of", "level", "options", "finished_at", "data_version"]
-        query = sa.select(run_parts, *run).join(runs).order_by(run_parts.c.run_id)
-        records = (dict(row) for row in self.connection.execute(query).mappings())
+        records = (dict(row) for row in self.connection.execute(_PARTS).mappings())
         return {record.pop("part"): StoredPart(**record) for record in records}
 
 

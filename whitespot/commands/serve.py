@@ -3,6 +3,7 @@
 import gc
 import logging
 import sys
+import threading
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -70,6 +71,7 @@ def run_server(
             )
     settle_dead_jobs(database)
 
+    from analytics.reports.sales.source import warm_up
     from dashboard.app import create_app
     from whitespot.server import Server
 
@@ -81,4 +83,5 @@ def run_server(
     where = f"{local}, for {public_url}" if public_url else local
     print(f"Whitespot is at {where}  (Ctrl+C stops it)", file=sys.stderr, flush=True)
     gc.freeze()  # or each full collection stalls a request to walk all that was imported
+    threading.Thread(target=warm_up, args=[database], daemon=True).start()
     server.run()

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from datetime import date
 from functools import cached_property, partial
 from typing import Any
@@ -21,9 +22,11 @@ from analytics.reports.sales.dimensions import (
 from analytics.sales.ledger import Ledger, Side
 from analytics.sales.periods import Calendar
 from db.common.errors import InputError
+from db.connection.database import Database
 from db.queries.line_blocks import read_lines
-from db.queries.sales import fiscal_start, loads_stamp
-from db.queries.snapshot import TOTALS, NoResult, Snapshot
+from db.queries.sales import fiscal_start
+from db.queries.snapshot import TOTALS, NoResult, Snapshot, take_snapshot
+from db.queries.territory_facts import kept_for_territory
 
 PERIOD_PARAMETERS = ("period", "from", "to", "compare")
 # The parameters that are no filter.
@@ -56,7 +59,7 @@ class Source:
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot, connection = snapshot, snapshot.connection
-        kept = partial(_memory.get, connection, loads_stamp(connection))
+        kept = partial(_memory.get, connection, snapshot.loads_stamp)
         self.ledger: Ledger = kept(_read_ledger)
         if (span := self.ledger.span) is None:
             raise NoResult(
@@ -68,7 +71,9 @@ class Source:
         # The ledger is everyone's. A rep's accounts are what their confined connection finds now.
         self._confined = snapshot.viewer.role == "rep"
         self._accounts: Directory = (
-            read_accounts(connection) if self._confined else kept(read_accounts)
+            kept_for_territory(snapshot, "accounts", partial(read_accounts, connection))
+            if self._confined
+            else kept(read_accounts)
         )
         self.products: Directory = kept(read_products)
 
@@ -119,6 +124,12 @@ def source_of(snapshot: Snapshot) -> Source:
     if snapshot not in _sources:
         _sources[snapshot] = Source(proxy(snapshot))
     return _sources[snapshot]
+
+
+def warm_up(database: Database) -> None:
+    """Read the lines into memory, so that no request has to wait for that."""
+    with suppress(InputError), take_snapshot(database) as snapshot:  # a page will say why
+        Source(snapshot)
 
 
 def _read_ledger(connection: sa.Connection) -> Ledger:

@@ -171,12 +171,13 @@ def _movers(selection: Selection) -> Sentence:
         if side in selection.filters:
             continue
         dimension = selection.source.dimensions[side]
-        rows = selection.breakdown(dimension)
+        sums = selection.comparison.sums(side, ("revenue",)).round(2)
+        moved = (sums["revenue"] - sums["previous"]).round(2)
         joint = f"{'; of' if pieces else 'Of'} the {dimension.label.lower()}s, "
         for verb, sign in (("gained", 1), ("lost", -1)):
-            if (changes := rows["change"] * sign).max() > 0:
-                row = rows.loc[changes.idxmax()]
-                change = _money(selection, row["change"], signed=True)
+            if (changes := moved * sign).max() > 0:
+                row = dimension.members.loc[mover := changes.idxmax()]
+                change = _money(selection, moved[mover], signed=True)
                 pieces += [
                     joint,
                     Mention(side, row["key"], row["name"]),
