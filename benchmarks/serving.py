@@ -26,9 +26,9 @@ class Installation:
         line = [*shlex.split(self.command), *words, "--db", self.database]
         return subprocess.Popen(line, env=variables, stderr=subprocess.PIPE, text=True, **options)
 
-    def run(self, *words: str) -> None:
-        with self.start(*words, stdout=subprocess.DEVNULL) as process:
-            _, said = process.communicate()
+    def run(self, *words: str, given: str = "") -> None:
+        with self.start(*words, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
+            _, said = process.communicate(given)
         if process.returncode:
             raise RuntimeError(said)
 

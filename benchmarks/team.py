@@ -4,27 +4,22 @@ import argparse
 import json
 import random
 import re
-import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import requests
 import sqlalchemy as sa
 
-from analytics.pipeline.run import analyze
-from db.edits import outbox
-from db.edits.users import account_owners
-from db.opening import open_database
+from benchmarks.serving import THIS_CHECKOUT, Installation
+from db.connection.database import Database
 from db.schema.follow_up import marks
-from tests.support import add_users, command
+from db.schema.sales import customers
+from tests.support import PASSWORD
 from tests.visitor import Visitor, components
-from whitespot.commands.demo import load_demo
 
 THINK_SECONDS = (1.0, 3.0)  # between two clicks, far quicker than a person reads
 
@@ -58,7 +53,7 @@ class Rep:
 
         def with_tables(address: str) -> list:
             page = self.visitor.page(address)
-            return [page, *self.visitor.grids(page)]
+            return [page, *self.visitor.grids(page, previewed=False)]
 
         (listed,) = timed("Call list", lambda: [self.visitor.page("/recommendations")])
         offers = [
@@ -71,33 +66,30 @@ class Rep:
         timed("Overview", lambda: [self.visitor.page("/")])
 
 
-def run(url: str, users: int, seconds: float) -> bool:
-    database = open_database(url)
-    load_demo(database)
-    analyze(database)
+def run(installed: Installation, users: int, seconds: float) -> tuple[dict[str, np.ndarray], bool]:
+    """Each action's median and 95th percentile, and whether all went well."""
+    with installed.served("demo"):  # which loads and analyses the company first
+        pass
+    database = Database(installed.database)  # not upgraded: it may be an earlier release's
     with database.read() as connection:
-        owners = account_owners(connection)
-    add_users(database, **{f"rep{n}": ("rep", owners[n % len(owners)]) for n in range(users)})
+        owners = connection.scalars(sa.select(customers.c.owner).distinct())
+        owners = sorted(filter(None, owners))
+    for n in range(users):
+        role = "--role", "rep", "--owner", owners[n % len(owners)]
+        installed.run("user", "add", f"rep{n}", *role, "--password-stdin", given=PASSWORD)
 
-    with subprocess.Popen(
-        command(url, "serve", "--port", 0), stderr=subprocess.PIPE, text=True
-    ) as server:
-        try:
-            origin = re.search(r"http://[\d.:]+", server.stderr.readline())[0]
-            threading.Thread(target=server.stderr.read, daemon=True).start()
-            reps = [Rep(f"rep{n}", origin) for n in range(users)]
-            until, analyses = time.monotonic() + seconds, 0
-            with ThreadPoolExecutor(users) as pool:
-                working = [pool.submit(rep.work, until) for rep in reps]
-                while time.monotonic() < until:
-                    subprocess.run(command(url, "analyze"), check=True, capture_output=True)
-                    analyses += 1
-                for each in working:
-                    each.result()
-        finally:
-            server.terminate()
+    with installed.served() as origin:
+        reps = [Rep(f"rep{n}", origin) for n in range(users)]
+        until, analyses = time.monotonic() + seconds, 0
+        with ThreadPoolExecutor(users) as pool:
+            working = [pool.submit(rep.work, until) for rep in reps]
+            while time.monotonic() < until:
+                installed.run("analyze")
+                analyses += 1
+            for each in working:
+                each.result()
+        reps[0].visitor.page("/")  # any request delivers the marks that had to wait
 
-    outbox.deliver(database)
     with database.read() as connection:
         stored = set(connection.scalars(sa.select(marks.c.note)))
     made = {note for rep in reps for note in rep.notes}
@@ -105,22 +97,38 @@ def run(url: str, users: int, seconds: float) -> bool:
     print(
         "| Action | Count | Median, ms | 95th percentile, ms | Slowest, ms |\n" + "|---" * 5 + "|"
     )
+    usual = {}
     for action in reps[0].seconds:
         times = 1000 * np.concatenate([rep.seconds[action] for rep in reps])
         figures = (len(times), *np.percentile(times, [50, 95, 100]))
+        usual[action] = np.array(figures[1:3])
         print(f"| {action} | {' | '.join(f'{figure:,.0f}' for figure in figures)} |")
     print(
         f"\n{users} users, {analyses} analyses, {len(errors)} errors, "
         f"{len(made - stored)} of {len(made)} marks lost"
     )
     print(*errors[:5], sep="\n")
-    return not errors and made <= stored
+    return usual, not errors and made <= stored
+
+
+def main() -> bool:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--db", help="an empty database; by default a temporary SQLite file")
+    parser.add_argument("--release", help="an earlier `whitespot` command, to be measured first")
+    parser.add_argument("--users", type=int, default=30)
+    parser.add_argument("--seconds", type=float, default=60)
+    arguments = parser.parse_args()
+    load, earlier = (arguments.users, arguments.seconds), {}
+    with tempfile.TemporaryDirectory() as folder:
+        if arguments.release:
+            earlier, _ = run(Installation(arguments.release, f"sqlite:///{folder}/then.db"), *load)
+        url = arguments.db or f"sqlite:///{folder}/team.db"
+        now, went_well = run(Installation(THIS_CHECKOUT, url), *load)
+    for action, figures in earlier.items():
+        median, slow = now[action] / figures
+        print(f"{action}: {median:.2f} of the earlier median, {slow:.2f} of its 95th percentile")
+    return went_well
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--db", help="an empty database; by default a temporary SQLite file")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        url = arguments.db or f"sqlite:///{Path(folder) / 'team.db'}"
-        sys.exit(0 if run(url, users=30, seconds=60) else 1)
+    sys.exit(0 if main() else 1)
