@@ -12,25 +12,31 @@ document.addEventListener("keydown", (event) => {
 });
 
 const arrangedAtWidth = new WeakMap();
+const gridFunctions = (window.dashAgGridFunctions = window.dashAgGridFunctions || {});
 
 // Where a row's main figure would lie beyond the right edge, its name and that figure go first.
-(window.dashAgGridFunctions = window.dashAgGridFunctions || {}).keepMainFigureInView = (api) => {
+gridFunctions.arrangeColumns = (columns, clientWidth) => {
   const FIGURE_PIXELS = 120;
   const PHONE_PIXELS = 480;
-  if (api.isDestroyed()) return; // events may come after the page has changed
-  const columns = api.getColumns().map((column) => column.getColDef());
   const [name, figure] = ["name", "figure"].map((role) => columns.find((column) => column.context.role === role));
-  const { left, right } = api.getHorizontalPixelRange();
-  const clientWidth = right - left;
-  if (!name || !figure || !clientWidth || arrangedAtWidth.get(api) === clientWidth) return;
-  arrangedAtWidth.set(api, clientWidth);
   const reach = columns.slice(0, columns.indexOf(figure) + 1).reduce((sum, column) => sum + column.minWidth, 0);
   const first = reach > clientWidth ? [name, figure] : [];
-  const state = [...new Set([...first, ...columns])].map((column) => ({ colId: column.field, flex: column.flex }));
+  const placed = [...new Set([...first, ...columns])].map((column) => ({ column, flex: column.flex }));
   if (first.length && clientWidth < PHONE_PIXELS) {
     const width = Math.max(figure.minWidth, FIGURE_PIXELS);
-    Object.assign(state[0], { flex: null, width: clientWidth - width });
-    Object.assign(state[1], { flex: null, width });
+    Object.assign(placed[0], { flex: null, width: clientWidth - width });
+    Object.assign(placed[1], { flex: null, width });
   }
+  return placed;
+};
+
+gridFunctions.keepMainFigureInView = (api) => {
+  if (api.isDestroyed()) return; // events may come after the page has changed
+  const columns = api.getColumns().map((column) => column.getColDef());
+  const { left, right } = api.getHorizontalPixelRange();
+  const clientWidth = right - left;
+  if (!columns.some((column) => column.context.role) || !clientWidth || arrangedAtWidth.get(api) === clientWidth) return;
+  arrangedAtWidth.set(api, clientWidth);
+  const state = gridFunctions.arrangeColumns(columns, clientWidth).map(({ column, ...size }) => ({ colId: column.field, ...size }));
   api.applyColumnState({ state, applyOrder: true });
 };

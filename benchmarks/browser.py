@@ -27,7 +27,7 @@ new MutationObserver(() => (changedAt = performance.now()))
 window.atRest = () => document.querySelector("#page h1:not(#left)")
   && !document.querySelector(".busy, [data-dash-is-loading=true]")
   && [...document.querySelectorAll(".dash-graph, .table-grid")].every(box => !box.offsetParent
-    || box.querySelector(".main-svg, .ag-cell :not(:empty), .ag-overlay-panel *, td"))
+    || box.querySelector(".main-svg, .ag-cell :not(:empty), .ag-overlay-panel *, th"))
   && performance.now() - changedAt > 400;
 """
 FOLLOW = """to => {

@@ -64,7 +64,7 @@ def views(database: Database) -> Iterator[tuple[str, Callable[[], list]]]:
 
 def _visit(visitor: Visitor, address: str) -> list:
     response = visitor.page(address)
-    return [response, *visitor.grids(response)]
+    return [response, *visitor.grids(response, previewed=False)]
 
 
 def cost(requests: Callable[[], list]) -> tuple[float, float, float]:

@@ -48,6 +48,8 @@ def install(server: flask.Flask, script_hashes: Sequence[str] = ()) -> None:
             response.headers["Cache-Control"] = "no-store"
         elif response.status_code < 400 and (suffix := Path(request.path).suffix) in STATIC_TYPES:
             response.mimetype = STATIC_TYPES[suffix]
+            if request.path.startswith("/assets/") and "m" in request.args:  # Dash's time stamp
+                response.headers["Cache-Control"] = "max-age=31536000, immutable"
         routine = request.path.startswith(QUIET_PATHS) and response.status_code < 400
         level = logging.DEBUG if routine and seconds < SLOW_SECONDS else logging.INFO
         who = flask.g.viewer.name if "viewer" in flask.g else None

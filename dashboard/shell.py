@@ -9,6 +9,7 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, dcc, html, remount
 
 from dashboard.components.blocks import button_link, empty_state, icon
+from dashboard.components.static import compact
 from dashboard.links import href
 from dashboard.page import SECTIONS, Page
 from dashboard.site import Site
@@ -67,7 +68,8 @@ def register(site: Site, pages: list[Page]) -> None:
             ]
         title = f"{page.title} · Whitespot" if page else "Whitespot"
         # Remounting drops the last page's inputs; the nonce fires `arrive` under the same title.
-        return menu, remount(html.Div(content)), {"title": title, "nonce": secrets.token_hex(4)}
+        shown = remount(html.Div(compact(content)))
+        return compact(menu), shown, {"title": title, "nonce": secrets.token_hex(4)}
 
 
 def _match(pages: list[Page], path: str) -> tuple[Page | None, dict[str, str]]:

@@ -96,16 +96,18 @@ class Visitor:
         path, _, search = address.partition("?")
         return self.call(self.callback_on("address"), [{"path": path, "search": search}])
 
-    def grids(self, page):
-        """The first rows of every table on a page."""
+    def grids(self, page, *, previewed=True):
+        """The first rows of every table on a page. A browser does not ask for the `previewed`."""
+        shown = list(components(json.loads(page.text)))
+        previews = [p["children"]["props"]["id"] for p in shown if p["_type"] == "GridPreview"]
         return [
             self.call(
                 self.callback_on('"grid":"rows"'),
                 [{"startRow": 0, "endRow": props["dashGridOptions"]["cacheBlockSize"]}],
                 match=props["id"],
             )
-            for props in components(json.loads(page.text))
-            if props["_type"] == "AgGrid"
+            for props in shown
+            if props["_type"] == "AgGrid" and (previewed or props["id"] not in previews)
         ]
 
     def first_callbacks(self, page):

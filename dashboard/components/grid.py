@@ -14,6 +14,7 @@ from analytics import formats
 from analytics.reports.report import Column, Params, Report
 from dashboard import links
 from dashboard.components.blocks import card, download_link
+from dashboard.components.static import own_component
 from dashboard.downloads import report_for
 from dashboard.site import Site
 from db.queries.snapshot import Snapshot
@@ -43,12 +44,14 @@ def table_card(
     labels: Mapping[str, str] | None = None,
     empty: str = "Nothing to show.",
     counts: str = "",
+    preview: Snapshot | None = None,
     **props: Any,
 ) -> html.Section:
     """A card with the report's labelled columns, less those in `hide`, and its downloads.
 
     `labels` replaces columns' own. With a noun in `counts`, the title becomes their number once
-    the first rows have come.
+    the first rows have come. With a snapshot in `preview` they come with the page instead, and the
+    grid starts only once somebody sorts, filters or turns the page.
     """
     params = params or {}
     # Percent-encoded dots: Dash splits an id from its property at a dot.
@@ -60,10 +63,11 @@ def table_card(
         if column.label and column.name not in hide
     ]
     roles = _roles(report, shown)
-    grid = dag.AgGrid(
+    defined = [_definition(column, roles.get(column.name)) for column in shown]
+    grid: Any = dag.AgGrid(
         id=key | {"grid": "rows"},
         rowModelType="infinite",
-        columnDefs=[_definition(column, roles.get(column.name)) for column in shown],
+        columnDefs=defined,
         style={"height": None},
         className="table-grid",
         eventListeners=dict.fromkeys(
@@ -95,6 +99,11 @@ def table_card(
     actions = [*props.pop("actions", ()), *downloads]
     if counts:
         title = html.Span(title, id=key | {"grid": "title"})
+    if preview:
+        first = fetch_rows(report, preview, dict(parse_qsl(query)), 0, rows)
+        grid = own_component(
+            "GridPreview", children=grid, columns=defined, empty=empty, nonce=key["nonce"], **first
+        )
     return card(title, grid, subtitle=subtitle, actions=actions, **props)
 
 
@@ -107,6 +116,7 @@ def register(site: Site) -> None:
         Output(part("csv"), "href"),
         Output(part("xlsx"), "href"),
         Input(part("rows"), "getRowsRequest"),
+        prevent_initial_call=True,
     )
     def fetch(request: dict[str, Any] | None) -> Any:
         if not request:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import sqlalchemy as sa
-from dash import dcc, html
+from dash import html
 
 from analytics import formats
 from analytics.reports.report import Params
@@ -12,9 +12,10 @@ from analytics.reports.sales.selection import Selection, select_sales, with_peri
 from analytics.reports.sales.source import source_of
 from analytics.reports.sales.summary import headline
 from analytics.sales.periods import LAST_12_MONTHS
-from dashboard.components.blocks import button_link, card, chart, stat
+from dashboard.components.bar_chart import bar_chart
+from dashboard.components.blocks import button_link, card, stat
 from dashboard.components.sales import SALES_ROUTE, paragraphs
-from dashboard.figures.revenue import paired_trend, revenue_trend
+from dashboard.figures.revenue import monthly_bars, paired_bars
 from dashboard.figures.theme import PRIMARY
 from dashboard.links import href
 from db.queries.products import Item
@@ -50,7 +51,8 @@ def revenue_card(
     snapshot: Snapshot, filters: Params, *, height: int, colour: str = PRIMARY, **props: Any
 ) -> html.Section | None:
     """How the revenue of an account, product or segment compares, and its months."""
-    if (selection := usual_comparison(snapshot, filters)) is None or not len(selection.history):
+    selection = usual_comparison(snapshot, filters)
+    if selection is None or not (len(selection.comparison.current) or len(selection.history)):
         return None
     return card(
         "Revenue by month",
@@ -69,20 +71,20 @@ def usual_comparison(snapshot: Snapshot, filters: Params) -> Selection | None:
         return None
 
 
-def month_chart(selection: Selection, *, height: int, colour: str = PRIMARY) -> dcc.Graph:
+def month_chart(selection: Selection, *, height: int, colour: str = PRIMARY) -> html.Div:
     """The last 12 months beside the 12 before or, where that would show little, all months."""
     source, comparison = selection.source, selection.comparison
     currency, calendar = source.snapshot.currency, source.calendar
     two_years = selection.periods.previous.is_covered_from(source.span.first)
     if two_years and selection.params["period"] == LAST_12_MONTHS and len(comparison.current):
-        return chart(paired_trend(comparison, "revenue", currency, colour=colour, height=height))
-    months = (
-        (month.first, selection.history.within(month).total("revenue"))
-        for month in calendar.since(source.span.first, 1)
-    )
-    return chart(
-        revenue_trend(months, currency, today=calendar.today, colour=colour, height=height)
-    )
+        bars = paired_bars(comparison, "revenue", currency, colour=colour)
+    else:
+        months = (
+            (month.first, selection.history.within(month).total("revenue"))
+            for month in calendar.since(source.span.first, 1)
+        )
+        bars = monthly_bars(months, currency, today=calendar.today, colour=colour)
+    return bar_chart(bars, currency, height=height)
 
 
 def unknown_years(snapshot: Snapshot, totals: sa.Table, run: StoredPart) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
@@ -16,85 +17,90 @@ from db.common.days import YEAR
 
 EARLIER = "#c5ccd9"
 MOST_TICKS = 13
+MOST_LONG_TICKS = 4  # with a year, so many fit a phone
 
 
-def revenue_trend(
-    months: Iterable[Sequence[Any]],
-    currency: str | None,
-    *,
-    today: date | None = None,
-    colour: str = PRIMARY,
-    height: int = 240,
-) -> go.Figure:
-    """Bars for (month, revenue) pairs up to `today`. A month that is not over is pale."""
+@dataclass(frozen=True)
+class Series:
+    name: str | None
+    colour: str
+    values: list[float]
+    texts: list[str]  # what pointing at each bar says
+
+
+@dataclass(frozen=True)
+class Bars:
+    series: list[Series]  # side by side
+    ticks: dict[int, str]  # by the bars' places
+    unfinished: bool = False  # whether the last step is not over
+
+
+def monthly_bars(
+    months: Iterable[Sequence[Any]], currency: str | None, *, today: date, colour: str = PRIMARY
+) -> Bars:
+    """For (month, revenue) pairs, of which there is at least one, up to `today`."""
     revenue = pd.Series({pd.Period(month, "M"): value for month, value in months}, dtype=float)
-    if revenue.empty:
-        return new_figure(height=height)
-    last = max(revenue.index.max(), pd.Period(today, "M")) if today else revenue.index.max()
+    last = max(revenue.index.max(), pd.Period(today, "M"))
     revenue = revenue.reindex(pd.period_range(revenue.index.min(), last), fill_value=0)
-    unfinished = today is not None and (today + timedelta(days=3)).month == today.month
-    hovers = [
-        f"{month.strftime('%B %Y')}: {plain(formats.money(value, currency))}"
+    texts = [
+        f"{month.strftime('%B %Y')}: {formats.money(value, currency)}"
         for month, value in revenue.items()
     ]
-    opacity = [1.0] * len(revenue)
-    if unfinished:
-        hovers[-1] += f" (until {formats.day(today)})"
-        opacity[-1] = 0.4
-    bars = go.Bar(
-        x=[str(month) for month in revenue.index],
-        y=revenue.tolist(),
-        marker={"color": colour, "opacity": opacity},
-        hovertext=hovers,
-        hoverinfo="text",
-    )
-    step = next(months for months in (2, 3, 6, 12, 60, 1200) if len(revenue) <= 7 * months)
-    xaxis = {
-        "type": "date",
-        "tickformat": "%b %Y",
-        "dtick": f"M{step}" if len(revenue) > 6 else "M1",
-    }
-    return new_figure(bars, height=height, xaxis=xaxis, yaxis=money_axis(currency), bargap=0.25)
+    if unfinished := (today + timedelta(days=3)).month == today.month:
+        texts[-1] += f" (until {formats.day(today)})"
+    every = math.ceil(len(revenue) / MOST_LONG_TICKS)
+    ticks = {n: revenue.index[n].strftime("%b %Y") for n in range(every // 2, len(revenue), every)}
+    return Bars([Series(None, colour, revenue.tolist(), texts)], ticks, unfinished)
 
 
-def paired_trend(
+def paired_bars(
     comparison: Comparison,
     measure: str,
     currency: str | None,
     *,
     compared: bool = True,
     colour: str = PRIMARY,
-    height: int = 240,
-) -> go.Figure:
+) -> Bars:
     """A measure in each step of the period, beside that of the earlier period in grey."""
     periods, is_money = comparison.periods, comparison.measures[measure].is_money
     steps, values = periods.steps(), comparison.trend(measure)
 
-    def bars(which: int, whole: Period, shade: str) -> go.Bar:
-        texts = (
+    def series(which: int, whole: Period, shade: str) -> Series:
+        figures = (
             formats.money(value, currency) if is_money else formats.count(value)
             for value in values[:, which]
         )
-        hovers = [
-            f"{step[which]}: {plain(text)}" if step[which].days else ""
-            for step, text in zip(steps, texts, strict=True)
+        texts = [
+            f"{step[which]}: {figure}" if step[which].days else ""
+            for step, figure in zip(steps, figures, strict=True)
         ]
-        return go.Bar(
-            y=values[:, which].tolist(),
-            name=str(whole),
-            marker={"color": shade},
-            hovertext=hovers,
+        return Series(str(whole), shade, values[:, which].tolist(), texts)
+
+    earlier = [series(1, periods.previous, EARLIER)] if compared else []
+    places = range(0, len(steps), math.ceil(len(steps) / MOST_TICKS))
+    ticks = {place: _tick(steps[place][0], periods) for place in places}
+    return Bars([*earlier, series(0, periods.current, colour)], ticks)
+
+
+def paired_trend(
+    comparison: Comparison, measure: str, currency: str | None, *, compared: bool
+) -> go.Figure:
+    bars = paired_bars(comparison, measure, currency, compared=compared)
+    traces = (
+        go.Bar(
+            y=series.values,
+            name=series.name,
+            marker={"color": series.colour},
+            hovertext=list(map(plain, series.texts)),
             hoverinfo="text",
         )
-
-    earlier = [bars(1, periods.previous, EARLIER)] if compared else []
-    ticks = range(0, len(steps), math.ceil(len(steps) / MOST_TICKS))
+        for series in bars.series
+    )
     return new_figure(
-        *earlier,
-        bars(0, periods.current, colour),
-        height=height,
-        xaxis={"tickvals": list(ticks), "ticktext": [_tick(steps[n][0], periods) for n in ticks]},
-        yaxis=money_axis(currency if is_money else None),
+        *traces,
+        height=240,
+        xaxis={"tickvals": list(bars.ticks), "ticktext": list(bars.ticks.values())},
+        yaxis=money_axis(currency if comparison.measures[measure].is_money else None),
         bargap=0.25,
         showlegend=True,
     )

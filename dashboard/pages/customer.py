@@ -1,5 +1,6 @@
 """One account: what to keep, what to offer and what it buys. It prints as a one-page call sheet."""
 
+from functools import partial
 from typing import Any
 
 import sqlalchemy as sa
@@ -32,6 +33,7 @@ from dashboard.components.signals import product_title
 from dashboard.page import Page
 from dashboard.site import Site
 from db.common.errors import InputError
+from db.queries.marks import has_marks
 from db.queries.offers import OFFERS
 from db.queries.snapshot import TOTALS, Snapshot
 
@@ -45,13 +47,14 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     number = None if account.customer_name == account.customer_id else f"No. {account.customer_id}"
     printable: dict[str, Any] = {"data-print": "true"}
     hidden = unknown_fields(snapshot)
+    record = partial(table_card, params=key, rows=8, hide=hidden, preview=snapshot)
     records = [
         columns(
-            table_card("What it buys", PURCHASES, key, rows=8, hide=hidden, empty="Nothing yet."),
-            table_card("Order lines", HISTORY, key, rows=8, hide=hidden, empty="None yet."),
+            record("What it buys", PURCHASES, empty="Nothing yet."),
+            record("Order lines", HISTORY, empty="None yet."),
         ),
-        table_card("Marks and notes", MARKS, key, rows=5, hide=["customer_name", "owner"])
-        if MARKS.count(snapshot, key)
+        record("Marks and notes", MARKS, rows=5, hide=["customer_name", "owner"])
+        if has_marks(snapshot, account.customer_id)
         else None,
     ]
     closed = account_is_closed(snapshot, account.customer_id)

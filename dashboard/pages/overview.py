@@ -31,18 +31,19 @@ from db.queries import overview
 from db.queries.call_list import open_alerts, open_worth
 from db.queries.offers import OFFERS
 from db.queries.risk import RISK
+from db.queries.sales import FISCAL_START
 from db.queries.segments import segment_list
 from db.queries.snapshot import TOTALS, NoResult, Snapshot
+from db.queries.territory_facts import kept_for_territory
 
 MOST_SEGMENTS = 12
 
 
 def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
     whose = f"The accounts of {snapshot.viewer.owner}" if snapshot.viewer.owner else None
-    changed = trend = None
-    if selection := usual_comparison(snapshot, {}):
-        changed = _what_changed(selection)
-        trend = card("Revenue by month", month_chart(selection, height=200))
+    # With the loads and the run, these are all that the two cards depend on.
+    name = "overview", snapshot.currency, snapshot.setting(FISCAL_START), href("")
+    changed, trend = kept_for_territory(snapshot, name, lambda: _sales_cards(snapshot))
     try:
         figures = [stale_notice(snapshot), _figures(snapshot)]
     except NoResult as error:  # the sales can be shown before any analysis
@@ -55,6 +56,12 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
         columns(changed, best_calls(snapshot, "grow"), best_calls(snapshot, "keep")),
         columns(trend, _segments(snapshot)),
     ]
+
+
+def _sales_cards(snapshot: Snapshot) -> tuple[Any, Any]:
+    if (selection := usual_comparison(snapshot, {})) is None:
+        return None, None
+    return _what_changed(selection), card("Revenue by month", month_chart(selection, height=200))
 
 
 def _what_changed(selection: Selection) -> html.Section:

@@ -36,7 +36,7 @@ from db.queries.focus import running_focus_on
 from db.queries.items import PRODUCT_LEVEL
 from db.queries.offers import OFFERS
 from db.queries.products import Item, catalogue_run, categories_of, find_item
-from db.queries.purchases import spend_on
+from db.queries.purchases import viewers_spend_on
 from db.queries.signals import open_offers_of
 from db.queries.snapshot import TOTALS, Snapshot
 from db.schema.runs import product_totals
@@ -84,14 +84,6 @@ def render_one(site: Site, snapshot: Snapshot, params: Params) -> Any:
     code = [f"Code {item.id}"] if item.id != item.name else []
     facts = [*code, *(name for (name,) in snapshot.rows(categories_of(item)))]
     offered = item.analysed and snapshot.part(OFFERS) is not None
-    companions = table_card(
-        "Sells with",
-        COMPANIONS,
-        key,
-        rows=10,
-        hide=hidden,
-        empty="Too few buyers to tell what sells with it.",
-    )
     prospects, push = _prospects(snapshot, item, hidden) if offered else None, None
     if focus := running_focus_on(snapshot, item.id):
         prospects = _focus_list(snapshot, focus, hidden)
@@ -104,15 +96,17 @@ def render_one(site: Site, snapshot: Snapshot, params: Params) -> Any:
         _figures(snapshot, item, offered),
         prospects,
         columns(
-            table_card("Buyers", BUYERS, key, hide=hidden, empty="Nobody buys it."),
-            companions if offered else None,
+            table_card(
+                "Buyers", BUYERS, key, hide=hidden, empty="Nobody buys it.", preview=snapshot
+            ),
+            _companions(snapshot, key, hidden) if offered else None,
         ),
         product_revenue_card(snapshot, item, height=200),
     ]
 
 
 def _figures(snapshot: Snapshot, item: Item, offered: bool) -> html.Div:
-    spent = spend_on(item.level, item.id, catalogue_run(snapshot).as_of).c.spend
+    spent = viewers_spend_on(snapshot, item.level, item.id, catalogue_run(snapshot).as_of).c.spend
     buyers, revenue = snapshot.rows(sa.select(sa.func.count(), sa.func.sum(spent)))[0]
     currency = snapshot.currency
     whose = "among your accounts" if snapshot.viewer.owner is not None else None
@@ -131,6 +125,11 @@ def _figures(snapshot: Snapshot, item: Item, offered: bool) -> html.Div:
     return stats(*figures)
 
 
+def _companions(snapshot: Snapshot, key: Params, hidden: list[str]) -> html.Section:
+    empty = "Too few buyers to tell what sells with it."
+    return table_card("Sells with", COMPANIONS, key, hide=hidden, empty=empty, preview=snapshot)
+
+
 def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
     if not is_offered(ruling := find_ruling(snapshot, item.id)):
         return notice(*_why_excluded(ruling))
@@ -144,6 +143,7 @@ def _prospects(snapshot: Snapshot, item: Item, hidden: list[str]) -> Any:
         rows=8,
         hide=hidden if measured else [*hidden, "propensity", "expected_value"],
         empty="No account stands out as a prospect.",
+        preview=snapshot,
     )
 
 
@@ -156,6 +156,7 @@ def _focus_list(snapshot: Snapshot, focus: sa.Row, hidden: list[str]) -> html.Se
         rows=8,
         hide=[*hidden, "propensity", "typical_spend", "expected_value"],
         empty="No account is left to call.",
+        preview=snapshot,
     )
 
 

@@ -12,7 +12,7 @@ from tests.support import load_sales, report, write_csv
 SETTLED = """() => document.querySelector('h1')
   && !document.querySelector('.busy, [data-dash-is-loading=true], .task progress')
   && [...document.querySelectorAll('.dash-graph, .table-grid')].every(box => !box.offsetParent
-    || box.querySelector('.main-svg, .ag-cell [title], .ag-cell :not(:empty), .ag-overlay-panel *'))
+    || box.querySelector('.main-svg, th, .ag-cell :is([title], :not(:empty)), .ag-overlay-panel *'))
   && document.getAnimations().length === 0"""
 FIGURE_OUT_OF_VIEW = """() => [...document.querySelectorAll('.table-grid:has([data-role=name])')]
   .some(grid => !(grid.querySelector('[data-role=figure]')?.getBoundingClientRect().right

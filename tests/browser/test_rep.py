@@ -83,6 +83,27 @@ def test_a_table_sorts_and_downloads_whole(demo, visit):
     expect(page.locator(".ag-row a").first).to_have_text(rows[0]["product_label"])
 
 
+def test_a_products_tables_turn_sort_and_filter_at_the_first_click(demo, visit):
+    product = report(demo, "products")[0].product_id
+    buyers = [row.customer_name for row in report(demo, "product-buyers", product=product)]
+    page = visit(demo, f"/products/{product}")
+    bought, companions, campaign = (
+        page.locator(".panel", has=page.get_by_role("heading", name=title))
+        for title in ("Buyers", "Sells with", "Campaign list")
+    )
+    expect(bought.locator("td a")).to_have_text(buyers[:10])
+    bought.get_by_label("Next Page").click()
+    expect(bought.locator(".ag-row a")).to_have_text(buyers[10:20])
+
+    companions.get_by_role("button", name="Product", exact=True).click()
+    link = companions.get_by_role("link", name="CSV")
+    expect(link).to_have_attribute("href", re.compile("sort=product_label"))
+
+    campaign.get_by_label("Filter by Account").press("Enter")
+    page.get_by_role("textbox", name="Filter Value").fill("no such account")
+    expect(campaign).to_contain_text("No row matches the filter.")
+
+
 def test_a_manager_puts_a_launch_on_the_grow_list(demo, visit):
     page = visit(demo, "/recommendations/focus")
     page.get_by_label("Product code").fill("NEW/1")

@@ -39,7 +39,7 @@ def test_a_manager_reviews_a_segment_and_takes_its_accounts_away(visit, demo):
     expect(page.get_by_role("heading", level=1)).to_have_text(name)
     for title in ("Spends most on", "Stands out for", "Accounts"):
         panel = page.locator(".panel", has=page.get_by_role("heading", name=title))
-        expect(panel.locator(".ag-row a").first).to_be_visible()
+        expect(panel.locator("td a").first).to_be_visible()
     rows = downloaded(page.locator(".page-header").get_by_role("link", name="Accounts"))
     assert [row["segment_name"] for row in rows] == [name] * int(accounts)
 
@@ -62,7 +62,7 @@ def test_a_manager_moves_an_account_from_its_page(visit, demo):
     expect(card).to_contain_text("Pinned on")
     card.get_by_role("link", name=account.next_name).click()
     page.get_by_label("Pins").select_option("yes")
-    expect(page.locator("#segment-accounts .ag-row")).to_have_count(1)
+    expect(page.locator("#segment-accounts tbody tr")).to_have_count(1)
     page.get_by_role("combobox", name="By", exact=True).select_option("category")
     expect(page.locator("#segment-profiles a[href*='level=category']").first).to_be_visible()
 
@@ -85,7 +85,7 @@ def test_a_manager_merges_splits_undoes_renames_and_publishes(visit, demo):
 
     page.reload()
     expect(page.locator("#bench-status")).to_contain_text("2 changes")
-    expect(page.locator("#bench-profiles .ag-row a").first).to_be_visible()
+    expect(page.locator("#bench-profiles td a").first).to_be_visible()
     assert NAME not in page.request.get("/export/segments.csv").text()
     page.get_by_role("button", name="Publish").click()
     expect(page.locator(".balance").get_by_role("link", name=NAME)).to_be_visible()

@@ -5,6 +5,7 @@ import time
 from datetime import date
 
 import pytest
+from dash import html
 
 from analytics.options import Options
 from analytics.pipeline.run import analyze
@@ -12,15 +13,17 @@ from analytics.reports.signals import RECOMMENDATIONS
 from dashboard import links
 from dashboard.app import create_app
 from dashboard.background import DIED, Background
+from dashboard.components.bar_chart import bar_chart, round_levels
 from dashboard.components.grid import grid_params
-from dashboard.figures.revenue import revenue_trend
+from dashboard.components.static import compact
+from dashboard.figures.revenue import monthly_bars
 from dashboard.figures.theme import plain
 from dashboard.pages import all_pages, customers
 from dashboard.shell import UNEXPECTED
 from db.common.errors import InputError
 from db.intake.load import load_files
 from tests.support import load_sales, report, write_csv
-from tests.visitor import Visitor
+from tests.visitor import Visitor, components
 
 DAY = "2025-03-14"
 ODD = {
@@ -115,9 +118,24 @@ def test_grid_filters_become_report_filters():
 
 
 def test_the_trend_fills_gaps_and_pales_an_unfinished_month():
-    (bars,) = revenue_trend([("2025-01", 5), ("2025-03", 7)], "EUR", today=date(2025, 4, 9)).data
-    assert bars.y == (5, 0, 7, 0)
-    assert bars.marker.opacity == (1, 1, 1, 0.4)
+    bars = monthly_bars([("2025-01", 5), ("2025-03", 7)], "EUR", today=date(2025, 4, 9))
+    assert bars.series[0].values == [5, 0, 7, 0]
+    drawn = components(compact(bar_chart(bars, "EUR", height=100)))
+    looks = [(bar["style"]["height"], bar["className"]) for bar in drawn if bar["_type"] == "I"]
+    assert looks == [("71.4%", None), ("0.0%", None), ("100.0%", None), ("0.0%", "unfinished")]
+
+
+def test_an_axis_has_round_levels_on_both_sides_of_zero():
+    assert round_levels(-700, 2900) == [0, 1000, 2000]
+    assert round_levels(-60, 110) == [-50, 0, 50, 100]
+    assert round_levels(0, 0) == [0]
+
+
+def test_only_markup_that_a_callback_can_reach_stays_a_component():
+    tree = html.Div([html.H1("Title"), html.P([html.B("a"), "b"]), html.Div("c", id="live")])
+    ((static, live),) = (node["props"]["children"] for node in compact(tree))
+    assert [node["_type"] for node in components(static)] == ["Static", "H1", "P", "B"]
+    assert live["props"] == {"id": "live", "children": "c"}
 
 
 def test_chart_text_is_never_markup():

@@ -20,6 +20,7 @@ from dashboard.components.controls import (
     param_select,
 )
 from dashboard.components.freshness import stale_notice
+from dashboard.components.static import compact
 from dashboard.links import href
 from dashboard.page import Page
 from dashboard.pages.calls import notices, weights
@@ -113,7 +114,8 @@ def register(site: Site) -> None:
     )
     def update(_values: list[Any], name: ListName) -> tuple[list[Any], list[Any]]:
         with site.read() as snapshot:
-            return _results(LISTS.get(name, GROW), snapshot, current_params())
+            downloads, results = _results(LISTS.get(name, GROW), snapshot, current_params())
+        return downloads, compact(results)
 
 
 def _filters(shown: CallList, snapshot: Snapshot, params: Params) -> html.Div:

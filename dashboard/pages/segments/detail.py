@@ -89,6 +89,7 @@ def _accounts(snapshot: Snapshot, params: Params) -> html.Section:
         subtitle="The largest first. Move or pin one on its own page.",
         hide=[*HIDDEN, *unknown_fields(snapshot), "products"],
         empty="No account matches.",
+        preview=snapshot,
     )
 
 
@@ -133,6 +134,7 @@ def _attributes(stored: StoredSegments, this: Params) -> html.Section | None:
         subtitle="Attributes more common here than luck explains.",
         rows=5,
         empty="No attribute is more common here than luck explains.",
+        preview=stored.snapshot,
     )
 
 

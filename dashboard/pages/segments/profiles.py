@@ -56,6 +56,7 @@ def tables(stored: StoredSegments, segment: Segment, params: Params, *, rows: in
             subtitle=abouts[kind],
             rows=rows,
             empty="Nothing stands out.",
+            preview=stored.snapshot,
         )
         for title, kind in (("Spends most on", DESCRIPTIVE), ("Stands out for", chosen["ranking"]))
     )
