@@ -129,5 +129,5 @@ def test_a_new_run_shows_its_curve_and_who_moved_and_ends_a_draft(visit, demo):
 @pytest.mark.parametrize("path", ["", "/1", "/workbench", "/compare"])
 def test_the_pages_fit_a_phone(visit, demo, path):
     page = visit(demo, f"/segments{path}", phone=True)
-    expect(page.locator(".ag-row a").first).to_be_attached()
+    expect(page.locator(".table-grid a").first).to_be_attached()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
