@@ -36,7 +36,7 @@ def _node(node: Any) -> tuple[Any, bool]:
 
 
 def _gathered(nodes: list[tuple[Any, bool]]) -> list[Any]:
-    gathered = []
+    gathered: list[Any] = []
     for plain, stretch in groupby(nodes, key=lambda node: node[1]):
         members = [member for member, _ in stretch]
         has_markup = plain and any(isinstance(member, dict) for member in members)
