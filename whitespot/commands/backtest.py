@@ -11,7 +11,6 @@ import typer
 from analytics import formats
 from analytics.options import MOST_HORIZON
 from analytics.recommendations.labels import METHODS, SIZE_CLASSES
-from db.common.days import to_date
 from whitespot.terminal import DEFAULT_DATABASE, DatabaseUrl, show_progress
 
 if TYPE_CHECKING:
@@ -73,6 +72,8 @@ def _print_keep(outcome: "Outcome") -> None:
 
 
 def _print_last_period(outcome: "Outcome") -> None:
+    from db.common.days import to_date
+
     if not (test := outcome.backtest):
         return
     money = partial(formats.money, currency=outcome.currency)
