@@ -88,7 +88,7 @@ def _settle_revenue(
     values = Values(roles.table, reading, findings)
     figures = Figures(roles, values, customer, product, catalogue, wanted)
     revenue = read_revenue(figures)
-    question_revenue(figures)
+    question_revenue(figures, revenue)
     reading.confirmation = reading.confirmation or confirm(figures, revenue, sales.stated)
     if wanted.all():
         return figures, revenue

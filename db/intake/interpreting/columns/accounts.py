@@ -8,7 +8,7 @@ import numpy as np
 from db.common.languages import header_pattern
 from db.common.text import strip_accents
 from db.intake.interpreting.columns.parties import COMPANY
-from db.intake.interpreting.columns.roles import NO, YES, Roles
+from db.intake.interpreting.columns.roles import NO, YES, Roles, is_flag
 from db.intake.interpreting.headers.meanings import squeeze
 from db.intake.reading.dates import is_dated
 from db.intake.reading.ids import clean_ids, fold
@@ -37,7 +37,7 @@ def find_account_roles(roles: Roles, usable: Callable[[str], bool], *, standing:
     def holding(pattern: re.Pattern[str], headers: list[str]) -> list[str]:
         return [header for header in headers if table[header].share(pattern.match) > 0.5]
 
-    parents = [header for header in named("parent") if not _is_flag(table[header])]
+    parents = [header for header in named("parent") if not is_flag(table[header])]
     parents.sort(key=lambda header: not _names_companies(table[header], roles))
     found = {
         "phone": holding(PHONE, named("phone") + named("mobile")),
@@ -50,7 +50,7 @@ def find_account_roles(roles: Roles, usable: Callable[[str], bool], *, standing:
     }
     if standing:
         found["status"] = [header for header in named("status") if not is_dated(table[header])]
-        found["closed"] = [h for h in free if _says(squeeze(h)) != UNCLEAR and _is_flag(table[h])]
+        found["closed"] = [h for h in free if _says(squeeze(h)) != UNCLEAR and is_flag(table[h])]
     for role, headers in found.items():
         if headers and roles.open(role):
             roles[role] = headers[0]
@@ -61,14 +61,14 @@ def closed_rows(roles: Roles) -> np.ndarray | None:
     if roles.chosen.get("closed") == "":
         return None
     columns = [(roles[role], role) for role in ("status", "closed") if role in roles]
-    said = [_closed_by(roles.table[h], h, is_flag=role == "closed") for h, role in columns]
+    said = [_closed_by(roles.table[h], h, flags=role == "closed") for h, role in columns]
     return np.fmax.reduce(said) if said else None
 
 
-def _closed_by(column: Column, header: str, *, is_flag: bool) -> np.ndarray:
+def _closed_by(column: Column, header: str, *, flags: bool) -> np.ndarray:
     closed = np.array([_says(squeeze(text)) for text in column.texts])[column.codes]
     closed[column.blank] = np.nan
-    if is_flag:
+    if flags:
         means_open = _says(squeeze(header)) == 0
         closed[column.matches(YES)] = not means_open
         closed[column.matches(NO)] = means_open
@@ -82,10 +82,6 @@ def _says(words: str) -> float:
         if re.fullmatch(header_pattern("accounts", meaning), words):
             return closed
     return UNCLEAR
-
-
-def _is_flag(column: Column) -> bool:
-    return bool((column.matches(f"{YES}|{NO}") | column.blank).all())
 
 
 def _is_person(text: str) -> bool:

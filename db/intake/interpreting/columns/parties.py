@@ -36,6 +36,7 @@ COMPANY = re.compile(
 ARTICLE = re.compile(r"(?i)^(?:p|prod|product|sku|art|item|mat)[-_ ]?\d[-\w]*$")
 WORDS = re.compile(r"\D+ \D+$")
 KEY_WORD = re.compile(r"(?i)(?:id|key|code)$|^id[_ ]")
+MASK = re.compile(r"\*{3}")
 FULL_NAME = "Full name"
 # Headers such as "Customer", under which a name may stand as well as an id.
 BARE_WORDS: dict[str, tuple[int, ...]] = {
@@ -81,9 +82,9 @@ def _find_id(roles: Roles, party: str) -> str | None:
         ids = _recurring(ids, names, table)
     if party == "customer":
         unfit = _sparse([found for found in ids + names if found.score >= Evidence.FAIR], roles)
-        unfit += _constant(ids + names, table)
+        unfit += _constant(ids + names, table) + _masked(ids + names, table)
     else:
-        unfit = _of_orders(ids + names, roles)
+        unfit = _of_orders(ids + names, roles) + _unused(ids + names, table)
     ids, names = ([c for c in found if c not in unfit] for found in (ids, names))
     if not ids + names:
         return None
@@ -143,6 +144,19 @@ def _constant(found: list[Candidate], table: Table) -> list[Candidate]:
         if len(table) >= ENOUGH_ROWS and same != found
         else []
     )
+
+
+def _masked(found: list[Candidate], table: Table) -> list[Candidate]:
+    """Marketplaces hide names as "A****n", which would join different people."""
+    masked = [c for c in found if table[c.header].share(MASK.search) > FIRMLY]
+    return masked if masked != found else []
+
+
+def _unused(found: list[Candidate], table: Table) -> list[Candidate]:
+    """Fields that a system fills with one value throughout, while a likely rival varies."""
+    varies = any(c.score >= Evidence.LIKELY and table[c.header].distinct > 1 for c in found)
+    same = [c for c in found if table[c.header].distinct == 1]
+    return same if varies and len(table) >= ENOUGH_ROWS else []
 
 
 def _is_finer(rival: Candidate, best: Candidate, table: Table) -> bool:

@@ -131,6 +131,10 @@ def counts_lines(column: Column, roles: Roles) -> bool:
     return bool(within.any() and np.mean(steps[within] > 0) >= FIRMLY)
 
 
+def is_flag(column: Column) -> bool:
+    return bool((column.matches(f"{YES}|{NO}") | column.blank).all())
+
+
 def is_rounded(column: Column) -> np.ndarray:
     """The rows whose long id Excel has turned into a figure such as 1.2E+12."""
     return column.matches(r"^\d(?:[.,]\d+)?E\+\d\d$")

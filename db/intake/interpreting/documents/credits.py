@@ -8,7 +8,7 @@ from db.common.errors import InputError
 from db.common.languages import cell_pattern
 from db.common.text import counted
 from db.intake.interpreting.choices import Answer
-from db.intake.interpreting.columns.roles import YES, Roles
+from db.intake.interpreting.columns.roles import YES, Roles, is_flag
 from db.intake.interpreting.documents.status import SALE, rows_among, status_headers
 from db.intake.interpreting.findings import Doubt, Findings, Reading, header_named, listed
 from db.intake.interpreting.headers.meanings import evidence, is_term, squeeze
@@ -28,7 +28,8 @@ CREDIT_CODES = {
     "^td(?:01|24)$": "^td0[48]$",
     "^380$": "^381$",
 }
-SAP_CATEGORY, SAP_CREDITS = "vbtyp", "^[no]$"
+SAP_CATEGORY = "vbtyp", "sddocumentcateg", "sddocumentcategory"
+SAP_CREDITS = "^[hkno]$"  # return, credit memo request, cancellation, credit memo
 SIDE = re.compile(f"(?i)^{cell_pattern('ledger_side')}$")
 CODE = re.compile(r"^[A-Z]{1,4}\d{0,3}$")
 MOST_NAMED = 6
@@ -86,13 +87,14 @@ def _named_rows(table: Table, named: list[tuple[str, str]], findings: Findings) 
 
 
 def _credits(column: Column, header: str, *, chosen: bool) -> np.ndarray:
-    if squeeze(header) == SAP_CATEGORY:
+    if squeeze(header) in SAP_CATEGORY:
         return column.matches(SAP_CREDITS)
     if column.share(SIDE.match) > 0.9:
         if evidence(header, "document_type") == Evidence.SURE and not chosen:
             return np.zeros(len(column), bool)  # a "Type" of debit or credit is how it was paid
         return (column.codes != column.counts.argmax()) & ~column.blank
-    if re.search(CREDIT, squeeze(header)):
+    marks_credits = Evidence.STRONG <= evidence(header, "document_type") <= Evidence.CLEAR
+    if re.search(CREDIT, squeeze(header)) or (marks_credits and is_flag(column)):
         return column.matches(YES)
     codes = (credit for sale, credit in CREDIT_CODES.items() if column.matches(sale).any())
     return column.matches("|".join([CREDIT, *codes]))

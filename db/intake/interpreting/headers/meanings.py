@@ -33,6 +33,7 @@ LONGEST_MATCH = 40  # letters in a header that is known as a whole
 
 def _words(header: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:LONGEST_HEADER])
+    text = re.sub(r"(?i)['’]s\b", "", text)
     text = text.replace("%", " pct ").replace("#", " no ").replace("№", " no ").replace("º", " ")
     return re.findall(r"[^\W_]+", plain(text))
 
@@ -87,6 +88,7 @@ def meanings(header: str) -> dict[str, int]:
         re.split(r"[/:\[]| - |\.(?=[A-Za-z_]{3})", header)[-1],
         re.sub(rf"(?i)^(?:{word_pattern('sum_of')}|[a-z]{{1,3}}_)|_x$", "", header),
         re.sub(TABLE_PREFIX, "", header),
+        _without_qualifier(header),
         *_by_script(header),
     )
     for part in parts:
@@ -116,6 +118,12 @@ def is_term(header: str, name: str) -> bool:
 
 def has_term(header: str, name: str) -> bool:
     return bool(re.search(term(name), squeeze(header)))
+
+
+def _without_qualifier(header: str) -> str:
+    """ "Sales" of "Sales this year", and "Total" of "Total pesos"."""
+    last = "|".join([word_pattern("this_period"), *map(re.escape, currency_names())])
+    return re.sub(f" (?:{last})$", "", " ".join(_words(header)))
 
 
 def _by_script(header: str) -> list[str]:

@@ -21,6 +21,7 @@ from db.intake.reading.numbers import is_numeric, parse_numbers
 from db.intake.reading.table import Column, Table
 
 HEADERS, CELLS, ROW = "Column headers", "Pivot amount", "Row number"
+LINE_DATES = 3  # so many columns of dates follow an order, and describe no customer or product
 ONLY_YEAR = re.compile(r"(19|20)\d\d")
 MARGIN = rf"(?i)^(?:{TOTAL_WORDS}|all)(?: {cell_pattern('measure')})?[:\s]*$"
 
@@ -161,8 +162,8 @@ def _spanned(table: Table, span: str) -> list[str]:
 def ask_if_pivot(roles: Roles) -> None:
     """Stop with the option to use, where a run of amount columns stands for products or months."""
     table, both = roles.table, "customer" in roles and "product" in roles
-    dated = any(is_dated(column, plain_numbers=False) for column in table.columns.values())
-    if dated and not {"customer", "product"} & set(roles):
+    dated = sum(is_dated(column, plain_numbers=False) for column in table.columns.values())
+    if dated >= (LINE_DATES if {"customer", "product"} & set(roles) else 1):
         return  # sales lines under cryptic headers
     run: list[str] = []
     longest: list[str] = []

@@ -8,8 +8,9 @@ from db.intake.reading.numbers import parse_numbers
 from db.intake.reading.table import Column
 
 TOTAL_WORDS = cell_pattern("total")
-TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})(?:[\s:*(]|$)|\s(?:{TOTAL_WORDS})[\s:*]*$"
-ONLY_TOTAL = rf"^[*\s]*(?:{TOTAL_WORDS})[\s:*]*$"
+ORNAMENT = r"[-*=<>#:\s]*"  # as in "==> Total <=="
+TOTAL = rf"^{ORNAMENT}(?:{TOTAL_WORDS})(?:[\s:*(]|$)|\s(?:{TOTAL_WORDS}){ORNAMENT}$"
+ONLY_TOTAL = rf"^{ORNAMENT}(?:{TOTAL_WORDS}){ORNAMENT}$"
 EVERYTHING = rf"^[(<]?{cell_pattern('all')}(?: \pL+)?[)>]?$"
 GROUPS_BACK = 200  # how many subtotals a higher total may span
 TRIED_FIRST = 50

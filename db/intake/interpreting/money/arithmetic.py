@@ -179,8 +179,9 @@ class Arithmetic:
                 best, best_share = bare._replace(steps=tuple(taken)), shares.max()
             if best_share >= 1 - 2 * STEP_COST:
                 break
-        # Rows without an amount would fit any formula that comes to next to nothing.
-        holds = best.rows(numbers)[1]
+        # Rows without an amount would fit any formula that comes to next to nothing, and rows
+        # without a price any that adds the whole amount.
+        holds = best.rows(numbers)[1] & (start > 0)
         unnamed = sum(step.headers[0] not in self.named for step in best.steps)
         enough = not unnamed or len(set(amount[holds])) >= FEWEST_AMOUNTS + unnamed
         paid = amount > 0

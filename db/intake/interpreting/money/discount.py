@@ -4,7 +4,7 @@ import numpy as np
 
 from db.intake.interpreting.choices import Answer, Unclear
 from db.intake.interpreting.columns.roles import FIRMLY
-from db.intake.interpreting.headers.meanings import squeeze
+from db.intake.interpreting.headers.meanings import has_term, squeeze
 from db.intake.interpreting.money.arithmetic import FEWEST_AMOUNTS
 from db.intake.interpreting.money.figures import DISCOUNTS, Figures, agree
 
@@ -46,6 +46,8 @@ def price_is_net(figures: Figures) -> bool:
     roles = figures.roles
     if "price" not in roles:
         return False
+    if has_term(roles["price"], "after_discount"):
+        return True
     price = figures[roles["price"]]
     units = [1, figures[roles["quantity"]]] if "quantity" in roles else [1]
     return _falls_with_discount(figures.sample) or any(

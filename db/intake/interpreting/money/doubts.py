@@ -29,15 +29,13 @@ from db.intake.interpreting.money.candidates import Option, ask_for_revenue, wor
 from db.intake.interpreting.money.column import unclaimed
 from db.intake.interpreting.money.factors import is_count
 from db.intake.interpreting.money.figures import ALWAYS, Figures, Growth, agree, kind_of, may_mean
+from db.intake.interpreting.money.lower import LEAST_KEPT, OFTEN_ZERO, ask_if_less_was_paid
 
-LEAST_KEPT = 0.5  # of an amount, after a discount that the file does not show
-LEAST_NET = 0.7  # of a gross amount; less is rather a cost
 MULTIPLES = 0.3  # of the lines; the others may have a discount
 MOST_MISSED = 0.1  # of the money
-OFTEN_ZERO = 0.2  # unlike a cost or a tax, a discount is nothing on so many lines
 
 
-def question_revenue(figures: Figures) -> None:
+def question_revenue(figures: Figures, revenue: np.ndarray) -> None:
     roles = figures.roles
     if roles.chosen.keys() & {"revenue", "price"} or figures.reading.fixed.get("revenue"):
         return
@@ -50,13 +48,14 @@ def question_revenue(figures: Figures) -> None:
             _ask_if_per_unit,
             _ask_if_quantity,
             _ask_if_unsigned,
-            _ask_if_gross,
+            _ask_if_paid_out,
             _ask_if_guessed,
         )
     elif "price" in roles:
         checks = _ask_if_uncounted, _ask_if_undiscounted, _ask_if_price_guessed
     for check in checks:
         check(figures, roles.get("revenue") or roles["price"])
+    ask_if_less_was_paid(figures, revenue)
 
 
 def _is_plain(identity: Identity, figures: Figures) -> bool:
@@ -103,7 +102,8 @@ def _ask_if_contradicted(figures: Figures, header: str) -> None:
 
 def _is_discounted(figures: Figures, header: str, gross: str) -> bool:
     """Whether a discount that the file does not show is the only thing between two amounts."""
-    if not _keeps(figures, header, gross, LEAST_KEPT):
+    kept = _ratios(figures, header, gross)
+    if not len(kept) or np.mean((kept >= LEAST_KEPT) & (kept <= 1 + RELATIVE_ERROR)) < HOLDS:
         return False
     others = (h for h in _rivals(figures, header) if h != gross and evidence(h, "revenue"))
     return all(figures.arithmetic.explain(h, header) for h in others)
@@ -113,12 +113,6 @@ def _ratios(figures: Figures, header: str, base: str) -> np.ndarray:
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = np.abs(figures.sample[header] / figures.sample[base])
     return ratios[np.isfinite(ratios)]
-
-
-def _keeps(figures: Figures, header: str, gross: str, least: float) -> bool:
-    """Whether a column is nearly always at least that share of another, and never more."""
-    kept = _ratios(figures, header, gross)
-    return bool(len(kept) and np.mean((kept >= least) & (kept <= 1 + RELATIVE_ERROR)) >= HOLDS)
 
 
 def _ask_if_lines_lack_it(figures: Figures, header: str) -> None:
@@ -209,14 +203,19 @@ def _grows(figures: Figures, header: str, count: str) -> bool:
     return figures.sample.growth(header, count) is Growth.IN_PROPORTION
 
 
-def _ask_if_gross(figures: Figures, header: str) -> None:
-    """A gross amount beside a column that is always a little less."""
-    said = evidence(header, "revenue")
-    if reaches(said, RevenueTier.GROSS) and not reaches(said, RevenueTier.PLAIN):
-        nets = [h for h in _rivals(figures, header) if _keeps(figures, h, header, LEAST_NET)]
-        if nets:
-            cause = f'"{header}" may include tax or come before discounts.'
-            ask_for_revenue(figures, cause, map(Option, [*nets, header]))
+def _ask_if_paid_out(figures: Figures, header: str) -> None:
+    """A payment service's or marketplace's "Net" is what it pays out after its own fees."""
+    if not reaches(evidence(header, "revenue"), RevenueTier.NET) or figures.explain(header):
+        return
+    amounts = [h for h in _rivals(figures, header) if evidence(h, "revenue")]
+    for gross in amounts:
+        identity = figures.arithmetic.explain(gross, header)
+        added = (
+            [h for step in identity.steps if step.adds for h in step.headers] if identity else []
+        )
+        if any(has_term(h, "fee") and not has_term(h, "for_the_buyer") for h in added):
+            cause = f'"{header}" may be what is left of "{gross}" after fees.'
+            ask_for_revenue(figures, cause, map(Option, [*amounts, header]))
 
 
 def _is_inert(figures: Figures, header: str) -> bool:
@@ -259,7 +258,8 @@ def _is_multiple(figures: Figures, header: str, price: str) -> bool:
     ratios = _ratios(figures, header, price)
     whole = ratios[(ratios > 1.5) & (np.abs(ratios - ratios.round()) < RELATIVE_ERROR)]
     has_cents = (np.nan_to_num(figures.sample[price]) % 1).any()
-    return bool(has_cents and len(whole) >= max(MULTIPLES * len(ratios), FEWEST_AMOUNTS))
+    enough = len(whole) >= max(MULTIPLES * len(ratios), FEWEST_AMOUNTS)
+    return bool(has_cents and (enough or 0 < len(whole) == len(ratios)))
 
 
 def _ask_if_undiscounted(figures: Figures, price: str) -> None:

@@ -12,6 +12,7 @@ from db.intake.interpreting.columns.roles import (
     ENOUGH_ROWS,
     LINE_AMOUNTS,
     LOOKED_AT,
+    LOOSELY,
     NUMERIC,
     Roles,
     candidates,
@@ -97,8 +98,12 @@ class Figures:
     @cached_property
     def sample(self) -> "Figures":
         """Sales from all over the table, which show how its columns behave."""
+        return self.trial(self.roles).take(self.sample_rows)
+
+    @property
+    def sample_rows(self) -> np.ndarray:
         rows = spread(len(self.table), SAMPLE_ROWS)
-        return self.trial(self.roles).take(rows[~self.product.blank[rows]])
+        return rows[~self.product.blank[rows]]
 
     @cached_property
     def number_headers(self) -> list[str]:
@@ -199,7 +204,7 @@ class Figures:
     def of_order(self, header: str) -> bool:
         """Whether a column repeats one figure for a whole order, or has it on one line only."""
         named = has_term(header, "of_order")
-        suspect = named or "order" in self.roles or self.factors or self._repeats(header)
+        suspect = named or "order" in self.roles or self.factors or self._repeats(header) == 1
         if has_term(header, "of_line") or not suspect:
             return False
         later, first = self._order_lines
@@ -219,14 +224,14 @@ class Figures:
             return amounts >= 2 or "total" in squeeze(header)
         return amounts >= 3 and determines(self.product, column) < 1
 
-    def _repeats(self, header: str) -> bool:
-        """Whether a figure stays the same from one product to the next of a customer's day."""
+    def _repeats(self, header: str) -> float:
+        """How often a figure stays the same from one product to the next of a customer's day."""
         if "date" not in self.roles:
-            return False
+            return 0
         columns = self.customer, self.table[self.roles["date"]], self.product, self.table[header]
         customer, day, product, figure = (np.diff(c.codes[:LOOKED_AT]) == 0 for c in columns)
         following = customer & day & ~product
-        return following.sum() >= FEWEST_AMOUNTS and bool(figure[following].all())
+        return float(figure[following].mean()) if following.sum() >= FEWEST_AMOUNTS else 0
 
     def of_customer(self, header: str) -> bool:
         customer = self.customer
@@ -255,9 +260,15 @@ class Figures:
 
     @cached_property
     def orders(self) -> np.ndarray:
-        """A code per order. Without order numbers, an order is a customer's day."""
+        """A code per order. Without order numbers, an order is a customer's day and its total."""
+        headers = [self.roles[role] for role in ("order", "date") if role in self.roles]
+        if "order" not in self.roles:
+            amounts = (found.header for found in candidates(self.table, "revenue"))
+            headers += [
+                h for h in amounts if has_term(h, "of_order") and self._repeats(h) > LOOSELY
+            ]
         key = self.customer.codes.astype(np.int64)
-        for column in (self.table[self.roles[r]] for r in ("order", "date") if r in self.roles):
+        for column in (self.table[header] for header in headers):
             key = pd.factorize(key * len(column.values) + column.codes)[0]
         return key
 

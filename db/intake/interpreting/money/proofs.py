@@ -8,9 +8,9 @@ from db.common.text import counted
 from db.intake.interpreting.choices import Answer, Unclear
 from db.intake.interpreting.findings import Confirmation
 from db.intake.interpreting.layout.totals import GROUPS_BACK, rough_amounts
-from db.intake.interpreting.money.arithmetic import HOLDS, Identity
-from db.intake.interpreting.money.doubts import LEAST_KEPT
+from db.intake.interpreting.money.arithmetic import FEWEST_AMOUNTS, HOLDS, Identity
 from db.intake.interpreting.money.figures import DISCOUNTS, Figures, close, kind_of, may_mean
+from db.intake.interpreting.money.lower import LEAST_KEPT
 from db.intake.reading.table import Column, Table
 
 MOST_ORDERS = 0.8  # the others have freight or a discount of their own
@@ -130,6 +130,13 @@ def _by_total_rows(figures: Figures, stated: Stated) -> Confirmation | None:
     whole = abs(amounts[~unlabelled].sum())
     if _same(totals, whole).any() or _same(np.abs(labelled), abs(amounts.sum())).any():
         return Confirmation(True, "the lines add up to the file's own total")
+    # A grand total is the sum of the subtotals, so a summary below it holds each sale once more.
+    if len(totals) > FEWEST_AMOUNTS and _same(np.r_[whole, totals.sum()], 2 * totals.max()).all():
+        return (
+            _missed_total(figures, header, whole, stated.totals, labelled)
+            if labelled.any()
+            else None
+        )
     adding = _add_up(np.where(unlabelled, 0, amounts), np.sort(above), totals[np.argsort(above)])
     if len(totals) > 1 and adding.mean() >= MOST_ORDERS:
         subtotals = f"{adding.sum():,} of the file's {counted(len(totals), 'subtotal')}"

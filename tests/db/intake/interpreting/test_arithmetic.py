@@ -68,6 +68,13 @@ def test_a_plain_header_needs_no_question_but_is_called_unconfirmed(columns, sai
         ("Veroton=net|Total incl. VAT=taxed", "may include tax", NET),
         ("Sales here=net|Muu=noise", "no header names the revenue", NET),
         ("Qty=q|Price=price|Ale=off|Summa=net", 'less "Ale"', NET),
+        ("Qty=q|Price=price|Ale=pct", "may hold a discount", NET),
+        ("Qty=q|Price=price|Ale=rate", "may hold a discount", NET),
+        ("Qty=q|Price=price|Ale=off", "may hold a discount", NET),
+        ("Qty=q|Price=price|Hinta=paid", "what was paid", NET),
+        ("Gross amount=gross|Ale=pct", "before discounts", NET),
+        ("Kpl=q|Hinta=paid|Total incl. VAT=taxed", "may include tax", NET),
+        ("Gross=taxed|Fee=tax|Net=net", "after fees", TAXED),
     ],
 )
 def test_a_contradiction_or_a_guess_shows_each_total(columns, cause, first, read):
@@ -78,6 +85,49 @@ def test_a_contradiction_or_a_guess_shows_each_total(columns, cause, first, read
     assert len(set(totals)) > 1
     assert all(f"(sum {total:,.2f})" in str(stop.value) for total in totals)
     assert first is None or totals[0] == pytest.approx(first, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        "Qty=q|Price=paid|Kulu=cost|Muu=noise|Rivi=pos|Varasto=store|Nolla=0",
+        "Qty=q|Price=price|Discount %=pct|Hinta=paid",
+        "Amount=net|Ale=pct",
+        "Net=net|Shipping fee=tax|Total=taxed",
+        "Sales value CY=net|Muu=noise",
+    ],
+)
+def test_unknown_columns_that_bear_on_nothing_are_no_question(columns, read):
+    assert read(table(f"{KEYS}|{columns}")).revenue == pytest.approx(NET, abs=0.5)
+
+
+def test_a_price_that_says_it_comes_after_the_discount_keeps_it(read):
+    sales = "customer,product,qty,post discount price,discount amount\nA,x,2,9,2\n"
+    assert read(sales).revenue == 18
+
+
+def test_lines_without_a_price_confirm_nothing(read):
+    found = read(table(f"{KEYS}|Qty=q|Price=0|Muu=gross|Discount amount=off|Amount=net"))
+    assert "on only 0 of" in verdict(found)
+
+
+def test_totals_of_two_invoices_on_one_day_count_once_each(read):
+    rows = "".join(f"2024-01-15,A,P{n},{100 if n < 4 else 60}\n" for n in range(8))
+    sales = "Date,Customer,Product,Invoice total\n" + rows
+    with pytest.raises(Unclear, match="total of a whole order"):
+        read(sales)
+    assert read(sales, column="revenue=Invoice total").revenue == 160
+
+
+def test_ornamented_totals_are_no_sales_and_a_summary_below_them_is_a_question(read):
+    groups = (
+        f"{c},x,{n}\n{c},y,5\n{c},>> Subtotal,{n + 5}\n"
+        for c, n in {"A": 1, "B": 2, "C": 4}.items()
+    )
+    sales = "customer,product,amount\n" + "".join(groups)
+    assert read(sales + "Z,===> Total <===,22\n").revenue == 22
+    with pytest.raises(Unclear, match="stand there twice"):
+        read(sales + "Z,x,7\nZ,y,15\nZ,===> Total <===,22\n")
 
 
 @pytest.mark.parametrize("discount", ["Discount %=pct", "Discount amount=off"])

@@ -126,6 +126,9 @@ def test_a_pivot_with_two_rows_of_headers(pivot, lines, read):
         "Дата,Номер заказа,Контрагент,Номенклатура,Кол-во,Цена,Сумма без НДС",
         "订单日期,订单号,客户名称,商品名称,销售数量,单价,销售金额",
         "売上日,伝票番号,得意先名,商品コード,数量,単価,売上金額",
+        "Ngày bán,Mã hóa đơn,Tên khách hàng,Mã hàng,Số lượng,Đơn giá,Thành tiền",
+        "invdate,invno,cname,pname,qty,uprice,Product subtotal",
+        "Date,Invoice,Buyer's name,Item,Qty,Price,TotalRenglonPesos",
         "日期 Date,订单 Order,客户 Customer,产品 Product,数量 Qty,单价 Price,金额 Amount",
         "order_id/date_order,order_line/order_id/name,order_id/partner_id/name,"
         "order_line/product_id/default_code,order_line/product_uom_qty,order_line/price_unit,"
@@ -166,3 +169,21 @@ def test_dollars_are_those_that_the_file_or_the_user_names(read):
     assert read(sales.format("", "")).batch.currency == "USD"
     assert read(sales.format("", ""), currency="NZD").batch.currency == "NZD"
     assert read(sales.format(",Currency", ",CAD")).batch.currency == "CAD"
+
+
+@pytest.mark.parametrize(
+    ("columns", "role", "header"),
+    [
+        ("Customer=c|Item Number=0|Material=p", "product", "Material"),
+        ("Customer=c|Item=Machines|Model=pname", "product", "Model"),
+        ("Buyer name=A****n|User name=person|Product=p", "customer", "User name"),
+    ],
+)
+def test_an_unused_or_masked_column_gives_way(columns, role, header, read):
+    found = read(table(f"Date=date|Amount=net|{columns}"))
+    assert found.findings.readings[0].columns[role] == header
+
+
+def test_lines_with_many_dates_are_no_pivot(read):
+    with pytest.raises(Unclear, match="looks like the customer"):
+        read(table("Pvm=date|Toimitus=later|Tilaus=earlier|SKU=pcode|Hinta=price|Summa=net"))

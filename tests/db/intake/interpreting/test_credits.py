@@ -64,3 +64,12 @@ def test_returns_and_cents_are_remembered_for_the_next_file(load):
 def test_a_wrong_answer_is_explained(given, said, read):
     with pytest.raises(InputError, match=said):
         read(documents("Kind", "a", "b"), returns=given)
+
+
+@pytest.mark.parametrize(
+    ("header", "sale", "credit"),
+    [("is_return", "N", "Y"), ("Debit/Credit ind", "", "X"), ("SD document categ.", "C", "K")],
+)
+def test_a_flag_or_a_category_marks_returns(header, sale, credit, read):
+    sales = f"customer,product,amount,{header}\nA,x,10,{sale}\nB,x,20,{sale}\nA,x,4,{credit}\n"
+    assert read(sales).revenue == 26
