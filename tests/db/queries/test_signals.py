@@ -50,7 +50,7 @@ def shop(database, tmp_path):
     ]
     table = write_csv(tmp_path / "c.csv", ("customer_id", "status", "owner", "phone"), rows)
     load_sales(database, tmp_path, sales, customers=[table])
-    (*_, call_list) = analyze(database, NO_SEGMENTS)
+    call_list = next(part for part in analyze(database, NO_SEGMENTS) if part.name == "call_list")
     assert "status of A or I" in call_list.warnings[0]
     return database
 
