@@ -34,6 +34,7 @@ BUYERS_PER_PERIOD = 900
 LEAST_EXAMPLES, AMPLE_EXAMPLES = 30, 5000
 LEAST_FIRST_PURCHASES = 10
 CAUTIOUS_LEAD = 1.02  # the tested model is the weaker one, which flatters caution
+YOUNG_HORIZONS = 3
 TESTED_NETWORKS, FINAL_NETWORKS = 3, 6
 
 Outcome = tuple[Examples, SpendExamples]
@@ -117,10 +118,11 @@ def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
     scores = {tested.name: evaluate_ordered(ordered, truth), **simple}
     backtest = Backtest(last.day, truth.shape[0], truth.nnz, scores)
     examples = [examples for examples, _ in outcomes]
+    is_ample = sum(len(part.bought) for part in examples) >= AMPLE_EXAMPLES
     method = tested
     if backtest.chosen in BASELINES:
         method = replace(tested, name=backtest.chosen, partner=backtest.chosen)
-    elif tested.blend == DOUBTFUL and sum(len(part.bought) for part in examples) >= AMPLE_EXAMPLES:
+    elif tested.blend == DOUBTFUL and is_ample and not _is_young(data):
         # The tested model lacked the latest periods, which teach the most.
         method = replace(tested, blend=CAUTIOUS)
     if method is not tested:
@@ -180,8 +182,13 @@ def _best_blend(
     best = CAUTIOUS if merit[CAUTIOUS] > CAUTIOUS_LEAD * merit[BOLD] else BOLD
     rival = max(simple, key=lambda name: simple[name].ndcg)
     if simple[rival].ndcg <= tried[best].ndcg:
-        return replace(method, blend=best)
+        return replace(method, blend=DOUBTFUL if _is_young(data) else best)
     return replace(method, partner=rival, blend=DOUBTFUL)
+
+
+def _is_young(data: TrainingData) -> bool:
+    """In a young history everything looks new, and what it teaches carries over badly."""
+    return data.daily.today - data.daily.start < YOUNG_HORIZONS * data.horizon
 
 
 def _truth(data: TrainingData, period: Period) -> sp.csr_array:
