@@ -15,7 +15,7 @@ import duckdb
 import numpy as np
 
 from analytics.reports import all_reports
-from analytics.reports.sales.selection import select_sales
+from analytics.reports.sales.view import select_sales
 from benchmarks.measure import HEADER, Comparison, measure
 from db.connection.database import Database
 from db.intake.interpreting.choices import parse_choices

@@ -15,7 +15,7 @@ from analytics.recommendations.daily_spend import DailySpend
 from analytics.risk.activity import Activity
 from analytics.trials.design import draw, enrol, form_blocks, sum_by_unit
 from analytics.trials.effect import detectable_lift, estimate_effect, expected_outcome
-from analytics.trials.outcomes import OUTCOMES, QUARTER, Ledger
+from analytics.trials.outcomes import OUTCOMES, QUARTER, AccountSales
 from benchmarks.sales import read_sales
 
 PLANTED = 0.05
@@ -66,13 +66,16 @@ def simulate(
         }
 
 
-def table_rows(ledger: Ledger, accounts: pd.DataFrame, today: int, draws: int) -> Iterator[str]:
+def table_rows(
+    account_sales: AccountSales, accounts: pd.DataFrame, today: int, draws: int
+) -> Iterator[str]:
     for name, by_parent, one_in, sample in DESIGNS:
         results: dict[str, list[dict[str, float]]] = {outcome: [] for outcome in OUTCOMES}
         for period in range(PERIODS):
             last = today - period * QUARTER
             before, after = (
-                f(last - QUARTER + 1, last) for f in (ledger.covariates, ledger.outcomes)
+                f(last - QUARTER + 1, last)
+                for f in (account_sales.covariates, account_sales.outcomes)
             )
             buying = accounts[before[:, 0] > 0]
             chosen = buying.sample(sample, random_state=period) if sample else accounts
@@ -98,5 +101,5 @@ if __name__ == "__main__":
     given = parser.parse_args()
     history = read_sales(given.sales, customers=given.customers)
     assert history.today is not None, "a trial needs dates"
-    sales = Ledger.of(Activity.from_history(history), DailySpend.from_history(history))
+    sales = AccountSales.of(Activity.from_history(history), DailySpend.from_history(history))
     print(HEADER, *table_rows(sales, history.customers, history.today, given.draws), sep="\n")

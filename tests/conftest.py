@@ -4,7 +4,7 @@ import gc
 import multiprocessing
 import shutil
 import sys
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from functools import partial
 
 import pytest
@@ -19,6 +19,7 @@ from tests.brief_training import BRIEF_TRAINING
 from tests.databases import ON_POSTGRESQL, scratch_url
 from whitespot.commands.demo import load_demo
 
+FULL_TRAINING = ("recommendations", "risk")  # the folders that test the models themselves
 # Alters a table that the views read and others point at. For that, SQLite rebuilds it.
 NEXT_FORMAT = """
 import sqlalchemy as sa
@@ -56,11 +57,26 @@ def tasks_without_imports():
         yield
 
 
+@contextmanager
+def training_briefly():
+    with pytest.MonkeyPatch.context() as patch:
+        for module, name, value in BRIEF_TRAINING:
+            patch.setattr(module, name, value)
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def brief_training_unless_tested(request):
+    """Most tests need an analysis, but not a good one."""
+    with nullcontext() if request.path.parent.name in FULL_TRAINING else training_briefly():
+        yield
+
+
 @pytest.fixture
-def brief_training(monkeypatch):
-    """For a test that needs an analysis, but not a good one."""
-    for module, name, value in BRIEF_TRAINING:
-        monkeypatch.setattr(module, name, value)
+def brief_training():
+    """For such a test among those of the models."""
+    with training_briefly():
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -85,7 +101,8 @@ def empty_original(tmp_path_factory):
 def demo_original(tmp_path_factory):
     with scratch_url(tmp_path_factory.mktemp("demo")) as url, closing(open_database(url)) as opened:
         load_demo(opened, accounts=200)
-        analyze(opened, Options())
+        with training_briefly():
+            analyze(opened, Options())
         yield opened
 
 

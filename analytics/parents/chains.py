@@ -45,7 +45,7 @@ EMPTY_WORDS = ENDINGS | PLACEHOLDERS | {"the", "der", "die", "das", "und", "les"
 Brand = tuple[str, ...]  # its words, folded
 
 
-class Site(NamedTuple):
+class SiteName(NamedTuple):
     brand: Brand
     spelling: str  # of the brand
     number: str | None
@@ -59,14 +59,14 @@ class Site(NamedTuple):
 def infer_chains(names: Sequence[str], ids: Sequence[str]) -> list[str | None]:
     """Each account's chain, or None."""
     sites = [read_site(name, id_) for name, id_ in zip(names, ids, strict=True)]
-    by_brand: dict[Brand, list[Site]] = defaultdict(list)
+    by_brand: dict[Brand, list[SiteName]] = defaultdict(list)
     for site in sites:
         by_brand[site.brand].append(site)
     common = _common_words(by_brand)
     chains = {brand for brand, own in by_brand.items() if _is_chain(brand, own, common)}
     formats = Counter(_roots(brand, chains)[0] for brand in chains)
 
-    def chain_of(site: Site) -> Brand | None:
+    def chain_of(site: SiteName) -> Brand | None:
         """The shortest chain that the name begins with, where that is safe to assume."""
         for root in _roots(site.brand, chains):
             if root == site.brand or formats[root] > MANY_FORMATS:
@@ -76,7 +76,7 @@ def infer_chains(names: Sequence[str], ids: Sequence[str]) -> list[str | None]:
         return None
 
     roots = [chain_of(site) for site in sites]
-    members: dict[Brand, list[Site]] = defaultdict(list)
+    members: dict[Brand, list[SiteName]] = defaultdict(list)
     for site, root in zip(sites, roots, strict=True):
         if root:
             members[root].append(site)
@@ -84,7 +84,7 @@ def infer_chains(names: Sequence[str], ids: Sequence[str]) -> list[str | None]:
     return [titles[root] if root else None for root in roots]
 
 
-def read_site(name: str, account_id: str) -> Site:
+def read_site(name: str, account_id: str) -> SiteName:
     number = NUMBER.search(name) or BARE_NUMBER.search(name)
     separator = SEPARATOR.search(name)
     end = min((found.start() for found in (number, separator) if found), default=len(name))
@@ -98,7 +98,7 @@ def read_site(name: str, account_id: str) -> Site:
     digits = number[1].lstrip("0") if number else None
     if number and number.re is BARE_NUMBER and digits == re.sub(r"\D", "", account_id).lstrip("0"):
         digits = None  # the account's own number, which says nothing of a chain
-    return Site(tuple(brand), spelling, digits, place)
+    return SiteName(tuple(brand), spelling, digits, place)
 
 
 def trade_words(name: str) -> list[str]:
@@ -119,7 +119,7 @@ def _common_words(brands: Iterable[Brand]) -> frozenset[str]:
     return COMMON_WORDS | {word for word, count in uses.items() if count >= COMMON_FROM}
 
 
-def _is_chain(brand: Brand, sites: list[Site], common: frozenset[str]) -> bool:
+def _is_chain(brand: Brand, sites: list[SiteName], common: frozenset[str]) -> bool:
     if len(sites) < FEWEST_NUMBERS or not PLACEHOLDERS.isdisjoint(brand[-1:]):
         return False
     numbers = {site.number for site in sites} - {None}
@@ -133,7 +133,7 @@ def _roots(brand: Brand, chains: set[Brand]) -> list[Brand]:
     return [brand[:end] for end in range(1, len(brand) + 1) if brand[:end] in chains]
 
 
-def _title(root: Brand, sites: list[Site]) -> str:
+def _title(root: Brand, sites: list[SiteName]) -> str:
     """The chain's name as most of its sites spell it, out of capitals."""
     spelling, count = Counter(site.spelling for site in sites).most_common(1)[0]
     if count < MAIN_SPELLING * len(sites):

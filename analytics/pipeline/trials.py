@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from analytics.pipeline.context import RunContext
 from analytics.trials.design import LEAST_BLOCKS, draw, enrol, form_blocks, sum_by_unit
 from analytics.trials.effect import estimate_effect, expected_outcome
-from analytics.trials.outcomes import OUTCOMES, Ledger
+from analytics.trials.outcomes import OUTCOMES, AccountSales
 from analytics.trials.planning import Design, plan_trials
 from db.common.days import to_day
 from db.common.errors import InputError
@@ -64,7 +64,10 @@ def compute(context: RunContext) -> Part:
     history = context.history
     if history.today is None:
         return Part(TRIALS, {"plans": {}, "results": {}})
-    ledger, ids = Ledger.of(context.activity, context.daily), pd.Index(history.customers["id"])
+    account_sales, ids = (
+        AccountSales.of(context.activity, context.daily),
+        pd.Index(history.customers["id"]),
+    )
     results = {}
     with context.database.read() as connection:
         closed = ids.isin(list(connection.scalars(closed_ids())))
@@ -72,23 +75,25 @@ def compute(context: RunContext) -> Part:
             members = read_frame(connection, trial_accounts.select().filter_by(trial_id=trial.id))
             members["account"] = ids.get_indexer(members["customer_id"])
             if to_day(trial.first_day) <= history.today:
-                results[str(trial.id)] = _measure(ledger, trial, members, history.today)
-    plans = plan_trials(ledger, history.customers.assign(closed=closed), history.today)
+                results[str(trial.id)] = _measure(account_sales, trial, members, history.today)
+    plans = plan_trials(account_sales, history.customers.assign(closed=closed), history.today)
     summary = {"plans": plans, "results": results}
     return Part(TRIALS, summary, finish=lambda connection, _run_id: record_offers(connection))
 
 
-def _measure(ledger: Ledger, trial: sa.Row, members: pd.DataFrame, today: int) -> dict[str, Any]:
+def _measure(
+    account_sales: AccountSales, trial: sa.Row, members: pd.DataFrame, today: int
+) -> dict[str, Any]:
     """The `days` measured, and each outcome's `Effect`, or None."""
     first, last = to_day(trial.first_day), min(to_day(trial.last_day), today)
     result: dict[str, Any] = {"days": last - first + 1} | dict.fromkeys(OUTCOMES)
-    if ledger.activity.start >= first:  # the sales were replaced by later ones
+    if account_sales.activity.start >= first:  # the sales were replaced by later ones
         return result
     # An account that has gone with its load stays in its group, as one that bought nothing.
     account, unit = members["account"].to_numpy(), members["unit"].to_numpy()
     known, outcomes = (
         sum_by_unit(unit, read(first, last)[account] * (account >= 0)[:, None])
-        for read in (ledger.covariates, ledger.outcomes)
+        for read in (account_sales.covariates, account_sales.outcomes)
     )
     units = members.groupby("unit")[["block", "held_back"]].first()
     assignment = units["block"].to_numpy(), units["held_back"].to_numpy(bool), trial.one_in

@@ -28,19 +28,19 @@ LEAST_QUANTITY = 1e-9  # below it, sales and returns have cancelled out
 
 
 @dataclass(frozen=True)
-class Part:
+class Bar:
     label: str
     meaning: str
 
 
 PARTS = {
-    "new": Part("New accounts", "Ordered in this period, and not in the earlier one."),
-    "lost": Part("Lost accounts", "Ordered in the earlier period, and not in this one."),
-    "taken-up": Part("Products taken up", "By accounts that ordered in both periods."),
-    "dropped": Part("Products dropped", "By accounts that ordered in both periods."),
-    "price": Part("Price", "What the same account now pays for the same product."),
-    "volume": Part("Volume", "How much the same account buys of the same product."),
-    "rest": Part("Price and volume", "Same accounts, same products. No quantities are loaded."),
+    "new": Bar("New accounts", "Ordered in this period, and not in the earlier one."),
+    "lost": Bar("Lost accounts", "Ordered in the earlier period, and not in this one."),
+    "taken-up": Bar("Products taken up", "By accounts that ordered in both periods."),
+    "dropped": Bar("Products dropped", "By accounts that ordered in both periods."),
+    "price": Bar("Price", "What the same account now pays for the same product."),
+    "volume": Bar("Volume", "How much the same account buys of the same product."),
+    "rest": Bar("Price and volume", "Same accounts, same products. No quantities are loaded."),
 }
 WHOLE_CELLS = ("new", "lost", "taken-up", "dropped")  # in the order in which they claim a cell
 

@@ -14,7 +14,7 @@ MONTH, QUARTER, WEEKS_52 = 28, 91, 364  # whole weeks, since accounts order on t
 
 
 @dataclass(frozen=True)
-class Ledger:
+class AccountSales:
     """Periods are given by their first and last day, and results are by account."""
 
     activity: Activity
@@ -22,7 +22,7 @@ class Ledger:
     bought_on: np.ndarray
 
     @classmethod
-    def of(cls, activity: Activity, daily: DailySpend) -> "Ledger":
+    def of(cls, activity: Activity, daily: DailySpend) -> "AccountSales":
         purchases = np.flatnonzero(daily.amount > 0)
         first = purchases[run_starts(daily.row[purchases], daily.product[purchases])]
         return cls(activity, daily.customers[daily.row[first]], daily.day[first])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.trials.design import LEAST_BLOCKS, Units, enrol, form_blocks, sum_by_unit
 from analytics.trials.effect import detectable_lift, expected_outcome
-from analytics.trials.outcomes import OUTCOMES, QUARTER, Ledger
+from analytics.trials.outcomes import OUTCOMES, QUARTER, AccountSales
 from db.common.days import YEAR
 
 WEEKS = (8, 13, 26)
@@ -25,14 +25,19 @@ class Design(NamedTuple):
         return f"{self.weeks}/{self.one_in}/{self.by_parent:d}"
 
 
-def plan_trials(ledger: Ledger, accounts: pd.DataFrame, today: int) -> dict[str, dict[str, Any]]:
+def plan_trials(
+    account_sales: AccountSales, accounts: pd.DataFrame, today: int
+) -> dict[str, dict[str, Any]]:
     """By `Design.key`: who would take part, and each outcome's detectable lift where the history
     can tell. A design with too few units is left out. `accounts` is as for `enrol`, less `size`."""
     groupings = (False, True) if accounts["parent"].notna().any() else (False,)
-    size, lifts = ledger.revenue(today - YEAR + 1, today), {}
+    size, lifts = account_sales.revenue(today - YEAR + 1, today), {}
     for weeks in WEEKS:
-        if (first := today - 7 * weeks + 1) >= ledger.activity.start + QUARTER:
-            before, after = ledger.covariates(first, today), ledger.outcomes(first, today)
+        if (first := today - 7 * weeks + 1) >= account_sales.activity.start + QUARTER:
+            before, after = (
+                account_sales.covariates(first, today),
+                account_sales.outcomes(first, today),
+            )
             for by_parent in groupings:
                 units = enrol(accounts.assign(size=before[:, 0]), by_parent=by_parent)
                 for one_in, found in _rehearse(units, before, after).items():

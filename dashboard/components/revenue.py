@@ -8,9 +8,9 @@ from dash import html
 
 from analytics import formats
 from analytics.reports.report import Params
-from analytics.reports.sales.selection import Selection, select_sales, with_period
 from analytics.reports.sales.source import source_of
 from analytics.reports.sales.summary import headline
+from analytics.reports.sales.view import SalesView, select_sales, with_period
 from analytics.sales.periods import LAST_12_MONTHS
 from dashboard.components.bar_chart import bar_chart
 from dashboard.components.blocks import button_link, card, stat
@@ -51,19 +51,19 @@ def revenue_card(
     snapshot: Snapshot, filters: Params, *, height: int, colour: str = PRIMARY, **props: Any
 ) -> html.Section | None:
     """How the revenue of an account, product or segment compares, and its months."""
-    selection = usual_comparison(snapshot, filters)
-    if selection is None or not (len(selection.comparison.current) or len(selection.history)):
+    view = usual_comparison(snapshot, filters)
+    if view is None or not (len(view.comparison.current) or len(view.history)):
         return None
     return card(
         "Revenue by month",
-        paragraphs([headline(selection)]),
-        month_chart(selection, height=height, colour=colour),
-        actions=[button_link("What changed", href(SALES_ROUTE, selection.params), primary=False)],
+        paragraphs([headline(view)]),
+        month_chart(view, height=height, colour=colour),
+        actions=[button_link("What changed", href(SALES_ROUTE, view.params), primary=False)],
         **props,
     )
 
 
-def usual_comparison(snapshot: Snapshot, filters: Params) -> Selection | None:
+def usual_comparison(snapshot: Snapshot, filters: Params) -> SalesView | None:
     """The one that the Sales page opens with; None where the sales have no dates."""
     try:
         return select_sales(snapshot, with_period(source_of(snapshot), filters))
@@ -71,16 +71,16 @@ def usual_comparison(snapshot: Snapshot, filters: Params) -> Selection | None:
         return None
 
 
-def month_chart(selection: Selection, *, height: int, colour: str = PRIMARY) -> html.Div:
+def month_chart(view: SalesView, *, height: int, colour: str = PRIMARY) -> html.Div:
     """The last 12 months beside the 12 before or, where that would show little, all months."""
-    source, comparison = selection.source, selection.comparison
+    source, comparison = view.source, view.comparison
     currency, calendar = source.snapshot.currency, source.calendar
-    two_years = selection.periods.previous.is_covered_from(source.span.first)
-    if two_years and selection.params["period"] == LAST_12_MONTHS and len(comparison.current):
+    two_years = view.periods.previous.is_covered_from(source.span.first)
+    if two_years and view.params["period"] == LAST_12_MONTHS and len(comparison.current):
         bars = paired_bars(comparison, "revenue", currency, colour=colour)
     else:
         months = (
-            (month.first, selection.history.within(month).total("revenue"))
+            (month.first, view.history.within(month).total("revenue"))
             for month in calendar.since(source.span.first, 1)
         )
         bars = monthly_bars(months, currency, today=calendar.today, colour=colour)

@@ -9,14 +9,14 @@ from dash import html
 from analytics import formats
 from analytics.reports.report import Params
 from analytics.reports.sales import summary
-from analytics.reports.sales.selection import Selection
+from analytics.reports.sales.view import SalesView
 from dashboard.components.blocks import aria, link_to, notice, stat, stats
 from dashboard.links import href
 
 SALES_ROUTE = "/sales"
 
 
-def figure_row(selection: Selection) -> html.Div:
+def figure_row(view: SalesView) -> html.Div:
     def note(figure: summary.Figure) -> Any:
         if figure.previous is None:
             return None
@@ -25,7 +25,7 @@ def figure_row(selection: Selection) -> html.Div:
         tone = "bad" if figure.change.startswith("−") else "good"
         return [html.Span(figure.change, className=tone), f" from {figure.previous}"]
 
-    return stats(*(stat(f.label, f.value, note(f)) for f in summary.figures(selection)))
+    return stats(*(stat(f.label, f.value, note(f)) for f in summary.figures(view)))
 
 
 def paragraphs(sentences: Iterable[summary.Sentence]) -> html.Div:
@@ -36,22 +36,22 @@ def paragraphs(sentences: Iterable[summary.Sentence]) -> html.Div:
     return html.Div(said, className="sales-sentences")
 
 
-def notices(selection: Selection) -> list[html.Div]:
-    return [notice(note, tone="warning") for note in summary.notes(selection)]
+def notices(view: SalesView) -> list[html.Div]:
+    return [notice(note, tone="warning") for note in summary.notes(view)]
 
 
-def bridge_chart(selection: Selection, params: Params) -> html.Div | None:
+def bridge_chart(view: SalesView, params: Params) -> html.Div | None:
     """A waterfall of links, which unlike a Plotly chart works by keyboard and on paper.
 
     Only the change is drawn: beside the two totals its parts would be too thin to see.
     """
-    previous_period, current_period = selection.periods.previous, selection.periods.current
-    if not selection.has_previous:
+    previous_period, current_period = view.periods.previous, view.periods.current
+    if not view.has_previous:
         return None
-    amounts = {name: amount for name, amount in selection.bridge.amounts.items() if amount}
+    amounts = {name: amount for name, amount in view.bridge.amounts.items() if amount}
     if not amounts:
         return None
-    currency = selection.source.snapshot.currency
+    currency = view.source.snapshot.currency
     levels = list(accumulate(amounts.values(), initial=0.0))
     low, width = min(levels), max(levels) - min(levels)
 
@@ -60,7 +60,7 @@ def bridge_chart(selection: Selection, params: Params) -> html.Div | None:
         return html.Div([html.Span(str(label)), text], className="bridge-total")
 
     def step(name: str, start: float, end: float) -> html.A:
-        part, chosen = selection.bridge.parts[name], params.get("part") == name
+        part, chosen = view.bridge.parts[name], params.get("part") == name
         place = {
             "marginLeft": f"{(min(start, end) - low) / width:.2%}",
             "width": f"{abs(end - start) / width:.2%}",
@@ -74,7 +74,7 @@ def bridge_chart(selection: Selection, params: Params) -> html.Div | None:
             **(aria(current="true") if chosen else {}),
         )
 
-    current, previous = selection.comparison.total("revenue")
+    current, previous = view.comparison.total("revenue")
     steps = [step(name, *edges) for name, edges in zip(amounts, pairwise(levels), strict=True)]
     rows = [total(previous_period, previous), *steps, total(current_period, current)]
     return html.Div(rows, className="bridge")

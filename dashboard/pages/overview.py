@@ -8,8 +8,8 @@ from dash import html
 
 from analytics import formats
 from analytics.reports.report import Params
-from analytics.reports.sales.selection import Selection
 from analytics.reports.sales.summary import sentences
+from analytics.reports.sales.view import SalesView
 from dashboard.components import sales
 from dashboard.components.best_calls import best_calls
 from dashboard.components.blocks import (
@@ -59,17 +59,17 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 
 
 def _sales_cards(snapshot: Snapshot) -> tuple[Any, Any]:
-    if (selection := usual_comparison(snapshot, {})) is None:
+    if (view := usual_comparison(snapshot, {})) is None:
         return None, None
-    return _what_changed(selection), card("Revenue by month", month_chart(selection, height=200))
+    return _what_changed(view), card("Revenue by month", month_chart(view, height=200))
 
 
-def _what_changed(selection: Selection) -> html.Section:
+def _what_changed(view: SalesView) -> html.Section:
     return card(
         "What changed",
-        *sales.notices(selection),
-        sales.paragraphs(sentences(selection)),
-        sales.bridge_chart(selection, selection.params),
+        *sales.notices(view),
+        sales.paragraphs(sentences(view)),
+        sales.bridge_chart(view, view.params),
         actions=[button_link("Open Sales", href(sales.SALES_ROUTE))],
     )
 

@@ -56,7 +56,6 @@ def test_every_page_is_accessible_and_fits(demo, visit, phone):
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_hostile_names_stay_text_everywhere(database, tmp_path, visit):
     sales = [
         (f"{HOSTILE}{n}", f"{HOSTILE}{n % 3 * 6 + k}", f"2025-{(n + k) % 12 + 1:02}-15", 10 + n + k)

@@ -73,7 +73,6 @@ def test_sales_without_dates_show_no_chance(database, tmp_path):
     assert ' chance"' not in shown
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_a_run_at_a_higher_level_offers_categories(demo):
     analyze(demo, Options(level="Subcategory"))
     offer = report(demo, "recommendations")[0]

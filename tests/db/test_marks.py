@@ -49,7 +49,6 @@ def test_undo_brings_back_the_mark_before(demo):
     assert listed(demo, offer) == [("open", None)]
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_a_dismissed_offer_stays_away_after_a_new_run(demo):
     offer = best(demo)
     mark(demo, offer, "dismissed", note="Has a contract elsewhere")
@@ -96,7 +95,6 @@ def test_a_later_load_marks_it_bought_and_undoing_the_load_takes_that_back(demo,
     assert listed(demo, offer) == [("contacted", None)]
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_a_purchase_still_counts_once_the_offer_has_left_the_list(demo, tmp_path):
     offer = best(demo)
     mark(demo, offer, "won")

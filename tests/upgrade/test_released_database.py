@@ -144,7 +144,6 @@ def test_every_page_and_report_works_before_a_new_analysis(upgraded, name):
             assert visitor.get(f"/export/{listed}.csv", query_string=params).status_code < 500
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_what_people_typed_outlasts_a_new_load_and_analysis(upgraded, new_database, tmp_path):
     database = new_database(upgraded)
     marks, offer = report(database, "marks"), report(database, "recommendations")[0]

@@ -7,8 +7,8 @@ import sqlalchemy as sa
 from analytics.reports.customers import CUSTOMER_COLUMNS, PRODUCT_COLUMNS
 from analytics.reports.report import Column, Params, Report
 from analytics.reports.sales.computed import FILTERS, sales_report
-from analytics.reports.sales.selection import Selection, select_sales
 from analytics.reports.sales.source import PERIOD_PARAMETERS
+from analytics.reports.sales.view import SalesView, select_sales
 from analytics.sales.comparison import MEASURES, earlier, growth
 from db.connection.frames import frame_table
 from db.queries.sales import named_lines
@@ -18,13 +18,13 @@ from db.schema.sales import lines
 GROWTH = Column("growth", "Change %", "percent", width=0.85, signed=True)
 
 
-def _breakdown(selection: Selection, params: Params) -> pd.DataFrame:
-    by = selection.source.dimension(params.get("by") or "customer")
-    return selection.breakdown(by, selection.part(params.get("part")))
+def _breakdown(view: SalesView, params: Params) -> pd.DataFrame:
+    by = view.source.dimension(params.get("by") or "customer")
+    return view.breakdown(by, view.part(params.get("part")))
 
 
-def _totals(selection: Selection, _params: Params) -> pd.DataFrame:
-    comparison, rows = selection.comparison, []
+def _totals(view: SalesView, _params: Params) -> pd.DataFrame:
+    comparison, rows = view.comparison, []
     for name, measure in comparison.measures.items():
         now, before = comparison.total(name)
         rows.append((name, measure.label, now, before, now - before, growth(now, before)))
@@ -32,8 +32,8 @@ def _totals(selection: Selection, _params: Params) -> pd.DataFrame:
     return table.astype({"growth": float}).reset_index(names="position")
 
 
-def _bridge(selection: Selection, _params: Params) -> pd.DataFrame:
-    bridge = selection.bridge
+def _bridge(view: SalesView, _params: Params) -> pd.DataFrame:
+    bridge = view.bridge
     rows = [
         (key, part.label, bridge.amounts[key], part.meaning) for key, part in bridge.parts.items()
     ]
@@ -41,38 +41,38 @@ def _bridge(selection: Selection, _params: Params) -> pd.DataFrame:
     return table.reset_index(names="position")
 
 
-def _trend(selection: Selection, _params: Params) -> pd.DataFrame:
+def _trend(view: SalesView, _params: Params) -> pd.DataFrame:
     days = [
         (now.first, now.last, *((before.first, before.last) if before.days else (None, None)))
-        for now, before in selection.periods.steps()
+        for now, before in view.periods.steps()
     ]
     table = pd.DataFrame(days, columns=["from", "to", "previous_from", "previous_to"]).astype("str")
     for name in MEASURES:
-        known = name in selection.comparison.measures
-        table[[name, earlier(name)]] = selection.comparison.trend(name) if known else np.nan
+        known = name in view.comparison.measures
+        table[[name, earlier(name)]] = view.comparison.trend(name) if known else np.nan
     return table
 
 
 def _lines(snapshot: Snapshot, params: Params) -> sa.Select:
-    selection = select_sales(snapshot, params)
+    view = select_sales(snapshot, params)
 
     def among(column: sa.ColumnElement[int], keys: np.ndarray) -> sa.ColumnElement[bool]:
         return column.in_(frame_table(snapshot.connection, pd.DataFrame({"key": keys})))
 
     now, before = (
         lines.c.date.between(period.first, period.last)
-        for period in (selection.periods.current, selection.periods.previous)
+        for period in (view.periods.current, view.periods.previous)
     )
     conditions: list[sa.ColumnElement[bool]] = [now | before]
-    for side, wanted in selection.comparison.scope.items():
+    for side, wanted in view.comparison.scope.items():
         conditions.append(among(lines.c[f"{side}_key"], np.flatnonzero(wanted)))
-    if part := selection.part(params.get("part")):
-        ledger, cells = selection.source.ledger, selection.bridge.cells(part).index
+    if part := view.part(params.get("part")):
+        ledger, cells = view.source.ledger, view.bridge.cells(part).index
         width, keys = ledger.sizes["product"], ledger.cell_keys
         cell = sa.cast(lines.c.customer_key, sa.BigInteger) * width + lines.c.product_key
         conditions.append(among(cell, keys["customer"][cells] * width + keys["product"][cells]))
     rows = named_lines(snapshot, *conditions).subquery()
-    period = sa.case((rows.c.date >= selection.periods.current.first, "current"), else_="previous")
+    period = sa.case((rows.c.date >= view.periods.current.first, "current"), else_="previous")
     return sa.select(rows, period.label("period"))
 
 

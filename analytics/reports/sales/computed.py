@@ -6,8 +6,8 @@ import pandas as pd
 import sqlalchemy as sa
 
 from analytics.reports.report import Column, Params, Report
-from analytics.reports.sales.selection import Selection, select_sales
 from analytics.reports.sales.source import PERIOD_PARAMETERS
+from analytics.reports.sales.view import SalesView, select_sales
 from db.connection.frames import frame_table
 from db.queries.snapshot import Snapshot
 from db.queries.viewer import Role
@@ -22,7 +22,7 @@ FILTERS = (
 def sales_report(
     name: str,
     columns: tuple[Column, ...],
-    rows: Callable[[Selection, Params], pd.DataFrame],
+    rows: Callable[[SalesView, Params], pd.DataFrame],
     order: tuple[str, ...],
     help: str,
     *,

@@ -11,9 +11,9 @@ from analytics.reports.follow_up import BY_REP, MARKS
 from analytics.reports.report import Column, Params, Report
 from analytics.reports.risk import ACCOUNT_RISK
 from analytics.reports.sales.changes import BRIDGE, SALES, TOTALS
-from analytics.reports.sales.selection import Selection, select_sales
 from analytics.reports.sales.source import Source, source_of
 from analytics.reports.sales.summary import Summary, sales_summary
+from analytics.reports.sales.view import SalesView, select_sales
 from analytics.reports.segments import PROFILES, SEGMENT_LIST
 from analytics.reports.signals import GROW
 from analytics.sales.ledger import Side
@@ -43,7 +43,7 @@ class Table:
 class Review:
     """A table is left out where the analysis behind it is missing."""
 
-    selection: Selection
+    view: SalesView
     summary: Summary
     tables: dict[str, Table]
 
@@ -63,14 +63,14 @@ def monthly_review(snapshot: Snapshot, params: Params, *, rows: int = MOST_ROWS)
     if unknown := params.keys() - set(PARAMETERS):
         raise InputError(f"The review takes {' and '.join(PARAMETERS)}, not {min(unknown)}.")
     chosen = review_period(source_of(snapshot), params)
-    selection = select_sales(snapshot, chosen)
+    view = select_sales(snapshot, chosen)
     tables = {"totals": _table("Headline figures", TOTALS, snapshot, chosen)}
-    if selection.has_previous:
+    if view.has_previous:
         tables["bridge"] = _table("Bridge", BRIDGE, snapshot, chosen)
         tables |= _movers(snapshot, chosen, "customer", "Account", rows)
         tables |= _movers(snapshot, chosen, "product", "Product", rows)
     if snapshot.part("segments"):
-        tables["segments"] = _segments(snapshot, chosen, compared=selection.has_previous)
+        tables["segments"] = _segments(snapshot, chosen, compared=view.has_previous)
         tables["profiles"] = _profiles(snapshot)
     if run := snapshot.part(OFFERS):
         names = ("customer_name", PRODUCT, "reason", "propensity", "expected_value")
@@ -83,8 +83,8 @@ def monthly_review(snapshot: Snapshot, params: Params, *, rows: int = MOST_ROWS)
         )
         tables["risk"] = replace(found, subtitle=_as_of(run.as_of))
     if snapshot.part("totals"):
-        tables |= _follow_up(snapshot, selection)
-    return Review(selection, sales_summary(snapshot, chosen), tables)
+        tables |= _follow_up(snapshot, view)
+    return Review(view, sales_summary(snapshot, chosen), tables)
 
 
 def review_period(source: Source, params: Params) -> dict[str, str]:
@@ -145,9 +145,9 @@ def _profiles(snapshot: Snapshot) -> Table:
     return _table("Segment profiles", PROFILES, snapshot, {}, columns)
 
 
-def _follow_up(snapshot: Snapshot, selection: Selection) -> dict[str, Table]:
-    month = selection.source.calendar.around(selection.periods.current.last, 1)
-    made = {"made_at.from": str(selection.periods.current.first), "made_at.to": str(month.last)}
+def _follow_up(snapshot: Snapshot, view: SalesView) -> dict[str, Table]:
+    month = view.source.calendar.around(view.periods.current.last, 1)
+    made = {"made_at.from": str(view.periods.current.first), "made_at.to": str(month.last)}
     by_rep = _table("Follow-up", BY_REP, snapshot, {})
     return {
         "follow-up": replace(by_rep, subtitle="All offers marked so far, by rep."),

@@ -5,8 +5,8 @@ import pandas as pd
 
 from analytics.reports.report import Column, Params
 from analytics.reports.sales.computed import sales_report
-from analytics.reports.sales.selection import Selection
 from analytics.reports.sales.source import PERIOD_PARAMETERS, Source
+from analytics.reports.sales.view import SalesView
 from analytics.sales.concentration import cumulative_shares
 from analytics.sales.periods import Period
 from analytics.sales.retention import cohorts
@@ -26,13 +26,13 @@ def cohort_step(source: Source, params: Params) -> str:
     return next((name for name, count in counts.items() if count <= MOST_COHORTS), "year")
 
 
-def retention(selection: Selection, params: Params) -> pd.DataFrame:
-    source, calendar = selection.source, selection.source.calendar
+def retention(view: SalesView, params: Params) -> pd.DataFrame:
+    source, calendar = view.source, view.source.calendar
     periods = calendar.since(source.span.first, STEPS[cohort_step(source, params)])
     names = np.array([calendar.name_of(period) for period in periods])
     unfinished = periods[-1].last > calendar.today
     periods[-1] = Period(periods[-1].first, calendar.today)
-    table = cohorts(selection.history, periods)
+    table = cohorts(view.history, periods)
     position = table["cohort"] + table["periods_later"]
     return table.assign(
         position=table["cohort"],
@@ -42,8 +42,8 @@ def retention(selection: Selection, params: Params) -> pd.DataFrame:
     )
 
 
-def _concentration(selection: Selection, params: Params) -> pd.DataFrame:
-    rows = selection.breakdown(selection.source.dimension(params.get("by") or "customer"))
+def _concentration(view: SalesView, params: Params) -> pd.DataFrame:
+    rows = view.breakdown(view.source.dimension(params.get("by") or "customer"))
     rows = rows.loc[rows["revenue"] > 0, ["key", "name", "revenue"]]
     rows = rows.sort_values(["revenue", "key"], ascending=[False, True])
     return rows.assign(

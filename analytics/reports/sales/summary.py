@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from analytics import formats
 from analytics.reports.report import Params, Target
-from analytics.reports.sales.selection import Selection, select_sales, with_period
 from analytics.reports.sales.source import source_of
+from analytics.reports.sales.view import SalesView, select_sales, with_period
 from analytics.sales.comparison import growth
 from analytics.sales.ledger import SIDES
 from db.queries.snapshot import Snapshot
@@ -60,50 +60,48 @@ class Summary:
 
 def sales_summary(snapshot: Snapshot, params: Params | None = None) -> Summary:
     """Of the viewer's sales, by default for the last 12 months. `NoResult` if none has a date."""
-    selection = select_sales(snapshot, with_period(source_of(snapshot), params or {}))
+    view = select_sales(snapshot, with_period(source_of(snapshot), params or {}))
     return Summary(
-        title(selection),
-        figures(selection),
-        sentences(selection),
-        notes(selection),
-        selection.params,
+        title(view),
+        figures(view),
+        sentences(view),
+        notes(view),
+        view.params,
     )
 
 
-def title(selection: Selection) -> str:
-    periods = selection.periods
-    return f"{periods.current}" + (f" against {periods.previous}" if selection.has_previous else "")
+def title(view: SalesView) -> str:
+    periods = view.periods
+    return f"{periods.current}" + (f" against {periods.previous}" if view.has_previous else "")
 
 
-def figures(selection: Selection) -> list[Figure]:
+def figures(view: SalesView) -> list[Figure]:
     found = []
-    for name, measure in selection.comparison.measures.items():
-        if name == "accounts" and "customer" in selection.filters:
+    for name, measure in view.comparison.measures.items():
+        if name == "accounts" and "customer" in view.filters:
             continue
-        values = selection.comparison.total(name)
-        now, before = (
-            _money(selection, v) if measure.is_money else formats.count(v) for v in values
-        )
-        share = growth(*values) if selection.has_previous else None
+        values = view.comparison.total(name)
+        now, before = (_money(view, v) if measure.is_money else formats.count(v) for v in values)
+        share = growth(*values) if view.has_previous else None
         change = None if share is None else formats.percent(share, signed=True)
-        found.append(Figure(measure.label, now, before if selection.has_previous else None, change))
+        found.append(Figure(measure.label, now, before if view.has_previous else None, change))
     return found
 
 
-def sentences(selection: Selection) -> list[Sentence]:
-    found = [headline(selection)]
-    if selection.has_previous:
-        found += [_causes(selection), _movers(selection)]
+def sentences(view: SalesView) -> list[Sentence]:
+    found = [headline(view)]
+    if view.has_previous:
+        found += [_causes(view), _movers(view)]
     return [sentence for sentence in found if sentence]
 
 
-def headline(selection: Selection) -> Sentence:
-    periods, comparison = selection.periods, selection.comparison
+def headline(view: SalesView) -> Sentence:
+    periods, comparison = view.periods, view.comparison
     now, before = comparison.total("revenue")
-    text = f"Revenue was {_money(selection, now)} in {periods.current}"
+    text = f"Revenue was {_money(view, now)} in {periods.current}"
     if not len(comparison.current):
         text = f"Nothing was sold in {periods.current}"
-    if not selection.has_previous:
+    if not view.has_previous:
         return Sentence([f"{text}."])
     if not len(comparison.previous):
         none = "against nothing in" if len(comparison.current) else "nor in"
@@ -111,17 +109,17 @@ def headline(selection: Selection) -> Sentence:
     if now == before:
         return Sentence([f"{text}, the same as in {periods.previous}."])
     share = growth(now, before)
-    change = f"{'up' if now > before else 'down'} {_money(selection, abs(now - before))}"
+    change = f"{'up' if now > before else 'down'} {_money(view, abs(now - before))}"
     change += "" if share is None else f" ({formats.percent(abs(share))})"
     return Sentence([f"{text}, {change} on {periods.previous}."])
 
 
-def notes(selection: Selection) -> list[str]:
-    source, periods, comparison = selection.source, selection.periods, selection.comparison
+def notes(view: SalesView) -> list[str]:
+    source, periods, comparison = view.source, view.periods, view.comparison
     first, found = formats.day(source.span.first), []
     if periods.current.first > source.span.last:
         found.append(f"The loaded sales end on {formats.day(source.span.last)}.")
-    if not selection.has_previous:
+    if not view.has_previous:
         found.append(
             f"The loaded sales begin on {first}, so {periods.previous} cannot be compared."
         )
@@ -133,7 +131,7 @@ def notes(selection: Selection) -> list[str]:
     if periods.previous.last >= periods.current.first:
         found.append("The period is longer than a year, so it overlaps the one a year before.")
     if len(undated := source.ledger.lines(None, comparison.scope)):
-        amount = _money(selection, undated.total("revenue"))
+        amount = _money(view, undated.total("revenue"))
         found.append(
             f"Without a date, and so in no period: {formats.counted(len(undated), 'line')} "
             f"worth {amount}."
@@ -147,8 +145,8 @@ def notes(selection: Selection) -> list[str]:
     return found
 
 
-def _causes(selection: Selection) -> Sentence:
-    amounts = selection.bridge.amounts
+def _causes(view: SalesView) -> Sentence:
+    amounts = view.bridge.amounts
     net = {
         cause: round(sum(amounts.get(part, 0) for part in parts), 2)
         for cause, parts in CAUSES.items()
@@ -158,26 +156,26 @@ def _causes(selection: Selection) -> Sentence:
     for sign in (1, -1) if sum(net.values()) >= 0 else (-1, 1):
         ranked = sorted((c for c in net if net[c] * sign > 0), key=lambda c: -abs(net[c]))
         verb = "added" if sign > 0 else "took away"
-        said = [f"{c} {verb} {_money(selection, abs(net[c]))}" for c in ranked]
+        said = [f"{c} {verb} {_money(view, abs(net[c]))}" for c in ranked]
         if said:
             clauses.append(", ".join(said[:-1]) + ", and " + said[-1] if said[1:] else said[0])
     return Sentence([f"On balance, {', while '.join(clauses)}."] if clauses else [])
 
 
-def _movers(selection: Selection) -> Sentence:
+def _movers(view: SalesView) -> Sentence:
     """The account and the product that gained most, and those that lost most."""
     pieces: list[str | Mention] = []
     for side in SIDES:
-        if side in selection.filters:
+        if side in view.filters:
             continue
-        dimension = selection.source.dimensions[side]
-        sums = selection.comparison.sums(side, ("revenue",)).round(2)
+        dimension = view.source.dimensions[side]
+        sums = view.comparison.sums(side, ("revenue",)).round(2)
         moved = (sums["revenue"] - sums["previous"]).round(2)
         joint = f"{'; of' if pieces else 'Of'} the {dimension.label.lower()}s, "
         for verb, sign in (("gained", 1), ("lost", -1)):
             if (changes := moved * sign).max() > 0:
                 row = dimension.members.loc[mover := changes.idxmax()]
-                change = _money(selection, moved[mover], signed=True)
+                change = _money(view, moved[mover], signed=True)
                 pieces += [
                     joint,
                     Mention(side, row["key"], row["name"]),
@@ -187,5 +185,5 @@ def _movers(selection: Selection) -> Sentence:
     return Sentence([*pieces, "."] if pieces else [])
 
 
-def _money(selection: Selection, amount: float, *, signed: bool = False) -> str:
-    return formats.money(amount, selection.source.snapshot.currency, compact=True, signed=signed)
+def _money(view: SalesView, amount: float, *, signed: bool = False) -> str:
+    return formats.money(amount, view.source.snapshot.currency, compact=True, signed=signed)

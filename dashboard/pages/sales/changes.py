@@ -8,8 +8,8 @@ from analytics.reports.report import Params
 from analytics.reports.sales import summary
 from analytics.reports.sales.changes import BRIDGE, SALES, SALES_LINES, TREND
 from analytics.reports.sales.dimensions import NONE, Dimension
-from analytics.reports.sales.selection import Selection, select_sales, with_period
 from analytics.reports.sales.source import LINES, PERIOD_PARAMETERS, SETTINGS, Source, source_of
+from analytics.reports.sales.view import SalesView, select_sales, with_period
 from dashboard import links
 from dashboard.components import sales
 from dashboard.components.blocks import (
@@ -92,33 +92,33 @@ def _breakdowns(source: Source, params: Params, chosen: str) -> dict[str, str]:
 def _body(snapshot: Snapshot, params: Params) -> Any:
     source = source_of(snapshot)
     params = controls.understood(source, params)
-    selection = select_sales(snapshot, params)
-    bridge = sales.bridge_chart(selection, params)
+    view = select_sales(snapshot, params)
+    bridge = sales.bridge_chart(view, params)
     why = card(
-        "What made the difference" if selection.has_previous else "In short",
-        sales.paragraphs(summary.sentences(selection)),
+        "What made the difference" if view.has_previous else "In short",
+        sales.paragraphs(summary.sentences(view)),
         bridge,
-        _legend(selection) if bridge else None,
-        actions=[download_link(BRIDGE.name, selection.params)] if bridge else [],
+        _legend(view) if bridge else None,
+        actions=[download_link(BRIDGE.name, view.params)] if bridge else [],
     )
     return [
-        _trail(selection, params),
-        *sales.notices(selection),
-        sales.figure_row(selection),
-        columns(why, _table(selection, params), widths=(9, 16)),
-        _trend(selection, params),
+        _trail(view, params),
+        *sales.notices(view),
+        sales.figure_row(view),
+        columns(why, _table(view, params), widths=(9, 16)),
+        _trend(view, params),
     ]
 
 
-def _legend(selection: Selection) -> html.Details:
-    parts = selection.bridge.parts.values()
+def _legend(view: SalesView) -> html.Details:
+    parts = view.bridge.parts.values()
     meanings = [html.Div([html.Strong(f"{part.label}. "), part.meaning]) for part in parts]
     return help_text("Click a bar for its rows. What do they mean?", *meanings)
 
 
-def _trail(selection: Selection, params: Params) -> html.Div | None:
+def _trail(view: SalesView, params: Params) -> html.Div | None:
     """The filters in force, each with a way out of it, and the pages of what they name."""
-    source, chips, pages = selection.source, [], []
+    source, chips, pages = view.source, [], []
 
     def chip(text: str, without: Params) -> html.A:
         address, label = href(SALES_ROUTE, {**params, **without}), f"Remove the filter {text}"
@@ -132,24 +132,24 @@ def _trail(selection: Selection, params: Params) -> html.Div | None:
         if target and links.open_to(source.snapshot.viewer, target):
             label = f"Open the {dimension.label.lower()}"
             pages.append(button_link(label, links.page_of(target, key), primary=False))
-    if part := selection.part(params.get("part")):
-        chips.append(chip(f"Rows of: {selection.bridge.parts[part].label}", {"part": ""}))
+    if part := view.part(params.get("part")):
+        chips.append(chip(f"Rows of: {view.bridge.parts[part].label}", {"part": ""}))
     if not chips:
         return None
     return html.Div([html.Div(chips, className="chips"), *pages], className="sales-trail")
 
 
-def _table(selection: Selection, params: Params) -> html.Section:
-    name, part = _breakdown_name(selection.source, params), selection.part(params.get("part"))
-    asked = {**selection.params, "part": part or ""}
-    within = f"{selection.bridge.parts[part].label}: " if part else ""
+def _table(view: SalesView, params: Params) -> html.Section:
+    name, part = _breakdown_name(view.source, params), view.part(params.get("part"))
+    asked = {**view.params, "part": part or ""}
+    within = f"{view.bridge.parts[part].label}: " if part else ""
     if name == LINES:
-        return _lines(selection, f"{within}order lines".capitalize(), asked)
+        return _lines(view, f"{within}order lines".capitalize(), asked)
     hidden = ["change", "growth", "margin", "margin_change"] if part in SHARED_CELLS else ["effect"]
-    if "margin" not in selection.comparison.measures:
+    if "margin" not in view.comparison.measures:
         hidden += ["margin", "margin_change"]
-    by, order = selection.source.dimensions[name], "gains and losses"
-    if not selection.has_previous:
+    by, order = view.source.dimensions[name], "gains and losses"
+    if not view.has_previous:
         hidden, order, asked["sort"] = [*hidden, *COMPARED], "ones", "-revenue"
     return table_card(
         f"{within}by {by.label.lower()}".capitalize(),
@@ -162,13 +162,13 @@ def _table(selection: Selection, params: Params) -> html.Section:
     )
 
 
-def _lines(selection: Selection, title: str, params: Params) -> html.Section:
+def _lines(view: SalesView, title: str, params: Params) -> html.Section:
     telling = {
-        "order_id": has_order_ids(selection.source.snapshot),
-        "customer_name": "customer" not in selection.filters,
+        "order_id": has_order_ids(view.source.snapshot),
+        "customer_name": "customer" not in view.filters,
         "product_id": False,
-        "product_label": "product" not in selection.filters,
-        "quantity": "quantity" in selection.comparison.measures,
+        "product_label": "product" not in view.filters,
+        "quantity": "quantity" in view.comparison.measures,
     }
     return table_card(
         title,
@@ -180,8 +180,8 @@ def _lines(selection: Selection, title: str, params: Params) -> html.Section:
     )
 
 
-def _trend(selection: Selection, params: Params) -> html.Section | None:
-    comparison = selection.comparison
+def _trend(view: SalesView, params: Params) -> html.Section | None:
+    comparison = view.comparison
     if not len(comparison.current) + len(comparison.previous):
         return None
     shown = params["trend"] if params.get("trend") in comparison.measures else "revenue"
@@ -195,9 +195,9 @@ def _trend(selection: Selection, params: Params) -> html.Section | None:
         for name, measure in comparison.measures.items()
     ]
     figure = paired_trend(
-        comparison, shown, selection.source.snapshot.currency, compared=selection.has_previous
+        comparison, shown, view.source.snapshot.currency, compared=view.has_previous
     )
-    actions = [*tabs, download_link(TREND.name, selection.params)]
+    actions = [*tabs, download_link(TREND.name, view.params)]
     return card("Trend", chart(figure), actions=actions, className="sales-trend")
 
 

@@ -6,9 +6,9 @@ from dash import html
 
 from analytics import formats
 from analytics.reports.report import Params
-from analytics.reports.sales.selection import Selection, select_sales
 from analytics.reports.sales.source import PERIOD_PARAMETERS, source_of
 from analytics.reports.sales.structure import CONCENTRATION
+from analytics.reports.sales.view import SalesView, select_sales
 from analytics.sales.concentration import MOST, cumulative_shares, fewest_making
 from analytics.sales.ledger import Side
 from analytics.sales.periods import LAST_12_MONTHS
@@ -44,12 +44,12 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 
 
 def _body(snapshot: Snapshot, params: Params) -> Any:
-    selection = select_sales(snapshot, controls.understood(source_of(snapshot), params))
-    return columns(_side(selection, "customer", "account"), _side(selection, "product", "product"))
+    view = select_sales(snapshot, controls.understood(source_of(snapshot), params))
+    return columns(_side(view, "customer", "account"), _side(view, "product", "product"))
 
 
-def _side(selection: Selection, side: Side, noun: str) -> Any:
-    rows, periods = selection.breakdown(selection.source.dimensions[side]), selection.periods
+def _side(view: SalesView, side: Side, noun: str) -> Any:
+    rows, periods = view.breakdown(view.source.dimensions[side]), view.periods
     shares, before = (cumulative_shares(rows[name].to_numpy()) for name in ("revenue", "previous"))
     if not len(shares):
         text = f"No {noun} has revenue in {periods.current}. Choose another period."
@@ -58,7 +58,7 @@ def _side(selection: Selection, side: Side, noun: str) -> Any:
     said = (
         f"That is {formats.percent(few / len(shares))} of those with revenue in {periods.current}."
     )
-    if len(before) and periods.previous.is_covered_from(selection.source.span.first):
+    if len(before) and periods.previous.is_covered_from(view.source.span.first):
         said += f" In {periods.previous} it took {fewest_making(before):,} of {len(before):,}."
     if len(shares) > LARGEST:
         said += f" The largest {LARGEST} make {formats.percent(shares[LARGEST - 1])}."
@@ -68,7 +68,7 @@ def _side(selection: Selection, side: Side, noun: str) -> Any:
         chart(pareto_curve(shares, few, noun)),
         subtitle=said,
     )
-    asked, labels = {**selection.params, "by": side}, {"name": noun.capitalize()}
+    asked, labels = {**view.params, "by": side}, {"name": noun.capitalize()}
     return html.Div(
         [curve, table_card(f"The largest {noun}s", CONCENTRATION, asked, labels=labels)]
     )

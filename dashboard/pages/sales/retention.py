@@ -7,9 +7,9 @@ from dash import html
 
 from analytics import formats
 from analytics.reports.report import Params
-from analytics.reports.sales.selection import select_sales
 from analytics.reports.sales.source import source_of
 from analytics.reports.sales.structure import RETENTION, STEPS, cohort_step, retention
+from analytics.reports.sales.view import select_sales
 from dashboard.components.blocks import (
     aria,
     card,
@@ -45,11 +45,11 @@ def render(site: Site, snapshot: Snapshot, params: Params) -> Any:
 
 
 def _body(snapshot: Snapshot, params: Params) -> Any:
-    selection = select_sales(snapshot, params)
-    rows, step = retention(selection, params), cohort_step(selection.source, params)
+    view = select_sales(snapshot, params)
+    rows, step = retention(view, params), cohort_step(view.source, params)
     if rows.empty:
         return empty_state("No orders", "None of these accounts has an order with a date.")
-    began = formats.day(selection.source.span.first)
+    began = formats.day(view.source.span.first)
     unfinished = f" Figures in italics are of a {step} that is not over."
     table = card(
         f"Share that ordered, by {step}s since the first order",

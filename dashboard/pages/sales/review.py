@@ -77,22 +77,22 @@ def register(site: Site) -> None:
 
 def _body(snapshot: Snapshot, params: Params) -> html.Div:
     review = monthly_review(snapshot, params, rows=ROWS)
-    selection = review.selection
+    view = review.view
     printable: dict[str, Any] = {"data-print": "true"}
     header = page_header(
         "Monthly review",
         review.summary.title,
-        download_link(REVIEW, selection.params, suffix="xlsx", label="Excel workbook"),
+        download_link(REVIEW, view.params, suffix="xlsx", label="Excel workbook"),
         button([icon("printer"), "Print"], **printable),
     )
-    bridge = sales.bridge_chart(selection, selection.params)
+    bridge = sales.bridge_chart(view, view.params)
     why = columns(
         card("In short", sales.paragraphs(review.summary.sentences)),
         card("What made the difference", bridge) if bridge else None,
     )
     found = ([review.tables[key] for key in keys if key in review.tables] for keys in LAYOUT)
     tables = [columns(*(_card(table, snapshot) for table in row)) for row in found if row]
-    parts = [header, *sales.notices(selection), sales.figure_row(selection), why, *tables]
+    parts = [header, *sales.notices(view), sales.figure_row(view), why, *tables]
     return html.Div(parts, className="review")
 
 

@@ -33,7 +33,6 @@ def test_a_list_of_a_segments_members_has_the_segments_profile(demo):
             assert getattr(one, name) == pytest.approx(getattr(other, name), abs=1e-3)
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_a_list_filters_reports_and_outlasts_runs(demo):
     ids = selected(demo, {"range": 0, "from": 20_000})
     assert set(ids) == {r.customer_id for r in report(demo, "segments") if r.revenue >= 20_000}

@@ -59,7 +59,6 @@ def small_blocks(monkeypatch):
     monkeypatch.setattr(reasons, "OFFERS_PER_BLOCK", 500)
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_a_cluster_gives_the_local_results_also_when_a_worker_dies(
     demo_original, new_database, dask, small_blocks, monkeypatch
 ):

@@ -2,7 +2,6 @@ import re
 from datetime import date, timedelta
 
 import pandas as pd
-import pytest
 import sqlalchemy as sa
 
 from analytics.options import Options
@@ -76,7 +75,6 @@ def test_the_reasons_agree_with_the_loaded_lines(demo):
         assert all(name in offer.reason for name in names[anchors])
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_sales_after_the_as_of_date_change_nothing(new_database, tmp_path):
     past = dated(themed_sales(customers=100, days=300))
     later = dated(
@@ -95,7 +93,6 @@ def test_sales_after_the_as_of_date_change_nothing(new_database, tmp_path):
     pd.testing.assert_frame_equal(results[0][1], results[1][1], rtol=1e-3, check_dtype=False)
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_choices_overrule_the_rules_in_later_runs(demo):
     _, before = stored(demo)
     favourite = before["product_id"].mode()[0]

@@ -1,13 +1,10 @@
 from datetime import date, timedelta
 
-import pytest
-
 from analytics.options import Options
 from analytics.pipeline.run import analyze
 from tests.support import load_sales, report, write_csv
 
 
-@pytest.mark.usefixtures("brief_training")
 def test_the_new_code_of_a_stopped_product_is_no_growth(database, tmp_path):
     weeks = [date(2025, 1, 6) + timedelta(weeks=week) for week in range(20)]
     sales = [(f"c{n}", "rum", day, 10) for n in range(10) for day in weeks]

@@ -26,7 +26,7 @@ SUGGESTIONS = (
 )
 
 
-class Selection:
+class SalesView:
     def __init__(self, source: Source, params: Params) -> None:
         self.source = source
         self.filters = {
@@ -65,19 +65,19 @@ class Selection:
         return self._breakdowns[by.name, part]
 
 
-_selections: WeakKeyDictionary[Snapshot, dict[frozenset, Selection]] = WeakKeyDictionary()
+_views: WeakKeyDictionary[Snapshot, dict[frozenset, SalesView]] = WeakKeyDictionary()
 
 
-def select_sales(snapshot: Snapshot, params: Params) -> Selection:
+def select_sales(snapshot: Snapshot, params: Params) -> SalesView:
     """Reports that ask one snapshot for the same periods and filters share their sums."""
     chosen = {
         name: value
         for name, value in params.items()
         if value and "." not in name and (name in PERIOD_PARAMETERS or name not in SETTINGS)
     }
-    made, key = _selections.setdefault(snapshot, {}), frozenset(chosen.items())
+    made, key = _views.setdefault(snapshot, {}), frozenset(chosen.items())
     if key not in made:
-        made[key] = Selection(source_of(snapshot), chosen)
+        made[key] = SalesView(source_of(snapshot), chosen)
     return made[key]
 
 
