@@ -24,4 +24,4 @@ def test_keys_are_not_cut_into_bands_but_a_few_of_them_are_groups():
         None, range(40), ["industry", "region", "owner", "turnover", "employees"], dtype=float
     )
     own = pd.DataFrame({"TownKey": range(40), "DepotKey": [1, 2] * 20, "Floors": range(40)})
-    assert list(bucketed(named, own))[5:] == ["Depot key", "Floors"]
+    assert list(bucketed(named, own))[5:] == ["Employees", "Depot key", "Floors"]

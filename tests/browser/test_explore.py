@@ -247,7 +247,7 @@ def test_an_uploaded_table_opens_in_all_three_views(visit, demo, tmp_path):
     page.get_by_role("button", name="Explore it").click()
     expect(page.locator("#attribute-matrix")).to_contain_text("<img src=x>")
     page.get_by_role("link", name="Star coordinates").click()
-    assert selected(page, page.get_by_role("button", name="<i>a</i>").click) == 50
+    assert selected(page, page.locator(".choice", has_text="<i>a</i>").click) == 50
     expect(page.get_by_role("button", name="Save as list")).to_be_hidden()
     page.get_by_role("link", name="Subspace clusters").click()
     expect(page.locator("#subspace-ranking")).to_contain_text("100% selected", timeout=SEARCH_MS)
