@@ -21,7 +21,7 @@ from analytics.recommendations.daily_spend import Purchases
 from analytics.recommendations.labels import BASELINES, EVIDENCE, MODEL
 from analytics.recommendations.market import Market
 from analytics.recommendations.ranker import Examples, fit_ranker
-from analytics.recommendations.scoring import BOLD, CAUTIOUS, DOUBTFUL, Method
+from analytics.recommendations.scoring import BOLD, CAUTIOUS, DOUBTFUL, IMITATING, Method
 from analytics.recommendations.season import season_shift
 from analytics.recommendations.shortlist import describe_customers
 from analytics.recommendations.training_data import Period, TrainingData
@@ -127,6 +127,13 @@ def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
         method = replace(tested, blend=CAUTIOUS)
     if method is not tested:
         ordered = _ordered(method, data, last, baselines)
+    if method.name == MODEL and method.blend == CAUTIOUS:
+        # How closely accounts follow their lookalikes differs by trade, too.
+        imitating = replace(method, blend=IMITATING)
+        other = _ordered(imitating, data, last, baselines)
+        if _merit(evaluate_ordered(other, truth)) > _merit(evaluate_ordered(ordered, truth)):
+            method, ordered = imitating, other
+        del other
 
     calibration = _calibrated(ordered, data, last, rng)
     if before:
@@ -147,7 +154,7 @@ def learn(data: TrainingData, folds: dict[int, Fold]) -> Learned:
         # The final model is better than the tested one, but has seen this period's outcome.
         hopeful = _calibrated(_ordered(method, data, last, baselines), data, last, rng)
         if calibration and hopeful:
-            alike = method.blend == tested.blend
+            alike = (method.blend == DOUBTFUL) == (tested.blend == DOUBTFUL)
             calibration = calibration.halfway_to(hopeful) if alike else hopeful
     return Learned(method, calibration, backtest)
 
@@ -178,12 +185,16 @@ def _best_blend(
         )
         for blend in (CAUTIOUS, BOLD)
     }
-    merit = {blend: score.ndcg * score.money_found for blend, score in tried.items()}
+    merit = {blend: _merit(score) for blend, score in tried.items()}
     best = CAUTIOUS if merit[CAUTIOUS] > CAUTIOUS_LEAD * merit[BOLD] else BOLD
     rival = max(simple, key=lambda name: simple[name].ndcg)
     if simple[rival].ndcg <= tried[best].ndcg:
         return replace(method, blend=DOUBTFUL if _is_young(data) else best)
     return replace(method, partner=rival, blend=DOUBTFUL)
+
+
+def _merit(score: Score) -> float:
+    return score.ndcg * score.money_found
 
 
 def _is_young(data: TrainingData) -> bool:

@@ -39,6 +39,7 @@ class Blend:
 
 BOLD = Blend(persistence=0.5, partner_weight=0.12)
 CAUTIOUS = Blend(persistence=0.3, partner_weight=0.17, lookalike_weight=0.1)
+IMITATING = Blend(persistence=0.3, partner_weight=0.17, lookalike_weight=0.2)
 DOUBTFUL = Blend(persistence=0, partner_weight=0.5)
 
 
