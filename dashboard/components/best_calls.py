@@ -13,7 +13,7 @@ from db.queries.call_list import Call, calls
 from db.queries.kinds import ListName
 from db.queries.snapshot import NoResult, Snapshot
 
-BEST_CALLS = 4
+BEST_CALLS = 6
 CARDS = {
     "grow": ("Accounts to grow", "/recommendations", "No offer is open."),
     "keep": ("Accounts to keep", "/recommendations/keep", "Nothing is overdue or at risk."),

@@ -175,7 +175,7 @@ def _movers(view: SalesView) -> Sentence:
         for verb, sign in (("gained", 1), ("lost", -1)):
             if (changes := moved * sign).max() > 0:
                 row = dimension.members.loc[mover := changes.idxmax()]
-                change = _money(view, moved[mover], signed=True)
+                change = _money(view, abs(moved[mover]))
                 pieces += [
                     joint,
                     Mention(side, row["key"], row["name"]),
@@ -185,5 +185,5 @@ def _movers(view: SalesView) -> Sentence:
     return Sentence([*pieces, "."] if pieces else [])
 
 
-def _money(view: SalesView, amount: float, *, signed: bool = False) -> str:
-    return formats.money(amount, view.source.snapshot.currency, compact=True, signed=signed)
+def _money(view: SalesView, amount: float) -> str:
+    return formats.money(amount, view.source.snapshot.currency, compact=True)

@@ -310,8 +310,8 @@ def test_the_sentences_are_as_worked_by_hand(database, tmp_path):
         "Revenue was 175 in Jan – Dec 2025, up 35 (25%) on Jan – Dec 2024.",
         "On balance, prices and volumes added 30, and products taken up and dropped added 20, "
         "while new and lost accounts took away 15.",
-        "Of the accounts, a gained most (+50) and b lost most (−40); of the products, Q gained "
-        "most (+45) and P lost most (−10).",
+        "Of the accounts, a gained most (50) and b lost most (40); of the products, Q gained "
+        "most (45) and P lost most (10).",
         undated,
     ]
     assert said(database, period="2025-07") == [
