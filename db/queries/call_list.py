@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from db.queries.closed_accounts import closed_ids
 from db.queries.customers import ACCOUNT_FILTERS, account_conditions, accounts
-from db.queries.kinds import AT_RISK, NEW, OFFER_KINDS, Kind, ListName, kinds_of
+from db.queries.kinds import AT_RISK, FOCUSED, NEW, OFFER_KINDS, Kind, ListName, kinds_of
 from db.queries.marks import TO_DO
 from db.queries.offers import CALL_LIST, OFFERS, is_excluded
 from db.queries.prepared import prepared
@@ -132,6 +132,13 @@ def _worth_sums(snapshot: Snapshot) -> tuple[sa.Select, ...]:
 def open_alerts(snapshot: Snapshot) -> sa.Row:
     """The `accounts` at risk that are still to do, and any measured `revenue_at_risk`."""
     return snapshot.rows(_alert_sums(snapshot))[0]
+
+
+@prepared
+def focus_to_do(snapshot: Snapshot) -> sa.Select:
+    """Each focus product's `product_id`, and the `accounts` that are still to be called."""
+    product_id = signals(snapshot, {}, [FOCUSED]).subquery().c.product_id
+    return sa.select(product_id, sa.func.count().label("accounts")).group_by(product_id)
 
 
 @prepared

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import sqlalchemy as sa
 from dash import html
 
 from analytics import formats
@@ -10,12 +9,12 @@ from analytics.reports.risk import STOPPED
 from dashboard.components.blocks import notice
 from dashboard.components.grid import table_card
 from dashboard.links import href
+from db.queries.call_list import focus_to_do
 from db.queries.closed_accounts import unanswered
 from db.queries.focus import running_focus
 from db.queries.kinds import FOCUSED
 from db.queries.offers import CALL_LIST, OFFERS
 from db.queries.risk import RISK
-from db.queries.signals import signals
 from db.queries.snapshot import NoResult, Snapshot
 
 NAMED = 2
@@ -55,9 +54,7 @@ def _focus(snapshot: Snapshot) -> list[Any]:
     running = snapshot.rows(running_focus())
     if not running:
         return []
-    product_id = signals(snapshot, {}, [FOCUSED]).subquery().c.product_id
-    to_do = sa.select(product_id, sa.func.count().label("accounts")).group_by(product_id)
-    counts = {row.product_id: row.accounts for row in snapshot.rows(to_do)}
+    counts = {row.product_id: row.accounts for row in snapshot.rows(focus_to_do(snapshot))}
     return [
         notice(
             html.Strong(f"Focus until {formats.day(focus.until)}: "),
